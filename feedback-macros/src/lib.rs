@@ -1,0 +1,14 @@
+//! The compiler behind `#[feedback_system]`. Depend on `feedback-runtime`, which re-exports it.
+//!
+//! Data moves one way: parse → lower → graph → differentiate → emit.
+
+mod graph;
+mod lowered;
+
+use proc_macro::TokenStream;
+
+/// Declares a system of differential equations with its constraints and first integrals.
+#[proc_macro_attribute]
+pub fn feedback_system(_arguments: TokenStream, item: TokenStream) -> TokenStream {
+    item
+}

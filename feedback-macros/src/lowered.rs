@@ -1,0 +1,113 @@
+//! A declaration after lowering: every expression is a list of scalar graph nodes.
+//!
+//! Values are flat in the runtime's `Flat` order: matrices by column, quaternions as
+//! (i, j, k, w), arrays element after element.
+
+use proc_macro2::{Ident, Span, TokenStream};
+
+use crate::graph::{Graph, Id};
+
+/// What is known of a declaration even when its expressions have errors.
+pub struct Outline {
+    /// The path of the runtime crate.
+    pub runtime: syn::Path,
+    /// The user's struct without the macro's own attributes.
+    pub item: syn::ItemStruct,
+    /// The positions in `item.fields` of the `#[state]` fields.
+    pub state_fields: Vec<usize>,
+    pub precision: Precision,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    Single,
+    Double,
+}
+
+/// A declaration without errors.
+pub struct Lowered {
+    pub graph: Graph,
+    /// In declaration order. `Input::State` counts through their components.
+    pub fields: Vec<StateField>,
+    /// Those that some expression uses. `Input::Parameter` counts through their components.
+    pub parameters: Vec<Parameter>,
+    /// Indexed by the `external` given to `Graph::call`.
+    pub externals: Vec<External>,
+    /// The rate of each state component.
+    pub dynamics: Vec<Id>,
+    /// In declaration order, followed by the constraints that field types bring.
+    /// `Input::Residual` counts through their components.
+    pub quantities: Vec<Quantity>,
+    pub potential: Potential,
+    /// The non-zero entries (row, column, value) of A in X − A∇V; `None` is the identity.
+    pub metric: Option<Vec<(usize, usize, Id)>>,
+}
+
+pub struct StateField {
+    pub name: Ident,
+    /// The lengths of the arrays around the element, outermost first.
+    pub arrays: Vec<usize>,
+    pub element: Element,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Element {
+    Scalar,
+    Matrix { rows: usize, columns: usize },
+    Quaternion,
+}
+
+/// A parameter field, or a constant from the user's scope.
+pub struct Parameter {
+    /// As the user spells it.
+    pub name: String,
+    /// An expression, which may use `system_ident()`, for a reference to a `Flat` value.
+    pub value: TokenStream,
+    pub len: usize,
+}
+
+/// A call of the user's own Rust code.
+pub struct External {
+    /// As the user spells it.
+    pub name: String,
+    pub span: Span,
+    /// An expression, which may use `system_ident()` and `arguments_ident()`, for a `Flat` value.
+    pub value: TokenStream,
+    pub results: usize,
+}
+
+pub struct Quantity {
+    pub name: String,
+    pub span: Span,
+    pub components: Vec<Id>,
+    pub hold: Hold,
+}
+
+/// Where a quantity is held.
+pub enum Hold {
+    Start,
+    Zero,
+    /// At these values, which depend on parameters alone.
+    Target(Vec<Id>),
+}
+
+/// How V is formed from the residuals r = f − f₀. Gains depend on parameters alone.
+pub enum Potential {
+    Undeclared,
+    /// One gain per quantity: ½ Σ gain ‖r‖².
+    Gains(Vec<Id>),
+    /// K by column, over all components: ½ rᵀKr.
+    Matrix(Vec<Id>),
+    /// W(r), over `Input::Residual` and parameters.
+    Custom(Id),
+}
+
+/// The name of a `&Self` in generated code.
+pub fn system_ident() -> Ident {
+    Ident::new("feedback_system_self", Span::mixed_site())
+}
+
+/// The name, in generated code, of the array of plain floats that an external call receives.
+pub fn arguments_ident() -> Ident {
+    Ident::new("feedback_system_arguments", Span::mixed_site())
+}

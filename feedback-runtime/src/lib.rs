@@ -1,0 +1,50 @@
+//! Feedback integrators.
+
+#![no_std]
+#![warn(missing_docs)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod model;
+mod number;
+
+pub use feedback_macros::feedback_system;
+pub use model::System;
+pub use nalgebra;
+pub use number::Real;
+
+/// Everything that a typical program needs.
+pub mod prelude {
+    pub use crate::{System, feedback_system};
+    pub use nalgebra::{self, matrix, vector};
+    pub use nalgebra::{Matrix1, Matrix2, Matrix3, Matrix4, Matrix5, Matrix6, SMatrix, SVector};
+    pub use nalgebra::{Matrix1x2, Matrix1x3, Matrix1x4, Matrix1x5, Matrix1x6};
+    pub use nalgebra::{Matrix2x1, Matrix2x3, Matrix2x4, Matrix2x5, Matrix2x6};
+    pub use nalgebra::{Matrix3x1, Matrix3x2, Matrix3x4, Matrix3x5, Matrix3x6};
+    pub use nalgebra::{Matrix4x1, Matrix4x2, Matrix4x3, Matrix4x5, Matrix4x6};
+    pub use nalgebra::{Matrix5x1, Matrix5x2, Matrix5x3, Matrix5x4, Matrix5x6};
+    pub use nalgebra::{Matrix6x1, Matrix6x2, Matrix6x3, Matrix6x4, Matrix6x5};
+    pub use nalgebra::{Quaternion, Rotation3, UnitQuaternion};
+    pub use nalgebra::{RowSVector, RowVector1, RowVector2, RowVector3};
+    pub use nalgebra::{RowVector4, RowVector5, RowVector6};
+    pub use nalgebra::{Vector1, Vector2, Vector3, Vector4, Vector5, Vector6};
+}
+
+/// What generated code uses. Not part of the API.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::__state_extras as state_extras;
+    pub use crate::model::*;
+    pub use crate::number::{Function, Function2, Scalar};
+    pub use nalgebra;
+}
+
+/// Adds to a state type the impls that depend on this crate's features.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __state_extras {
+    ($state:ty) => {};
+}

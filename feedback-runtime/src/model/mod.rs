@@ -1,0 +1,205 @@
+//! The contract between generated code and the runtime.
+//!
+//! The state is a flat vector x of n numbers, and the quantities a flat vector f of m numbers.
+//! Kernels read terms that do not change during a run from a vector of constants, laid out as
+//!
+//! ```text
+//! direction | m targets | gains | parameters | terms hoisted by the macro
+//! ```
+//!
+//! The direction is 1, or −1 when time runs backwards. The runtime overwrites the targets of
+//! integrals, so no hoisted term depends on a target.
+
+mod extent;
+mod flat;
+mod layout;
+mod series;
+
+pub use extent::{Array, Extent, Fixed};
+pub use flat::Flat;
+pub use layout::{Element, Field, Gains, Hold, Layout, Operations, Parameter, Quantity};
+pub use series::{NoSeries, Order, Series, Smoothness};
+
+use crate::number::{Real, Scalar};
+
+/// The smallest share of itself that the Gauss–Newton step adds to a diagonal entry of J D Jᵀ, in
+/// double precision. It keeps rounding from being amplified where gradients are nearly parallel.
+pub const DAMPING_FLOOR_F64: f64 = 1e-6;
+/// The same in single precision.
+pub const DAMPING_FLOOR_F32: f64 = 1e-3;
+/// The multiple of a squared residual that is added to its diagonal entry. It bounds a step to
+/// about an eighth of the state's size, however far away the level set is.
+pub const DAMPING_RESIDUAL: f64 = 16.0;
+
+/// An initial-value problem that a solver accepts.
+///
+/// `#[feedback_system]` implements this trait. It is not meant to be implemented by hand.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a system",
+    note = "declare it with `#[feedback_system]`, or implement `Equations` and wrap it in `Dynamic::new`"
+)]
+pub trait System: Sized {
+    /// `f64` or `f32`.
+    type Real: Real;
+    /// The values of the `#[state]` fields at one time.
+    type State: Clone + core::fmt::Debug + PartialEq + Send + Sync + 'static + State<Self::Real>;
+
+    /// n.
+    #[doc(hidden)]
+    type Dimension: Extent;
+    /// m.
+    #[doc(hidden)]
+    type Components: Extent;
+    /// The number of constants.
+    #[doc(hidden)]
+    type Constants: Extent;
+    /// The number of blocks: the scalars, vectors, matrices and quaternions in the state, with
+    /// each element of an array counted alone.
+    #[doc(hidden)]
+    type Blocks: Extent;
+    /// The number of entries in the Jacobian's pattern.
+    #[doc(hidden)]
+    type Entries: Extent;
+    /// At least Σᵢ (i − firstᵢ + 1), where firstᵢ is the first row of the Jacobian that shares a
+    /// column with row i, or i itself: the envelope of J Jᵀ.
+    #[doc(hidden)]
+    type Envelope: Extent;
+    /// The Taylor recurrences of `dynamics`.
+    #[doc(hidden)]
+    type PlainSeries: Series<Self::Real>;
+    /// The Taylor recurrences of `field`.
+    #[doc(hidden)]
+    type FeedbackSeries: Series<Self::Real>;
+
+    /// How V is declared.
+    #[doc(hidden)]
+    const GAINS: Gains;
+    /// Whether any quantity is declared.
+    #[doc(hidden)]
+    const HAS_QUANTITIES: bool;
+    /// Whether the kernels, other than `constants`, ignore `self`, so that they can run in lanes.
+    #[doc(hidden)]
+    const LANES: bool;
+    /// Whether `correction` is implemented. Otherwise the runtime solves with `jacobian`.
+    #[doc(hidden)]
+    const CORRECTS: bool = false;
+    /// Whether `dynamics_tangent` and `field_tangent` are implemented, or the name of the user's
+    /// function whose derivative they would need.
+    #[doc(hidden)]
+    const TANGENT: Result<(), &'static str> = Err("the dynamics");
+    /// The operation counts of the kernels.
+    #[doc(hidden)]
+    const OPERATIONS: Operations;
+
+    /// Names, shapes and sparsity.
+    #[doc(hidden)]
+    fn layout(&self) -> Layout<'_>;
+    /// Writes the starting state.
+    #[doc(hidden)]
+    fn start(&self, x: &mut [Self::Real]);
+    /// Writes all constants. The targets of `Hold::Start` and `Hold::Zero` are zero.
+    #[doc(hidden)]
+    fn constants(&self, direction: Self::Real, c: &mut [Self::Real]);
+
+    /// X.
+    #[doc(hidden)]
+    fn dynamics<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]);
+    /// The components of X that `Layout::positions` marks. It may leave the others unwritten.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn velocities<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+        self.dynamics(c, t, x, out);
+    }
+    /// f, without the targets subtracted.
+    #[doc(hidden)]
+    fn quantities<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]);
+    /// f, the entries of J = ∂f/∂x in the order of `Layout::columns`, and ∂f/∂t.
+    #[doc(hidden)]
+    fn jacobian<T: Scalar<Real = Self::Real>>(
+        &self,
+        c: &[T],
+        t: T,
+        x: &[T],
+        values: &mut [T],
+        entries: &mut [T],
+        rates: &mut [T],
+    );
+    /// The Gauss–Newton displacement d, to be subtracted from x.
+    ///
+    /// First each block's weight becomes the larger of itself and the block's squared norm; D is
+    /// the diagonal matrix of those. With e = f − f₀, r = e − clamp(e, −noise, noise) and
+    /// G = J D Jᵀ, d = D Jᵀ y, where y solves G y = r after each Gᵢᵢ has been replaced by
+    /// Gᵢᵢ (1 + floor) + `DAMPING_RESIDUAL` rᵢ² + the smallest normal float.
+    #[doc(hidden)]
+    fn correction<T: Scalar<Real = Self::Real>>(
+        &self,
+        _c: &[T],
+        _t: T,
+        _x: &[T],
+        _noise: &[T],
+        _weights: &mut [T],
+        _displacement: &mut [T],
+    ) {
+    }
+
+    /// X − direction · A∇V. Called only if V is declared, like the next three.
+    #[doc(hidden)]
+    fn field<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
+    /// ∇V.
+    #[doc(hidden)]
+    fn gradient<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
+    /// A∇V.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn pull<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+        self.gradient(c, t, x, out);
+    }
+    /// V, as the only entry of `out`.
+    #[doc(hidden)]
+    fn lyapunov<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
+
+    /// The derivative of `dynamics` with respect to x, times v.
+    #[doc(hidden)]
+    fn dynamics_tangent<T: Scalar<Real = Self::Real>>(
+        &self,
+        _c: &[T],
+        _t: T,
+        _x: &[T],
+        _v: &[T],
+        _out: &mut [T],
+    ) {
+    }
+    /// The derivative of `field` with respect to x, times v.
+    #[doc(hidden)]
+    fn field_tangent<T: Scalar<Real = Self::Real>>(
+        &self,
+        _c: &[T],
+        _t: T,
+        _x: &[T],
+        _v: &[T],
+        _out: &mut [T],
+    ) {
+    }
+}
+
+/// A state type and its flat form.
+pub trait State<R> {
+    /// The fields, where the type alone decides them.
+    const FIELDS: &'static [Field];
+    /// Reads the flat form.
+    fn unpack(x: &[R]) -> Self;
+    /// Writes the flat form.
+    fn pack(&self, x: &mut [R]);
+    /// Reads the flat form into an existing value, without allocating.
+    #[inline(always)]
+    fn refill(&mut self, x: &[R])
+    where
+        Self: Sized,
+    {
+        *self = Self::unpack(x);
+    }
+    /// Whether the flat form has this length.
+    fn has_len(&self, _len: usize) -> bool {
+        true
+    }
+}

@@ -1,0 +1,73 @@
+//! The number types that one generated text runs on.
+
+mod function;
+mod plain;
+
+use core::fmt::{Debug, Display, LowerExp};
+use core::ops::{Add, Div, Mul, Neg, Sub};
+
+pub use function::{Function, Function2};
+
+/// The precision of a system: `f64` or `f32`.
+pub trait Real: Scalar<Real = Self> + PartialOrd + Debug + Display + LowerExp + Into<f64> {
+    /// The spacing of floats at one.
+    #[doc(hidden)]
+    const EPSILON: f64;
+    /// The smallest normal float.
+    #[doc(hidden)]
+    const TINY: f64;
+    /// The nearest value of this precision.
+    #[doc(hidden)]
+    fn of(value: f64) -> Self;
+}
+
+/// The arithmetic of generated code. A condition is a number: one if it holds, else zero.
+pub trait Scalar:
+    Copy
+    + Send
+    + Sync
+    + 'static
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+{
+    /// The precision.
+    type Real: Real;
+
+    /// `value` in this type. `self` only proves that the CPU supports the type.
+    fn constant(self, value: f64) -> Self;
+    /// `self * factor + term`, fused where that is fast.
+    fn mul_add(self, factor: Self, term: Self) -> Self;
+    /// The square root.
+    fn sqrt(self) -> Self;
+    /// The absolute value.
+    fn abs(self) -> Self;
+    /// The condition `self < other`.
+    fn less(self, other: Self) -> Self;
+    /// The condition `self <= other`.
+    fn less_equal(self, other: Self) -> Self;
+    /// The condition `self == other`.
+    fn equal(self, other: Self) -> Self;
+    /// `then` where `self` is not zero, else `otherwise`.
+    fn select(self, then: Self, otherwise: Self) -> Self;
+    /// `if self > other { self } else { other }`: one instruction, unlike `f64::max`.
+    fn larger(self, other: Self) -> Self;
+    /// `if self < other { self } else { other }`.
+    fn smaller(self, other: Self) -> Self;
+    /// An elementary function.
+    fn apply(self, function: Function) -> Self;
+    /// An elementary function of two arguments.
+    fn apply2(self, function: Function2, other: Self) -> Self;
+    /// The value to hand to the user's own code. Systems that call any never run in lanes.
+    fn real(self) -> Self::Real;
+    /// A value that came from the user's own code.
+    fn external(self, value: Self::Real) -> Self;
+    /// Runs `body` with this type's instruction set enabled. A function that is not inlined into
+    /// its caller wraps its work in this, as an `#[inline(always)]` closure.
+    #[inline(always)]
+    fn tuned<R>(self, body: impl FnOnce() -> R) -> R {
+        body()
+    }
+}

@@ -1,0 +1,1 @@
+//! Systems and helpers that the tests, examples and benchmarks share.

@@ -2,6 +2,8 @@
 //!
 //! Data moves one way: parse → lower → graph → differentiate → emit.
 
+mod differentiate;
+mod emit;
 mod graph;
 mod lowered;
 

@@ -1,0 +1,239 @@
+//! The constructors of operations, and the simplifications that each applies.
+
+use super::{Binary, Bits, Graph, Id, Node, Unary};
+
+impl Graph {
+    pub fn neg(&mut self, a: Id) -> Id {
+        -a
+    }
+
+    pub fn add(&mut self, a: Id, b: Id) -> Id {
+        let (a, b) = if a <= b { (a, b) } else { (b, a) };
+        if a == Id::ZERO {
+            return b;
+        }
+        if let (Some(a), Some(b)) = (self.as_constant(a), self.as_constant(b)) {
+            return self.constant(a + b);
+        }
+        if a == -b {
+            return Id::ZERO;
+        }
+        if a == b {
+            return self.scale(2.0, a);
+        }
+        let negate = a.is_negated();
+        self.intern(Node::Add(a.unsigned(), b.negated_if(negate)))
+            .negated_if(negate)
+    }
+
+    pub fn sub(&mut self, a: Id, b: Id) -> Id {
+        self.add(a, -b)
+    }
+
+    pub fn mul(&mut self, a: Id, b: Id) -> Id {
+        let negate = a.is_negated() != b.is_negated();
+        let (a, b) = (a.unsigned(), b.unsigned());
+        let merged = match (self.as_constant(a), self.as_constant(b)) {
+            (None, None) => self.merge_powers(a, b),
+            (Some(literal), None) => self.merge_literals(literal, b),
+            (None, Some(literal)) => self.merge_literals(literal, a),
+            (Some(_), Some(_)) => None,
+        };
+        merged
+            .unwrap_or_else(|| self.product(a, b))
+            .negated_if(negate)
+    }
+
+    /// One multiplication, which is never turned into a power.
+    pub fn product(&mut self, a: Id, b: Id) -> Id {
+        if let (Some(a), Some(b)) = (self.as_constant(a), self.as_constant(b)) {
+            return self.constant(a * b);
+        }
+        let negate = a.is_negated() != b.is_negated();
+        let (a, b) = (a.unsigned(), b.unsigned());
+        match if a <= b { (a, b) } else { (b, a) } {
+            (Id::ZERO, _) => Id::ZERO,
+            (Id::ONE, b) => b,
+            (a, b) => self.intern(Node::Mul(a, b)),
+        }
+        .negated_if(negate)
+    }
+
+    pub fn scale(&mut self, literal: f64, a: Id) -> Id {
+        let literal = self.constant(literal);
+        self.mul(literal, a)
+    }
+
+    pub fn div(&mut self, a: Id, b: Id) -> Id {
+        if let (Some(a), Some(b)) = (self.as_constant(a), self.as_constant(b)) {
+            return self.constant(a / b);
+        }
+        let reciprocal = self.power(b, -1.0);
+        self.mul(a, reciprocal)
+    }
+
+    pub fn sqrt(&mut self, a: Id) -> Id {
+        self.power(a, 0.5)
+    }
+
+    pub fn powi(&mut self, a: Id, exponent: i32) -> Id {
+        self.power(a, f64::from(exponent))
+    }
+
+    pub fn powf(&mut self, a: Id, exponent: Id) -> Id {
+        match self.as_constant(exponent) {
+            Some(exponent) if exponent.abs() <= f64::from(u32::MAX) => self.power(a, exponent),
+            _ => self.binary(Binary::Powf, a, exponent),
+        }
+    }
+
+    /// aᵖ, on the innermost base for which that is the same function.
+    pub fn power(&mut self, a: Id, p: f64) -> Id {
+        if let Some(a) = self.as_constant(a) {
+            return self.constant(a.powf(p));
+        }
+        if p == 0.0 {
+            return Id::ONE;
+        }
+        if p == 1.0 {
+            return a;
+        }
+        if a.is_negated() {
+            return if is_whole(p) {
+                self.power(-a, p).negated_if(p % 2.0 != 0.0)
+            } else {
+                self.intern(Node::Power(a, Bits::of(p)))
+            };
+        }
+        match self.node(a) {
+            Node::Power(base, q) if self.powers_compose(base, q.get(), p) => {
+                self.power(base, p * q.get())
+            }
+            Node::Unary(Unary::Abs, x) if p % 2.0 == 0.0 => self.power(x, p),
+            Node::Unary(Unary::Cbrt, x) if p % 3.0 == 0.0 => self.power(x, p / 3.0),
+            Node::Binary(Binary::Hypot, x, y) if p.abs() >= 2.0 => {
+                let squares = self.sum_of_squares(x, y);
+                self.power(squares, p / 2.0)
+            }
+            _ => self.intern(Node::Power(a, Bits::of(p))),
+        }
+    }
+
+    /// a² + b².
+    pub fn sum_of_squares(&mut self, a: Id, b: Id) -> Id {
+        let (a, b) = (self.power(a, 2.0), self.power(b, 2.0));
+        self.add(a, b)
+    }
+
+    pub fn unary(&mut self, function: Unary, a: Id) -> Id {
+        use Unary::*;
+        if let Some(a) = self.as_constant(a) {
+            return self.constant(function.of(a));
+        }
+        match function {
+            Abs if self.is_non_negative(a.unsigned()) => a.unsigned(),
+            Abs | Cos | Cosh => self.intern(Node::Unary(function, a.unsigned())),
+            Cbrt | Sin | Tan | Asin | Atan | Sinh | Tanh | Asinh | Atanh => self
+                .intern(Node::Unary(function, a.unsigned()))
+                .negated_if(a.is_negated()),
+            _ => self.intern(Node::Unary(function, a)),
+        }
+    }
+
+    /// A condition is a number: one if it holds, else zero.
+    pub fn binary(&mut self, function: Binary, a: Id, b: Id) -> Id {
+        if let (Some(a), Some(b)) = (self.as_constant(a), self.as_constant(b)) {
+            return self.constant(function.of(a, b));
+        }
+        match function {
+            Binary::Min | Binary::Max if a == b => a,
+            Binary::Hypot => self.intern(Node::Binary(function, a.unsigned(), b.unsigned())),
+            _ => self.intern(Node::Binary(function, a, b)),
+        }
+    }
+
+    /// `then` where `condition` is not zero, else `otherwise`.
+    pub fn select(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
+        if condition == Id::ZERO {
+            return otherwise;
+        }
+        if then == otherwise || self.as_constant(condition).is_some() {
+            return then;
+        }
+        let negate = then.is_negated() || (then == Id::ZERO && otherwise.is_negated());
+        self.intern(Node::Select(
+            condition.unsigned(),
+            then.negated_if(negate),
+            otherwise.negated_if(negate),
+        ))
+        .negated_if(negate)
+    }
+
+    /// The sum of terms whose order is free, arranged so that it is ready early: each term joins
+    /// in the order of arrival, and a long sum is split into chains that run side by side.
+    pub fn sum(&mut self, mut terms: Vec<Id>) -> Id {
+        const CHAIN: usize = 6;
+        terms.retain(|&term| term != Id::ZERO);
+        loop {
+            terms.sort_by_key(|&term| self.depth(term));
+            let chains = terms.len().div_ceil(CHAIN).min(4);
+            let mut sums = vec![Id::ZERO; chains];
+            for (position, &term) in terms.iter().enumerate() {
+                sums[position % chains] = self.add(sums[position % chains], term);
+            }
+            if chains <= 1 {
+                return sums.pop().unwrap_or(Id::ZERO);
+            }
+            terms = sums;
+        }
+    }
+
+    /// Whether (baseᑫ)ᵖ and base^(pq) agree, also in where they are NaN.
+    fn powers_compose(&self, base: Id, q: f64, p: f64) -> bool {
+        let same = if is_whole(q) {
+            is_whole(p)
+        } else {
+            !is_whole(p * q)
+        };
+        (same || self.is_non_negative(base)) && (p * q).abs() <= f64::from(u32::MAX)
+    }
+
+    /// c · (d · x) as (c d) · x.
+    fn merge_literals(&mut self, literal: f64, other: Id) -> Option<Id> {
+        let Node::Mul(a, b) = self.node(other) else {
+            return None;
+        };
+        let (inner, rest) = match (self.as_constant(a), self.as_constant(b)) {
+            (Some(inner), _) => (inner, b),
+            (_, Some(inner)) => (inner, a),
+            _ => return None,
+        };
+        ((literal * inner) as f32).is_normal().then(|| {
+            let literal = self.constant(literal * inner);
+            self.product(literal, rest)
+        })
+    }
+
+    /// sᵖ · sᑫ as one power, if that needs no more than a square root.
+    fn merge_powers(&mut self, a: Id, b: Id) -> Option<Id> {
+        if a == b {
+            return Some(self.power(a, 2.0));
+        }
+        let view = |id| match self.node(id) {
+            Node::Power(base, exponent) => (base, exponent.get()),
+            _ => (id, 1.0),
+        };
+        let (base, p, q) = match (view(a), view(b)) {
+            ((s, p), (t, q)) if s == t => (s, p, q),
+            ((s, p), _) if s == b => (s, p, 1.0),
+            (_, (t, q)) if t == a => (t, 1.0, q),
+            _ => return None,
+        };
+        let keeps_domain = is_whole(p) || !is_whole(p + q) || self.is_non_negative(base);
+        (is_whole(2.0 * p) && is_whole(2.0 * q) && keeps_domain).then(|| self.power(base, p + q))
+    }
+}
+
+fn is_whole(x: f64) -> bool {
+    x.fract() == 0.0
+}

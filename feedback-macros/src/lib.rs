@@ -5,7 +5,10 @@
 mod differentiate;
 mod emit;
 mod graph;
+mod kernels;
 mod lowered;
+mod program;
+mod series;
 
 use proc_macro::TokenStream;
 

@@ -111,3 +111,19 @@ pub fn system_ident() -> Ident {
 pub fn arguments_ident() -> Ident {
     Ident::new("feedback_system_arguments", Span::mixed_site())
 }
+
+impl StateField {
+    /// The number of elements.
+    pub fn blocks(&self) -> usize {
+        self.arrays.iter().product()
+    }
+
+    /// The number of components in one element.
+    pub fn block_len(&self) -> usize {
+        match self.element {
+            Element::Scalar => 1,
+            Element::Matrix { rows, columns } => rows * columns,
+            Element::Quaternion => 4,
+        }
+    }
+}

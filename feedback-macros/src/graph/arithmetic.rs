@@ -1,6 +1,9 @@
 //! The constructors of operations, and the simplifications that each applies.
 
-use super::{Binary, Bits, Graph, Id, Node, Unary};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::{Binary, Bits, Graph, Id, Level, Node, Unary};
 
 impl Graph {
     pub fn neg(&mut self, a: Id) -> Id {
@@ -57,6 +60,21 @@ impl Graph {
             (a, b) => self.intern(Node::Mul(a, b)),
         }
         .negated_if(negate)
+    }
+
+    /// xⁿ as multiplications, by repeated squaring.
+    pub fn repeated_product(&mut self, x: Id, mut n: u64) -> Id {
+        let (mut result, mut square) = (Id::ONE, x);
+        while n > 0 {
+            if n % 2 == 1 {
+                result = self.product(result, square);
+            }
+            n /= 2;
+            if n > 0 {
+                square = self.product(square, square);
+            }
+        }
+        result
     }
 
     pub fn scale(&mut self, literal: f64, a: Id) -> Id {
@@ -160,6 +178,15 @@ impl Graph {
         if then == otherwise || self.as_constant(condition).is_some() {
             return then;
         }
+        // A conditional `+=` chooses its term, so that a running sum does not pass through choices.
+        if let Some(term) = self.increment(then, otherwise) {
+            let term = self.choice(condition, term, Id::ZERO);
+            return self.add(otherwise, term);
+        }
+        self.choice(condition, then, otherwise)
+    }
+
+    fn choice(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
         let negate = then.is_negated() || (then == Id::ZERO && otherwise.is_negated());
         self.intern(Node::Select(
             condition.unsigned(),
@@ -169,23 +196,63 @@ impl Graph {
         .negated_if(negate)
     }
 
-    /// The sum of terms whose order is free, arranged so that it is ready early: each term joins
-    /// in the order of arrival, and a long sum is split into chains that run side by side.
-    pub fn sum(&mut self, mut terms: Vec<Id>) -> Id {
-        const CHAIN: usize = 6;
-        terms.retain(|&term| term != Id::ZERO);
-        loop {
-            terms.sort_by_key(|&term| self.depth(term));
-            let chains = terms.len().div_ceil(CHAIN).min(4);
-            let mut sums = vec![Id::ZERO; chains];
-            for (position, &term) in terms.iter().enumerate() {
-                sums[position % chains] = self.add(sums[position % chains], term);
+    /// The sum of terms whose order is free, arranged so that it is ready early. Terms join in
+    /// the order of their arrival. Products join a running sum, where they fuse, and only a long
+    /// list of them is split into chains that run side by side.
+    pub fn sum(&mut self, terms: Vec<Id>) -> Id {
+        let (mut products, mut sums) = (Vec::new(), BinaryHeap::new());
+        for term in terms {
+            match self.node(term) {
+                Node::Mul(..) if self.level(term) != Level::Run => products.push(term),
+                _ if term == Id::ZERO => {}
+                _ => sums.push(Reverse((self.depth(term), term))),
             }
-            if chains <= 1 {
-                return sums.pop().unwrap_or(Id::ZERO);
-            }
-            terms = sums;
         }
+        products.sort_by_key(|&product| self.depth(product));
+        let mut spare_chains = products.len().div_ceil(6).min(4);
+        for product in products {
+            let wait = sums.peek().map(|earliest| earliest.0.0);
+            let sum = if wait.is_none_or(|wait| spare_chains > 0 && wait > self.depth(product) + 6)
+            {
+                spare_chains -= 1;
+                product
+            } else {
+                let earliest = self.collapse(&mut sums, self.depth(product).saturating_sub(3));
+                self.add(earliest, product)
+            };
+            sums.push(Reverse((self.depth(sum), sum)));
+        }
+        self.collapse(&mut sums, u32::MAX)
+    }
+
+    /// Removes the earliest of `sums`, added to all others that can join it by `deadline`.
+    fn collapse(&mut self, sums: &mut BinaryHeap<Reverse<(u32, Id)>>, deadline: u32) -> Id {
+        while let Some(Reverse((_, first))) = sums.pop() {
+            match sums.peek() {
+                Some(&Reverse((depth, second))) if depth < deadline => {
+                    sums.pop();
+                    let sum = self.add(first, second);
+                    sums.push(Reverse((self.depth(sum), sum)));
+                }
+                _ => return first,
+            }
+        }
+        Id::ZERO
+    }
+
+    /// Σ aᵢ bᵢ, in the order of `sum`.
+    pub fn dot(&mut self, pairs: impl IntoIterator<Item = (Id, Id)>) -> Id {
+        let products = pairs.into_iter().map(|(a, b)| self.mul(a, b)).collect();
+        self.sum(products)
+    }
+
+    /// The term that `sum` adds to `base`, if it has that form.
+    fn increment(&self, sum: Id, base: Id) -> Option<Id> {
+        let Node::Add(a, b) = self.node(sum) else {
+            return None;
+        };
+        let [a, b] = [a, b].map(|id| id.negated_if(sum.is_negated()));
+        (a == base).then_some(b).or((b == base).then_some(a))
     }
 
     /// Whether (baseᑫ)ᵖ and base^(pq) agree, also in where they are NaN.

@@ -109,10 +109,14 @@ pub enum Input {
     Coefficient(u32),
     /// The inner sum of a convolution at order k.
     Sum(u32),
-    /// An entry of the runtime's constants.
-    Constant(u32),
-    /// A value that order zero has saved for higher orders.
-    Saved(u32),
+    /// The runtime's `DAMPING_FLOOR_F64` or `DAMPING_FLOOR_F32`.
+    DampingFloor,
+    /// The runtime's `DAMPING_RESIDUAL`.
+    DampingResidual,
+    /// In a program: this node of the system's graph, read from the constants.
+    Hoisted(Id),
+    /// In a program: this node of the system's graph, as order zero has saved it.
+    Saved(Id),
 }
 
 /// How often a value changes.
@@ -130,7 +134,7 @@ impl Input {
     pub fn level(self) -> Level {
         use Input::*;
         match self {
-            Parameter(_) | Direction | Constant(_) => Level::Run,
+            Parameter(_) | Direction | DampingFloor | DampingResidual | Hoisted(_) => Level::Run,
             Time | State(_) | Residual(_) | Target(_) | Noise(_) | Weight(_) | Tangent(_)
             | Saved(_) => Level::Point,
             Order | InverseOrder | TimeCoefficient | Coefficient(_) | Sum(_) => Level::Order,
@@ -167,8 +171,8 @@ pub enum Unary {
     Round,
     Trunc,
     Signum,
-    /// The identity, but large and finite in place of infinity or NaN. It marks a partial
-    /// derivative that is infinite only where the tangent that it multiplies is zero.
+    /// The identity, but zero in place of +∞ or NaN. It marks a partial derivative that is
+    /// infinite only where the tangent that it multiplies is zero.
     Finite,
     /// The machine's square root. Before emission a root is a `Node::Power`.
     Root,
@@ -204,7 +208,7 @@ impl Unary {
             Self::Trunc => x.trunc(),
             Self::Signum => x.signum(),
             Self::Finite if x.is_finite() => x,
-            Self::Finite => 1e19,
+            Self::Finite => 0.0,
             Self::Root => x.sqrt(),
         }
     }

@@ -1,0 +1,189 @@
+//! The body of one kernel: straight-line code, cut into parts if it is long.
+//!
+//! Bodies are written as text and lexed once, which is many times faster than building tokens one
+//! by one in a macro that is not optimised. Their names start with two underscores, because the
+//! user's constants and types are visible whatever the span.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use proc_macro2::TokenStream;
+
+use super::memory::Memory;
+use super::statements::Statements;
+use crate::graph::{Id, Node};
+use crate::program::{Buffer, Program, Store};
+
+/// A kernel with up to this many instructions is one piece, for its callers to inline.
+const INLINE: usize = 400;
+
+/// The most instructions in one part of a longer kernel.
+const PART: usize = 300;
+
+pub fn is_short(program: &Program) -> bool {
+    program.steps.len() <= INLINE
+}
+
+/// How a stretch of code uses a buffer.
+#[derive(Clone, Copy, Default)]
+pub struct Access {
+    pub len: usize,
+    pub writes: bool,
+}
+
+pub type Accesses = BTreeMap<Buffer, Access>;
+
+pub fn name(buffer: Buffer) -> &'static str {
+    match buffer {
+        Buffer::Constants => "__c",
+        Buffer::State => "__x",
+        Buffer::Out => "__out",
+        Buffer::Entries => "__entries",
+        Buffer::Rates => "__rates",
+        Buffer::Noise => "__noise",
+        Buffer::Weights => "__weights",
+        Buffer::Tangent => "__tangent",
+        Buffer::Saved => "__saved",
+        Buffer::Order => "__order",
+        Buffer::Sums => "__sums",
+        Buffer::Row => "__row",
+        Buffer::Live => "__live",
+    }
+}
+
+/// Statements that expect `__t`, the buffers as slices, and `__user` if the program calls out.
+pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
+    let parts = cut(program);
+    let mut live = Live::new(program, &parts);
+    let flips = program.flips();
+    let mut stores = vec![Vec::new(); parts.len()];
+    for &store in &program.stores {
+        stores[live.home[store.value.index()]].push(store);
+    }
+    let mut accesses = Accesses::new();
+    let mut texts = Vec::new();
+    for (index, (steps, mut stores)) in parts.iter().zip(stores).enumerate() {
+        stores.extend(live.exports(index, steps, &flips));
+        let statements = Statements::new(program, &flips, memory, &live.slots);
+        let (text, own) = statements.write(steps, &stores, parts.len() > 1);
+        for (&buffer, own) in &own {
+            let access = accesses.entry(buffer).or_default();
+            access.len = access.len.max(own.len);
+            access.writes |= own.writes;
+        }
+        texts.push((text, own));
+    }
+    let mut code = String::new();
+    for (&buffer, &Access { len, writes }) in &accesses {
+        let (name, suffix) = (name(buffer), if writes { "_mut" } else { "" });
+        let _ = match buffer {
+            Buffer::Live => write!(code, "let {name} = &mut [__t; {len}];"),
+            _ => write!(
+                code,
+                "let {name} = {name}.first_chunk{suffix}::<{len}>().unwrap();"
+            ),
+        };
+    }
+    match &texts[..] {
+        [(text, _)] => code.push_str(text),
+        _ => write_parts(&mut code, &texts, &accesses, program.calls_out()),
+    }
+    code.parse().expect("kernels are written in valid tokens")
+}
+
+fn write_parts(code: &mut String, parts: &[(String, Accesses)], all: &Accesses, calls_out: bool) {
+    for (index, (text, own)) in parts.iter().enumerate() {
+        let (mut parameters, mut arguments) = (String::from("__t: __T"), String::from("__t"));
+        if calls_out {
+            parameters.push_str(", __user: &impl __Externals");
+            arguments.push_str(", __user");
+        }
+        for (buffer, access) in own {
+            let (name, len) = (name(*buffer), all[buffer].len);
+            let mutable = if access.writes { "mut" } else { "" };
+            let _ = write!(parameters, ", {name}: &{mutable} [__T; {len}]");
+            let _ = write!(arguments, ", {name}");
+        }
+        let _ = write!(
+            code,
+            "#[inline(never)]
+            fn __part{index}<__T: __rt::Scalar<Real = __Real>>({parameters}) {{
+                __rt::Scalar::tuned(__t, #[inline(always)] move || {{ {text} }});
+            }}
+            __part{index}({arguments});"
+        );
+    }
+}
+
+/// Parts of about equal length. The results of a call stay with it.
+fn cut(program: &Program) -> Vec<&[Id]> {
+    let mut rest = &program.steps[..];
+    if is_short(program) {
+        return vec![rest];
+    }
+    let length = rest.len().div_ceil(rest.len().div_ceil(PART));
+    let mut parts = Vec::new();
+    while !rest.is_empty() {
+        let is_cut = |&i: &usize| !matches!(program.graph.node(rest[i]), Node::Output(..));
+        let end = (length..rest.len()).find(is_cut).unwrap_or(rest.len());
+        parts.push(&rest[..end]);
+        rest = &rest[end..];
+    }
+    parts
+}
+
+/// The slots of `Buffer::Live`. A slot is used again after the last part that reads it.
+struct Live {
+    /// By index, the part that computes a node.
+    home: Vec<usize>,
+    /// By index, the last part that reads it.
+    last: Vec<usize>,
+    slots: Vec<Option<usize>>,
+    /// For each slot, the last part that reads it.
+    taken_until: Vec<usize>,
+}
+
+impl Live {
+    fn new(program: &Program, parts: &[&[Id]]) -> Live {
+        let len = program.graph.len();
+        let (mut home, mut last) = (vec![0; len], vec![0; len]);
+        for (part, steps) in parts.iter().enumerate() {
+            for &id in *steps {
+                home[id.index()] = part;
+                program.each_operand(id, |operand| last[operand.index()] = part);
+            }
+        }
+        Live {
+            home,
+            last,
+            slots: vec![None; len],
+            taken_until: Vec::new(),
+        }
+    }
+
+    /// The stores of what later parts read from this one.
+    fn exports(&mut self, part: usize, steps: &[Id], flips: &[bool]) -> Vec<Store> {
+        let mut stores = Vec::new();
+        let mut index = 0;
+        for &id in steps.iter().filter(|id| self.last[id.index()] > part) {
+            while self
+                .taken_until
+                .get(index)
+                .is_some_and(|&last| last >= part)
+            {
+                index += 1;
+            }
+            if index == self.taken_until.len() {
+                self.taken_until.push(0);
+            }
+            self.taken_until[index] = self.last[id.index()];
+            self.slots[id.index()] = Some(index);
+            stores.push(Store {
+                buffer: Buffer::Live,
+                index,
+                value: id.negated_if(flips[id.index()]),
+            });
+        }
+        stores
+    }
+}

@@ -1,0 +1,105 @@
+//! The items of `System` that describe it: sizes, names and sparsity.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+use syn::ext::IdentExt;
+
+use crate::kernels::Kernels;
+use crate::lowered::{Hold, Lowered, Outline, Potential, StateField};
+use crate::program::Program;
+
+pub fn items(outline: &Outline, system: &Lowered, kernels: &Kernels) -> TokenStream {
+    let pattern = &kernels.pattern;
+    let (dimension, components) = (system.dynamics.len(), pattern.len());
+    let blocks: usize = system.fields.iter().map(StateField::blocks).sum();
+    let entries: usize = pattern.iter().map(Vec::len).sum();
+    let envelope = envelope(pattern, dimension);
+    let gains = match system.potential {
+        Potential::Undeclared => quote!(Undeclared),
+        Potential::Gains(_) => quote!(Each),
+        Potential::Matrix(_) => quote!(Matrix),
+        Potential::Custom(_) => quote!(Custom),
+    };
+    let has_quantities = !system.quantities.is_empty();
+    let (operations, layout) = (operations(kernels), layout(outline, system, kernels));
+    quote! {
+        type Dimension = __rt::Fixed<#dimension>;
+        type Components = __rt::Fixed<#components>;
+        type Blocks = __rt::Fixed<#blocks>;
+        type Entries = __rt::Fixed<#entries>;
+        type Envelope = __rt::Fixed<#envelope>;
+        const GAINS: __rt::Gains = __rt::Gains::#gains;
+        const HAS_QUANTITIES: ::core::primitive::bool = #has_quantities;
+        const OPERATIONS: __rt::Operations = #operations;
+        #[inline(always)]
+        fn layout(&self) -> __rt::Layout<'_> {
+            #layout
+        }
+    }
+}
+
+fn operations(kernels: &Kernels) -> TokenStream {
+    let [dynamics, field, jacobian, correction] = [
+        Some(&kernels.dynamics),
+        kernels.feedback.as_ref().map(|feedback| &feedback.field),
+        Some(&kernels.jacobian),
+        kernels.correction.as_ref(),
+    ]
+    .map(|program| program.map_or(0, Program::operations));
+    quote! {
+        __rt::Operations {
+            dynamics: #dynamics,
+            field: #field,
+            jacobian: #jacobian,
+            correction: #correction,
+        }
+    }
+}
+
+fn layout(outline: &Outline, system: &Lowered, kernels: &Kernels) -> TokenStream {
+    let (name, state) = (outline.item.ident.unraw(), super::state::name(outline));
+    let name = name.to_string();
+    let quantities = system.quantities.iter().map(|quantity| {
+        let (name, len) = (&quantity.name, quantity.components.len());
+        let hold = match quantity.hold {
+            Hold::Start => quote!(Start),
+            Hold::Zero => quote!(Zero),
+            Hold::Target(_) => quote!(Target),
+        };
+        quote!(__rt::Quantity { name: #name, len: #len, hold: __rt::Hold::#hold })
+    });
+    let parameters = system.parameters.iter().map(|parameter| {
+        let (name, len) = (&parameter.name, parameter.len);
+        quote!(__rt::Parameter { name: #name, len: #len })
+    });
+    let row_ends = kernels.pattern.iter().scan(0, |end, row| {
+        *end += row.len();
+        Some(Literal::usize_unsuffixed(*end))
+    });
+    let columns = kernels.pattern.iter().flatten();
+    let positions = match &kernels.velocities {
+        Some((marks, _)) => quote!(::core::option::Option::Some(&[#(#marks),*])),
+        None => quote!(::core::option::Option::None),
+    };
+    quote! {
+        __rt::Layout {
+            name: #name,
+            fields: <#state as __rt::State<__Real>>::FIELDS,
+            quantities: &[#(#quantities),*],
+            parameters: &[#(#parameters),*],
+            row_starts: &[0, #(#row_ends),*],
+            columns: &[#(#columns),*],
+            positions: #positions,
+        }
+    }
+}
+
+/// Σᵢ (i − firstᵢ + 1), where firstᵢ is the first row that shares a column with row i.
+fn envelope(pattern: &[Vec<u32>], dimension: usize) -> usize {
+    let mut first_rows = vec![None; dimension];
+    let width = |(row, columns): (usize, &Vec<u32>)| {
+        let first = |&column: &u32| *first_rows[column as usize].get_or_insert(row);
+        row - columns.iter().map(first).min().unwrap_or(row) + 1
+    };
+    pattern.iter().enumerate().map(width).sum()
+}

@@ -1,0 +1,82 @@
+//! Where each input of a program is found.
+
+use crate::graph::{Id, Input, Map};
+use crate::lowered::{Lowered, Potential};
+use crate::program::Buffer;
+
+/// Nodes of the system's graph that one kernel computes for another.
+#[derive(Default)]
+pub struct Table {
+    pub values: Vec<Id>,
+    positions: Map<Id, usize>,
+}
+
+impl Table {
+    fn position(&mut self, value: Id) -> usize {
+        *self.positions.entry(value).or_insert_with(|| {
+            self.values.push(value);
+            self.values.len() - 1
+        })
+    }
+}
+
+/// The constants, laid out as direction | targets | gains | parameters | hoisted terms, and the
+/// values saved by the series that is being written.
+pub struct Memory {
+    pub first_gain: usize,
+    pub first_parameter: usize,
+    pub first_hoisted: usize,
+    pub hoisted: Table,
+    pub saved: Table,
+}
+
+impl Memory {
+    pub const FIRST_TARGET: usize = 1;
+
+    pub fn new(system: &Lowered) -> Memory {
+        let targets: usize = system.quantities.iter().map(|q| q.components.len()).sum();
+        let parameters: usize = system.parameters.iter().map(|p| p.len).sum();
+        let first_gain = Self::FIRST_TARGET + targets;
+        let first_parameter = first_gain + gains(&system.potential).len();
+        Memory {
+            first_gain,
+            first_parameter,
+            first_hoisted: first_parameter + parameters,
+            hoisted: Table::default(),
+            saved: Table::default(),
+        }
+    }
+
+    /// The place of an input that is read from a buffer.
+    pub fn place(&mut self, input: Input) -> Option<(Buffer, usize)> {
+        Some(match input {
+            Input::Time | Input::DampingFloor | Input::DampingResidual | Input::Residual(_) => {
+                return None;
+            }
+            Input::State(i) | Input::Coefficient(i) => (Buffer::State, i as usize),
+            Input::Direction => (Buffer::Constants, 0),
+            Input::Target(i) => (Buffer::Constants, Self::FIRST_TARGET + i as usize),
+            Input::Parameter(i) => (Buffer::Constants, self.first_parameter + i as usize),
+            Input::Hoisted(id) => {
+                let position = self.hoisted.position(id);
+                (Buffer::Constants, self.first_hoisted + position)
+            }
+            Input::Saved(id) => (Buffer::Saved, self.saved.position(id)),
+            Input::Noise(i) => (Buffer::Noise, i as usize),
+            Input::Weight(i) => (Buffer::Weights, i as usize),
+            Input::Tangent(i) => (Buffer::Tangent, i as usize),
+            Input::Sum(i) => (Buffer::Sums, i as usize),
+            Input::Order => (Buffer::Order, 0),
+            Input::InverseOrder => (Buffer::Order, 1),
+            Input::TimeCoefficient => (Buffer::Order, 2),
+        })
+    }
+}
+
+/// The gains that are among the constants.
+pub fn gains(potential: &Potential) -> &[Id] {
+    match potential {
+        Potential::Gains(gains) | Potential::Matrix(gains) => gains,
+        Potential::Undeclared | Potential::Custom(_) => &[],
+    }
+}

@@ -1,0 +1,256 @@
+//! The items of `System` that compute, and the impls of `Series`.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::body::{self, body, is_short};
+use super::memory::{Memory, gains};
+use crate::graph::{Id, Level, Map, Node};
+use crate::kernels::Kernels;
+use crate::lowered::{Hold, Lowered, arguments_ident, system_ident};
+use crate::program::{Buffer, Program, Store, stores};
+use crate::series::Series;
+
+/// Writes kernels, and gathers what they need from the constants and from the user.
+pub struct Methods<'a> {
+    system: &'a Lowered,
+    memory: Memory,
+    /// The number of arguments of each external that is called.
+    called: Map<usize, usize>,
+}
+
+impl<'a> Methods<'a> {
+    pub fn new(system: &'a Lowered) -> Self {
+        Methods {
+            system,
+            memory: Memory::new(system),
+            called: Map::default(),
+        }
+    }
+
+    /// The kernels that are evaluated at a point.
+    pub fn kernels(&mut self, kernels: &Kernels) -> TokenStream {
+        use Buffer::*;
+        let feedback = kernels.feedback.as_ref();
+        let (tangent, tangents) = match &kernels.tangents {
+            Some(Ok((dynamics, field))) => (Some(quote!(Ok(()))), [Some(dynamics), field.as_ref()]),
+            Some(Err(external)) => {
+                let name = &self.system.externals[*external].name;
+                (Some(quote!(Err(#name))), [None; 2])
+            }
+            None => (None, [None; 2]),
+        };
+        let table: [(_, _, &[Buffer]); _] = [
+            ("dynamics", Some(&kernels.dynamics), &[Out]),
+            (
+                "velocities",
+                kernels.velocities.as_ref().map(|v| &v.1),
+                &[Out],
+            ),
+            ("quantities", Some(&kernels.quantities), &[Out]),
+            ("jacobian", Some(&kernels.jacobian), &[Out, Entries, Rates]),
+            (
+                "correction",
+                kernels.correction.as_ref(),
+                &[Noise, Weights, Out],
+            ),
+            ("field", feedback.map(|f| &f.field), &[Out]),
+            ("gradient", feedback.map(|f| &f.gradient), &[Out]),
+            ("pull", feedback.and_then(|f| f.pull.as_ref()), &[Out]),
+            ("lyapunov", feedback.map(|f| &f.lyapunov), &[Out]),
+            ("dynamics_tangent", tangents[0], &[Tangent, Out]),
+            ("field_tangent", tangents[1], &[Tangent, Out]),
+        ];
+        let mut methods = TokenStream::new();
+        let mut lanes = true;
+        for (name, program, buffers) in table {
+            if let Some(program) = program {
+                lanes &= !program.calls_out();
+                methods.extend(self.kernel(name, program, buffers));
+            }
+        }
+        let (corrects, tangent) = (kernels.correction.is_some(), tangent.iter());
+        quote! {
+            const LANES: ::core::primitive::bool = #lanes;
+            const CORRECTS: ::core::primitive::bool = #corrects;
+            #(
+                const TANGENT: ::core::result::Result<(), &'static ::core::primitive::str> =
+                    ::core::result::Result::#tangent;
+            )*
+            #methods
+        }
+    }
+
+    fn kernel(&mut self, name: &str, program: &Program, buffers: &[Buffer]) -> TokenStream {
+        let name = format_ident!("{name}");
+        let buffers = buffers.iter().map(|&buffer| {
+            let name = format_ident!("{}", body::name(buffer));
+            match buffer {
+                Buffer::Noise | Buffer::Tangent => quote!(#name: &[__T]),
+                _ => quote!(#name: &mut [__T]),
+            }
+        });
+        let (inline, body) = (inline(program), self.body(program));
+        let user = program.calls_out().then(|| quote!(let __user = self;));
+        quote! {
+            #inline
+            fn #name<__T: __rt::Scalar<Real = __Real>>(
+                &self, __c: &[__T], __t: __T, __x: &[__T], #(#buffers),*
+            ) {
+                #user
+                #body
+            }
+        }
+    }
+
+    fn body(&mut self, program: &Program) -> TokenStream {
+        for &id in &program.steps {
+            if let Node::Call(index) = program.graph.node(id) {
+                let call = program.graph.call_at(index);
+                self.called.insert(call.external, call.arguments.len());
+            }
+        }
+        body(program, &mut self.memory)
+    }
+
+    /// A type of this name that implements `Series`.
+    pub fn series(&mut self, name: &Ident, series: &Result<Series, String>) -> TokenStream {
+        let (smoothness, sizes, [start, next], inlines) = match series {
+            Ok(series) => {
+                let next = self.body(&series.next);
+                let saved = std::mem::take(&mut self.memory.saved).values;
+                let outputs = [
+                    stores(Buffer::Out, &series.rates),
+                    stores(Buffer::Saved, &saved),
+                ];
+                let start = Program::new(&self.system.graph, outputs.concat(), Level::Point);
+                let smoothness = if series.analytic {
+                    quote!(Analytic)
+                } else {
+                    quote!(Mostly)
+                };
+                let (row, sums) = (series.row(), series.sums());
+                (
+                    smoothness,
+                    [series.products, series.squares, row, sums, saved.len()],
+                    [self.body(&start), next],
+                    [&start, &series.next].map(inline),
+                )
+            }
+            Err(reason) => (
+                quote!(Not(#reason)),
+                [0; 5],
+                Default::default(),
+                Default::default(),
+            ),
+        };
+        let ([products, squares, row, sums, saved], [inline_start, inline_next]) = (sizes, inlines);
+        quote! {
+            pub struct #name;
+            #[automatically_derived]
+            impl __rt::Series<__Real> for #name {
+                const SMOOTHNESS: __rt::Smoothness = __rt::Smoothness::#smoothness;
+                const PRODUCTS: ::core::primitive::usize = #products;
+                const SQUARES: ::core::primitive::usize = #squares;
+                type Row = __rt::Fixed<#row>;
+                type Sums = __rt::Fixed<#sums>;
+                type Saved = __rt::Fixed<#saved>;
+                #inline_start
+                fn start<__T: __rt::Scalar<Real = __Real>>(
+                    __c: &[__T], __t: __T, __x: &[__T], __out: &mut [__T], __saved: &mut [__T],
+                ) {
+                    #start
+                }
+                #inline_next
+                fn next<__T: __rt::Scalar<Real = __Real>>(
+                    __c: &[__T], __saved: &[__T], __order: __rt::Order<__T>, __x: &[__T],
+                    __sums: &[__T], __out: &mut [__T], __row: &mut [__T],
+                ) {
+                    let __t = __order.k;
+                    let __order = [__order.k, __order.inverse, __order.time];
+                    #next
+                }
+            }
+        }
+    }
+
+    /// The constants that all kernels written so far need.
+    pub fn constants(&mut self) -> TokenStream {
+        let (system, memory) = (self.system, &self.memory);
+        let targets = system
+            .quantities
+            .iter()
+            .flat_map(|quantity| match &quantity.hold {
+                Hold::Target(targets) => targets.clone(),
+                Hold::Start | Hold::Zero => vec![Id::ZERO; quantity.components.len()],
+            });
+        let values = (Memory::FIRST_TARGET..).zip(targets);
+        let values = values.chain((memory.first_gain..).zip(gains(&system.potential).to_vec()));
+        let values = values.chain((memory.first_hoisted..).zip(memory.hoisted.values.clone()));
+        let store = |(index, value)| Store {
+            buffer: Buffer::Constants,
+            index,
+            value,
+        };
+        let program = Program::new(&system.graph, values.map(store).collect(), Level::Run);
+        let len = memory.first_hoisted + memory.hoisted.values.len();
+        let mut offset = memory.first_parameter;
+        let parameters = system.parameters.iter().map(|parameter| {
+            let (value, start) = (&parameter.value, offset);
+            offset += parameter.len;
+            quote!(__rt::Flat::<__Real>::store(#value, &mut __c[#start..]);)
+        });
+        let parameters: TokenStream = parameters.collect();
+        let (this, body) = (system_ident(), self.body(&program));
+        // Generic, like every body, so that its methods are those of `Scalar`.
+        let user = program.calls_out().then(|| {
+            let argument = quote!(self,);
+            (quote!(__user: &impl __Externals,), argument)
+        });
+        let (user, user_argument) = user.unzip();
+        quote! {
+            type Constants = __rt::Fixed<#len>;
+            fn constants(&self, __direction: __Real, __c: &mut [__Real]) {
+                fn __hoist<__T: __rt::Scalar<Real = __Real>>(#user __t: __T, __c: &mut [__T]) {
+                    #body
+                }
+                let #this = self;
+                __c[0] = __direction;
+                #parameters
+                __hoist(#user_argument __direction, __c);
+            }
+        }
+    }
+
+    /// The signature and the body of a method for each external that a kernel calls.
+    pub fn externals(&self) -> Vec<(TokenStream, TokenStream)> {
+        let (this, arguments) = (system_ident(), arguments_ident());
+        let externals = self.system.externals.iter().enumerate();
+        let method = |(index, external): (usize, &crate::lowered::External)| {
+            let (name, count) = (format_ident!("__call{index}"), self.called.get(&index)?);
+            let (value, results) = (&external.value, external.results);
+            let signature = quote! {
+                fn #name(&self, __wanted: ::core::primitive::bool, #arguments: [__Real; #count])
+                    -> [__Real; #results]
+            };
+            let body = quote! {
+                let #this = self;
+                let mut __results = [0.0; #results];
+                if __wanted {
+                    __rt::Flat::<__Real>::store(&{ #value }, &mut __results);
+                }
+                __results
+            };
+            Some((signature, body))
+        };
+        externals.filter_map(method).collect()
+    }
+}
+
+fn inline(program: &Program) -> TokenStream {
+    if is_short(program) {
+        quote!(#[inline(always)])
+    } else {
+        quote!(#[inline])
+    }
+}

@@ -1,0 +1,274 @@
+//! The text of a stretch of instructions.
+
+use std::fmt::Write;
+
+use super::body::{Accesses, name};
+use super::memory::Memory;
+use crate::graph::{Binary, Id, Input, Map, Node, Unary};
+use crate::lowered::Precision;
+use crate::program::{Buffer, Program, Store};
+
+/// A value with one user is written inside it, if the expression then starts at most this many
+/// instructions earlier. That keeps both the nesting and the lives of its operands short.
+const REACH: usize = 8;
+
+pub struct Statements<'a> {
+    program: &'a Program,
+    flips: &'a [bool],
+    memory: &'a mut Memory,
+    /// By index, the slot of `Buffer::Live` in which an earlier part has left a node.
+    slots: &'a [Option<usize>],
+    /// The name of each value that is at hand, or its whole expression if it has one user.
+    known: Map<Id, String>,
+    accesses: Accesses,
+    text: String,
+}
+
+impl<'a> Statements<'a> {
+    pub fn new(
+        program: &'a Program,
+        flips: &'a [bool],
+        memory: &'a mut Memory,
+        slots: &'a [Option<usize>],
+    ) -> Self {
+        Statements {
+            program,
+            flips,
+            memory,
+            slots,
+            known: Map::default(),
+            accesses: Accesses::new(),
+            text: String::new(),
+        }
+    }
+
+    /// Stores come last, so that none stands between two loads, unless they are `prompt`: a part
+    /// of a long kernel has too many results to keep in registers.
+    pub fn write(mut self, steps: &[Id], stores: &[Store], prompt: bool) -> (String, Accesses) {
+        let mut users = Map::default();
+        for (position, &id) in steps.iter().enumerate() {
+            self.program.each_operand(id, |operand| {
+                users.insert(operand.unsigned(), position);
+            });
+        }
+        let mut due: Map<Id, Vec<Store>> = Map::default();
+        let (early, late): (Vec<Store>, Vec<Store>) =
+            (stores.iter()).partition(|store| prompt && !self.program.is_leaf(store.value));
+        for store in early {
+            due.entry(store.value.unsigned()).or_default().push(store);
+        }
+        let mut starts: Vec<usize> = (0..steps.len()).collect();
+        for (position, &id) in steps.iter().enumerate() {
+            let expression = self.instruction(id);
+            let is_call = matches!(self.program.graph.node(id), Node::Call(_));
+            let is_private = self.program.uses[id.index()] == 1 && !is_call;
+            match users.get(&id) {
+                Some(&user) if is_private && user <= starts[position] + REACH => {
+                    starts[user] = starts[user].min(starts[position]);
+                    self.known.insert(id, expression);
+                }
+                None if is_private && prompt => {
+                    self.known.insert(id, expression);
+                }
+                _ => self.bind(id, &expression),
+            }
+            for store in due.remove(&id).unwrap_or_default() {
+                let statement = self.store(store);
+                self.text.push_str(&statement);
+            }
+        }
+        // An input that is stored as it is must be loaded before the first store.
+        for store in &late {
+            let id = store.value.unsigned();
+            if matches!(self.program.graph.node(id), Node::Input(Input::State(_)))
+                && !self.known.contains_key(&id)
+            {
+                let load = self.load(id);
+                self.bind(id, &load);
+            }
+        }
+        let late: String = late.into_iter().map(|store| self.store(store)).collect();
+        (self.text + &late, self.accesses)
+    }
+
+    fn store(&mut self, store: Store) -> String {
+        let value = self.value(store.value);
+        let place = self.place(store.buffer, store.index, true);
+        format!("{place} = {value};")
+    }
+
+    fn bind(&mut self, id: Id, expression: &str) {
+        let sign = if id.is_negated() { 'n' } else { 'v' };
+        let name = format!("__{sign}{}", id.index());
+        let _ = write!(self.text, "let {name} = {expression};");
+        self.known.insert(id, name);
+    }
+
+    fn place(&mut self, buffer: Buffer, index: usize, writes: bool) -> String {
+        let access = self.accesses.entry(buffer).or_default();
+        access.len = access.len.max(index + 1);
+        access.writes |= writes;
+        format!("{}[{index}]", name(buffer))
+    }
+
+    /// Whether what is at hand is the negative of `id`.
+    fn is_opposite(&self, id: Id) -> bool {
+        id.is_negated() != self.flips[id.index()]
+    }
+
+    /// What is at hand for a node: the node or its negative.
+    fn at_hand(&mut self, id: Id) -> String {
+        self.named(id.unsigned())
+    }
+
+    fn named(&mut self, id: Id) -> String {
+        if !self.known.contains_key(&id) {
+            let load = self.load(id);
+            if self.program.uses[id.index()] == 1 || load == "__t" {
+                return load;
+            }
+            self.bind(id, &load);
+        }
+        self.known[&id].clone()
+    }
+
+    /// The value of `id`, with its sign.
+    fn value(&mut self, id: Id) -> String {
+        if self.program.absorbs(id) {
+            self.named(id)
+        } else if self.is_opposite(id) {
+            format!("(-{})", self.at_hand(id))
+        } else {
+            self.at_hand(id)
+        }
+    }
+
+    /// The same for a function that tells −0 from +0. A difference of equals is +0, whichever way
+    /// round it has been computed.
+    fn value_with_sign_of_zero(&mut self, id: Id) -> String {
+        match self.program.graph.node(id) {
+            Node::Add(..) if self.is_opposite(id) => {
+                format!("({} - {})", self.value(Id::ZERO), self.at_hand(id))
+            }
+            _ => self.value(id),
+        }
+    }
+
+    fn load(&mut self, id: Id) -> String {
+        let graph = &self.program.graph;
+        let input = match graph.node(id) {
+            Node::Input(Input::Hoisted(node)) => Input::Hoisted(node.negated_if(id.is_negated())),
+            Node::Input(Input::Saved(node)) => Input::Saved(node.negated_if(id.is_negated())),
+            Node::Input(input) => input,
+            _ => {
+                return match (graph.as_constant(id), self.slots[id.index()]) {
+                    (Some(value), _) => format!("__t.constant({})", literal(value)),
+                    (None, Some(slot)) => self.place(Buffer::Live, slot, false),
+                    (None, None) => unreachable!("operands are computed before their users"),
+                };
+            }
+        };
+        if let Some((buffer, index)) = self.memory.place(input) {
+            return self.place(buffer, index, false);
+        }
+        match (input, graph.precision()) {
+            (Input::DampingResidual, _) => "__t.constant(__rt::DAMPING_RESIDUAL)",
+            (Input::DampingFloor, Precision::Single) => "__t.constant(__rt::DAMPING_FLOOR_F32)",
+            (Input::DampingFloor, Precision::Double) => "__t.constant(__rt::DAMPING_FLOOR_F64)",
+            _ => "__t",
+        }
+        .to_owned()
+    }
+
+    fn instruction(&mut self, id: Id) -> String {
+        let flip = self.flips[id.index()];
+        if let Some([a, b, c]) = self.program.fused(id) {
+            // The machine negates these operands for free.
+            let negate = (self.is_opposite(a) != self.is_opposite(b)) != flip;
+            let (a, b) = (self.at_hand(a), self.at_hand(b));
+            let c = self.value(c.negated_if(flip));
+            return match negate {
+                true => format!("(-{a}).mul_add({b}, {c})"),
+                false => format!("{a}.mul_add({b}, {c})"),
+            };
+        }
+        match self.program.graph.node(id) {
+            Node::Add(a, b) => self.sum(a.negated_if(flip), b.negated_if(flip)),
+            Node::Mul(a, b) => self.product(a.negated_if(flip), '*', b),
+            Node::Binary(Binary::Quotient, a, b) => self.product(a.negated_if(flip), '/', b),
+            Node::Unary(Unary::Root, a) => format!("{}.sqrt()", self.value(a)),
+            Node::Unary(Unary::Abs, a) => format!("{}.abs()", self.at_hand(a)),
+            Node::Unary(function, a) => {
+                let a = match function {
+                    Unary::Signum => self.value_with_sign_of_zero(a),
+                    _ => self.value(a),
+                };
+                format!("{a}.apply(__rt::Function::{function:?})")
+            }
+            Node::Binary(function, a, b) => self.binary(function, a, b),
+            Node::Select(condition, a, b) => {
+                let condition = self.at_hand(condition);
+                format!("{condition}.select({}, {})", self.value(a), self.value(b))
+            }
+            Node::Call(index) => self.call(index),
+            Node::Output(call, index) => format!("__t.external({}[{index}])", self.at_hand(call)),
+            Node::Constant(_) | Node::Input(_) | Node::Power(..) => {
+                unreachable!("a program has no powers, and its leaves are not instructions")
+            }
+        }
+    }
+
+    fn sum(&mut self, a: Id, b: Id) -> String {
+        let swap = self.is_opposite(a) && (!self.is_opposite(b) || self.program.absorbs(b));
+        let (a, b) = if swap { (b, a) } else { (a, b) };
+        let operator = if self.is_opposite(b) { '-' } else { '+' };
+        format!("({} {operator} {})", self.value(a), self.at_hand(b))
+    }
+
+    /// The sign goes to the operand that can take it for free.
+    fn product(&mut self, a: Id, operator: char, b: Id) -> String {
+        let negate = if self.program.absorbs(b) {
+            self.is_opposite(a)
+        } else {
+            self.is_opposite(b)
+        };
+        let (a, b) = (a.negated_if(negate), b.negated_if(negate));
+        format!("({} {operator} {})", self.value(a), self.value(b))
+    }
+
+    fn binary(&mut self, function: Binary, a: Id, b: Id) -> String {
+        let method = match function {
+            Binary::Less => "less",
+            Binary::LessEqual => "less_equal",
+            Binary::Equal => "equal",
+            Binary::Larger => "larger",
+            Binary::Smaller => "smaller",
+            _ => {
+                let [a, b] = [a, b].map(|x| self.value_with_sign_of_zero(x));
+                return format!("{a}.apply2(__rt::Function2::{function:?}, {b})");
+            }
+        };
+        format!("{}.{method}({})", self.value(a), self.value(b))
+    }
+
+    fn call(&mut self, index: u32) -> String {
+        let call = self.program.graph.call_at(index);
+        let guard = match call.guard {
+            Some(guard) => format!("{}.real() != 0.0", self.at_hand(guard)),
+            None => "true".to_owned(),
+        };
+        let arguments: String = (call.arguments.iter())
+            .map(|&argument| format!("{}.real(),", self.value(argument)))
+            .collect();
+        format!("__user.__call{}({guard}, [{arguments}])", call.external)
+    }
+}
+
+fn literal(value: f64) -> String {
+    match value {
+        f64::INFINITY => "::core::primitive::f64::INFINITY".to_owned(),
+        f64::NEG_INFINITY => "::core::primitive::f64::NEG_INFINITY".to_owned(),
+        _ if value.is_nan() => "::core::primitive::f64::NAN".to_owned(),
+        _ => format!("{value:e}"),
+    }
+}

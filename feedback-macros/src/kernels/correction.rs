@@ -1,0 +1,277 @@
+//! The damped Gauss–Newton step of the runtime's `System::correction`, solved symbolically.
+
+use std::collections::BTreeMap;
+
+use super::jacobian::Jacobians;
+use super::point_program;
+use super::residuals::Row;
+use crate::differentiate::{Scaling, Sparse};
+use crate::graph::{Binary, Graph, Id, Input, Map, Unary};
+use crate::lowered::{Lowered, Precision};
+use crate::program::{Buffer, Program, stores};
+
+/// Beyond this many instructions the runtime's loops serve about as well, and compile at once.
+const LIMIT: usize = 3000;
+
+/// One distinct row of J d = r.
+#[derive(Clone)]
+struct Equation {
+    entries: Vec<(usize, Id)>,
+    residual: Id,
+    /// How many rows it stands for. Their joint solution is that of one row with less damping.
+    copies: f64,
+}
+
+/// The matrix D.
+struct Metric {
+    /// The block of each component.
+    blocks: Vec<usize>,
+    /// The weight of each block.
+    weights: Vec<Id>,
+}
+
+/// The kernel, unless it would be too large.
+pub fn kernel(system: &mut Lowered, rows: &[Row], jacobians: &Jacobians) -> Option<Program> {
+    if rows.is_empty() || jacobians.derivative.len() > LIMIT {
+        return None;
+    }
+    let metric = Metric::new(system);
+    let graph = &mut system.graph;
+    let mut programs = Vec::new();
+    for jacobian in &jacobians.candidates {
+        let equations = equations(graph, rows, jacobian, metric.blocks.len());
+        let displacements = match graph.precision() {
+            Precision::Single => vec![equilibrated(graph, equations, &metric)],
+            Precision::Double => [true, false]
+                .map(|by_block| displacement(graph, &equations, &metric, by_block))
+                .to_vec(),
+        };
+        for displacement in displacements.into_iter().flatten() {
+            let stores = [
+                stores(Buffer::Weights, &metric.weights),
+                stores(Buffer::Out, &displacement),
+            ];
+            programs.push(point_program(graph, stores.concat()));
+        }
+    }
+    programs.retain(|program| program.steps.len() <= LIMIT);
+    programs.into_iter().min_by_key(Program::cost)
+}
+
+impl Metric {
+    fn new(system: &mut Lowered) -> Metric {
+        let graph = &mut system.graph;
+        let (mut blocks, mut weights) = (Vec::new(), Vec::new());
+        for field in &system.fields {
+            for _ in 0..field.blocks() {
+                let mut squares = Vec::new();
+                for _ in 0..field.block_len() {
+                    let component = graph.input(Input::State(blocks.len() as u32));
+                    squares.push(graph.power(component, 2.0));
+                    blocks.push(weights.len());
+                }
+                // In the order of `norm_squared`, whose nodes the quantities may have already.
+                let norm = (squares.into_iter()).fold(Id::ZERO, |sum, term| graph.add(sum, term));
+                let weight = graph.input(Input::Weight(weights.len() as u32));
+                weights.push(graph.binary(Binary::Larger, norm, weight));
+            }
+        }
+        Metric { blocks, weights }
+    }
+
+    fn weight(&self, component: usize) -> Id {
+        self.weights[self.blocks[component]]
+    }
+}
+
+fn equations(graph: &mut Graph, rows: &[Row], jacobian: &[Sparse], len: usize) -> Vec<Equation> {
+    let mut equations: Vec<Equation> = Vec::new();
+    let mut positions = Map::default();
+    for (index, (row, gradient)) in rows.iter().zip(jacobian).enumerate() {
+        let entries: Vec<_> = (gradient.iter())
+            .filter(|entry| (entry.0 as usize) < len)
+            .map(|&(column, term)| (column as usize, term.value(graph, Scaling::Shared)))
+            .collect();
+        if entries.is_empty() {
+            continue;
+        }
+        let position = positions.entry(row.residual.unsigned());
+        let position = *position.or_insert(equations.len());
+        if let Some(equation) = equations.get_mut(position) {
+            equation.copies += 1.0;
+            continue;
+        }
+        let noise = graph.input(Input::Noise(index as u32));
+        let above = graph.binary(Binary::Larger, row.residual, -noise);
+        let clamped = graph.binary(Binary::Smaller, above, noise);
+        equations.push(Equation {
+            entries,
+            residual: graph.sub(row.residual, clamped),
+            copies: 1.0,
+        });
+    }
+    equations
+}
+
+/// The same step from J √D with rows of about unit size. In single precision and SI units,
+/// J D Jᵀ itself would overflow.
+fn equilibrated(graph: &mut Graph, mut rows: Vec<Equation>, metric: &Metric) -> Option<Vec<Id>> {
+    let lengths: Vec<Id> = (0..metric.blocks.len())
+        .map(|component| graph.sqrt(metric.weight(component)))
+        .collect();
+    for row in &mut rows {
+        let mut sizes = vec![tiny(graph), graph.unary(Unary::Abs, row.residual)];
+        for (column, entry) in &mut row.entries {
+            *entry = graph.mul(*entry, lengths[*column]);
+            sizes.push(graph.unary(Unary::Abs, *entry));
+        }
+        let size = graph.sum(sizes);
+        row.residual = graph.div(row.residual, size);
+        for (_, entry) in &mut row.entries {
+            *entry = graph.div(*entry, size);
+        }
+    }
+    let identity = Metric {
+        blocks: vec![0; lengths.len()],
+        weights: vec![Id::ONE],
+    };
+    let scaled = displacement(graph, &rows, &identity, false)?.into_iter();
+    Some(scaled.zip(lengths).map(|(d, l)| graph.mul(d, l)).collect())
+}
+
+/// D Jᵀ G⁻¹ r. The weights multiply either each block's share of a sum, or each entry of J.
+fn displacement(
+    graph: &mut Graph,
+    equations: &[Equation],
+    metric: &Metric,
+    by_block: bool,
+) -> Option<Vec<Id>> {
+    // The entries of each column: the row, J, and J or J D.
+    let mut columns = vec![Vec::new(); metric.blocks.len()];
+    for (row, equation) in equations.iter().enumerate() {
+        for &(column, entry) in &equation.entries {
+            let weight = if by_block {
+                Id::ONE
+            } else {
+                metric.weight(column)
+            };
+            columns[column].push((row, entry, graph.mul(entry, weight)));
+        }
+    }
+    if columns.iter().map(|c| c.len().pow(2)).sum::<usize>() > 2 * LIMIT {
+        return None;
+    }
+    let mut shares: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (column, entries) in columns.iter().enumerate() {
+        let block = by_block.then_some(metric.blocks[column]);
+        for (position, &(i, _, weighted)) in entries.iter().enumerate() {
+            for &(j, entry, _) in &entries[position..] {
+                let share = shares.entry((i, j, block)).or_default();
+                share.push(graph.mul(weighted, entry));
+            }
+        }
+    }
+    let mut gram = Gram::new();
+    for ((i, j, block), mut terms) in shares {
+        if let Some(block) = block {
+            let share = graph.sum(terms);
+            terms = vec![graph.mul(share, metric.weights[block])];
+        }
+        terms.retain(|&term| term != Id::ZERO);
+        if !terms.is_empty() {
+            gram.entry((i, j)).or_default().extend(terms);
+        }
+    }
+    for (i, equation) in equations.iter().enumerate() {
+        let diagonal = gram.entry((i, i)).or_default();
+        *diagonal = damped(graph, std::mem::take(diagonal), equation);
+    }
+    let residuals = equations.iter().map(|row| vec![row.residual]).collect();
+    let multipliers = solve(graph, gram, residuals)?;
+    let component = |(column, entries): (usize, &Vec<(usize, Id, Id)>)| {
+        let sum = graph.dot(entries.iter().map(|&(row, _, a)| (a, multipliers[row])));
+        if by_block {
+            graph.mul(sum, metric.weight(column))
+        } else {
+            sum
+        }
+    };
+    Some(columns.iter().enumerate().map(component).collect())
+}
+
+/// The terms of Gᵢᵢ (1 + floor) + damping · rᵢ² + tiny.
+fn damped(graph: &mut Graph, diagonal: Vec<Id>, equation: &Equation) -> Vec<Id> {
+    let [floor, damping] = [Input::DampingFloor, Input::DampingResidual].map(|input| {
+        let value = graph.input(input);
+        graph.scale(1.0 / equation.copies, value)
+    });
+    let (diagonal, growth) = (graph.sum(diagonal), graph.add(Id::ONE, floor));
+    let damping = graph.mul(damping, equation.residual);
+    vec![
+        graph.mul(diagonal, growth),
+        graph.mul(damping, equation.residual),
+        tiny(graph),
+    ]
+}
+
+fn tiny(graph: &mut Graph) -> Id {
+    graph.constant(match graph.precision() {
+        Precision::Single => f64::from(f32::MIN_POSITIVE),
+        Precision::Double => f64::MIN_POSITIVE,
+    })
+}
+
+/// The upper triangle of a symmetric matrix, with each entry as the terms that add up to it.
+type Gram = BTreeMap<(usize, usize), Vec<Id>>;
+
+/// Solves by L D Lᵀ, unless that takes too many operations.
+fn solve(graph: &mut Graph, mut gram: Gram, mut right: Vec<Vec<Id>>) -> Option<Vec<Id>> {
+    let mut eliminated = Vec::new();
+    let mut updates = 0;
+    while let Some(pivot) = next_pivot(graph, &gram, right.len()) {
+        let diagonal = graph.sum(gram.remove(&(pivot, pivot))?);
+        let reciprocal = graph.power(diagonal, -1.0);
+        let value = graph.sum(std::mem::take(&mut right[pivot]));
+        // The rest of the pivot's column: the row, G, and L.
+        let mut column = Vec::new();
+        for row in 0..right.len() {
+            if let Some(terms) = gram.remove(&(row.min(pivot), row.max(pivot))) {
+                let entry = graph.sum(terms);
+                column.push((row, entry, graph.mul(entry, reciprocal)));
+            }
+        }
+        updates += column.len() * (column.len() + 1) / 2;
+        if updates > LIMIT {
+            return None;
+        }
+        for (position, &(i, _, factor)) in column.iter().enumerate() {
+            right[i].push(-graph.mul(factor, value));
+            for &(j, entry, _) in &column[position..] {
+                let terms = gram.entry((i, j)).or_default();
+                terms.push(-graph.mul(factor, entry));
+            }
+        }
+        eliminated.push((pivot, (value, reciprocal), column));
+    }
+    let mut solution = vec![Id::ZERO; right.len()];
+    for (pivot, own, column) in eliminated.into_iter().rev() {
+        let others = column.iter().map(|&(row, _, l)| (-l, solution[row]));
+        solution[pivot] = graph.dot(others.chain([own]));
+    }
+    Some(solution)
+}
+
+/// The row that is ready first and has few neighbours, whose pairs each cost an update.
+fn next_pivot(graph: &Graph, gram: &Gram, len: usize) -> Option<usize> {
+    let (mut neighbours, mut ready) = (vec![0; len], vec![None; len]);
+    for (&(i, j), terms) in gram {
+        if i == j {
+            ready[i] = terms.iter().map(|&term| graph.depth(term)).max();
+        } else {
+            neighbours[i] += 1;
+            neighbours[j] += 1;
+        }
+    }
+    let score = |row: usize| Some((ready[row]? + neighbours[row] * neighbours[row], row));
+    (0..len).filter_map(score).min().map(|(_, row)| row)
+}

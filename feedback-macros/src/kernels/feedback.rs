@@ -1,0 +1,169 @@
+//! A declared V, its gradient and the field X − A∇V.
+
+use super::jacobian::Jacobians;
+use super::residuals::Row;
+use super::{Obstacle, program};
+use crate::differentiate::{Columns, Derivative, Scaling, Sparse, Term};
+use crate::graph::{Graph, Id, Input, Node};
+use crate::lowered::{Lowered, Potential};
+
+pub struct Declared {
+    pub lyapunov: Id,
+    pub gradient: Vec<Id>,
+    /// A∇V, if there is a metric.
+    pub pull: Option<Vec<Id>>,
+    /// X − direction · A∇V, in the form that is quickest to evaluate.
+    pub field: Vec<Id>,
+    /// The same from the transposed program alone, which is the form to differentiate further.
+    pub leanest_field: Vec<Id>,
+}
+
+impl Declared {
+    pub fn new(
+        system: &mut Lowered,
+        rows: &[Row],
+        jacobians: &mut Jacobians,
+    ) -> Result<Option<Declared>, Obstacle> {
+        let graph = &mut system.graph;
+        let Some((lyapunov, slopes)) = potential(graph, &system.potential, rows)? else {
+            return Ok(None);
+        };
+        let metric = system.metric.as_deref();
+        let zeros = vec![Id::ZERO; system.dynamics.len()];
+        let weights: Vec<_> = rows.iter().map(|row| row.value).zip(slopes).collect();
+        let terms = jacobians
+            .derivative
+            .transpose(graph, &weights, Scaling::Shared);
+        let gradient = add_terms(graph, &zeros, &terms, None, Scaling::Shared);
+        let pull = metric.map(|_| add_terms(graph, &zeros, &terms, metric, Scaling::Shared));
+
+        let direction = graph.input(Input::Direction);
+        let against = Term::of(graph, -direction);
+        let weights: Vec<_> = weights
+            .into_iter()
+            .map(|(value, slope)| (value, slope.times(graph, against, Scaling::Shared)))
+            .collect();
+        let field = |graph: &mut Graph, terms: Columns, scaling| {
+            add_terms(graph, &system.dynamics, &terms, metric, scaling)
+        };
+        let terms = jacobians
+            .derivative
+            .transpose(graph, &weights, Scaling::Shared);
+        let leanest_field = field(graph, terms, Scaling::Shared);
+        let mut fields = vec![leanest_field.clone()];
+        if jacobians.is_small() {
+            let terms = jacobians
+                .derivative
+                .transpose(graph, &weights, Scaling::Early);
+            fields.push(field(graph, terms, Scaling::Early));
+            for jacobian in &jacobians.candidates {
+                for scaling in [Scaling::Shared, Scaling::Early] {
+                    let terms = weighted_rows(graph, jacobian, &weights, scaling);
+                    fields.push(field(graph, terms, scaling));
+                }
+            }
+            fields.sort_by_cached_key(|field| program(graph, field).cost());
+        }
+        Ok(Some(Declared {
+            lyapunov,
+            gradient,
+            pull,
+            field: fields.swap_remove(0),
+            leanest_field,
+        }))
+    }
+}
+
+/// V and its derivative by each residual.
+fn potential(
+    graph: &mut Graph,
+    potential: &Potential,
+    rows: &[Row],
+) -> Result<Option<(Id, Vec<Term>)>, Obstacle> {
+    let slopes: Vec<Term> = match potential {
+        Potential::Undeclared => return Ok(None),
+        Potential::Custom(function) => return custom(graph, *function, rows).map(Some),
+        Potential::Gains(gains) => rows
+            .iter()
+            .map(|row| Term::scaled(graph, gains[row.quantity], row.residual))
+            .collect(),
+        Potential::Matrix(gains) => gains
+            .chunks(rows.len().max(1))
+            .map(|column| {
+                let term = |(&gain, row): (&Id, &Row)| Term::scaled(graph, gain, row.residual);
+                let terms: Vec<Term> = column.iter().zip(rows).map(term).collect();
+                Term::sum(graph, &terms, Scaling::Shared)
+            })
+            .collect(),
+    };
+    let pairs: Vec<_> = (slopes.iter().zip(rows))
+        .map(|(slope, row)| (slope.value(graph, Scaling::Shared), row.residual))
+        .collect();
+    let twice = graph.dot(pairs);
+    Ok(Some((graph.scale(0.5, twice), slopes)))
+}
+
+fn custom(graph: &mut Graph, function: Id, rows: &[Row]) -> Result<(Id, Vec<Term>), Obstacle> {
+    let mut derivative = Derivative::new(graph, &[function], |input| match input {
+        Input::Residual(row) => Some(row),
+        _ => None,
+    })
+    .map_err(Obstacle::External)?;
+    let mut roots = vec![Id::ZERO; rows.len()];
+    for (row, slope) in derivative.row(graph, function, Scaling::Shared) {
+        roots[row as usize] = slope.value(graph, Scaling::Shared);
+    }
+    roots.push(function);
+    let roots = graph.rewrite(&roots, |graph, id, _| match graph.node(id) {
+        Node::Input(Input::Residual(row)) => Some(rows[row as usize].residual),
+        _ => None,
+    });
+    let slopes = roots[..rows.len()].iter();
+    let slopes = slopes.map(|&slope| Term::of(graph, slope)).collect();
+    Ok((roots[rows.len()], slopes))
+}
+
+/// The terms of Jᵀw. They take more operations than the transposed program, but J does not have
+/// to wait for w.
+fn weighted_rows(
+    graph: &mut Graph,
+    jacobian: &[Sparse],
+    weights: &[(Id, Term)],
+    scaling: Scaling,
+) -> Columns {
+    let mut columns = Columns::new();
+    for (row, (_, weight)) in jacobian.iter().zip(weights) {
+        for &(column, entry) in row {
+            let entry = entry.multiplied_out(graph);
+            let term = weight.times(graph, entry, scaling);
+            columns.entry(column).or_default().push(term);
+        }
+    }
+    columns
+}
+
+/// base + A · (the vector whose components are the sums of `columns`).
+fn add_terms(
+    graph: &mut Graph,
+    base: &[Id],
+    columns: &Columns,
+    metric: Option<&[(usize, usize, Id)]>,
+    scaling: Scaling,
+) -> Vec<Id> {
+    let column = |index: usize| columns.get(&(index as u32)).cloned().unwrap_or_default();
+    let mut terms: Vec<Vec<Term>> = (0..base.len()).map(column).collect();
+    if let Some(metric) = metric {
+        let sums: Vec<Term> = (terms.iter_mut())
+            .map(|terms| Term::sum(graph, &std::mem::take(terms), scaling))
+            .collect();
+        for &(row, column, entry) in metric {
+            let entry = Term::of(graph, entry);
+            terms[row].push(sums[column].times(graph, entry, scaling));
+        }
+    }
+    let total = |(mut terms, &base): (Vec<Term>, &Id)| {
+        terms.push(Term::of(graph, base));
+        Term::sum(graph, &terms, scaling).value(graph, scaling)
+    };
+    terms.into_iter().zip(base).map(total).collect()
+}

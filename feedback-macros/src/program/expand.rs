@@ -1,0 +1,206 @@
+//! Copies a kernel into a graph of its own, in terms of the machine's operations.
+
+use crate::graph::{Binary, Graph, Id, Images, Input, Level, Map, Node, Unary};
+use crate::lowered::Precision;
+
+/// With more nodes than this a kernel is limited by their number, not by its longest chain.
+const WIDE: usize = 200;
+
+/// The new graph, and `roots` in it. Nodes below `level` become inputs.
+pub fn expand(source: &Graph, roots: &[Id], level: Level) -> (Graph, Vec<Id>) {
+    let cone = source.cone(roots, |id| source.level(id) >= level);
+    let mut expansion = Expansion {
+        source,
+        level,
+        wide: cone.len() > WIDE,
+        uses: source.use_counts(&cone, roots),
+        negative_powers: Map::default(),
+        factor_pairs: Map::default(),
+        graph: Graph::new(source.precision()),
+        images: Images::new(source.len()),
+    };
+    for &id in &cone {
+        expansion.survey(id);
+    }
+    for &id in &cone {
+        source.each_operand(source.node(id), |operand| expansion.load(operand));
+        let image = expansion.copy(id);
+        expansion.images.set(id, image);
+    }
+    roots.iter().for_each(|&root| expansion.load(root));
+    let roots = roots.iter().map(|&id| expansion.images.of(id)).collect();
+    (expansion.graph, roots)
+}
+
+struct Expansion<'a> {
+    source: &'a Graph,
+    level: Level,
+    wide: bool,
+    uses: Vec<u32>,
+    /// How many negative powers of each base there are.
+    negative_powers: Map<Id, u32>,
+    /// For (k, w), how many products have the form (k · x) · w.
+    factor_pairs: Map<(Id, Id), u32>,
+    graph: Graph,
+    images: Images,
+}
+
+impl Expansion<'_> {
+    fn survey(&mut self, id: Id) {
+        match self.source.node(id) {
+            Node::Power(base, exponent) if exponent.get() < 0.0 => {
+                *self.negative_powers.entry(base).or_default() += 1;
+            }
+            Node::Mul(a, b) => {
+                for [k, _, w] in self.groupings(a, b) {
+                    *self.factor_pairs.entry((k, w)).or_default() += 1;
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The ways [k, x, w] to read a · b as (k · x) · w, where nothing else needs k · x. In single
+    /// precision the user's grouping stays, since another may be out of range.
+    fn groupings(&self, a: Id, b: Id) -> Vec<[Id; 3]> {
+        let mut groupings = Vec::new();
+        if self.wide && self.source.precision() == Precision::Double {
+            for (inner, w) in [(a, b), (b, a)] {
+                if let (Node::Mul(k, x), true) = (self.source.node(inner), self.is_private(inner)) {
+                    groupings.extend([[k, x, w], [x, k, w]]);
+                }
+            }
+        }
+        groupings
+    }
+
+    /// Whether a node is computed here for one user.
+    fn is_private(&self, id: Id) -> bool {
+        self.uses[id.index()] == 1 && self.source.level(id) >= self.level
+    }
+
+    /// Gives an image to a node that is computed elsewhere.
+    fn load(&mut self, id: Id) {
+        let (id, level) = (id.unsigned(), self.source.level(id));
+        if level >= self.level {
+            return;
+        }
+        let image = match self.source.node(id) {
+            Node::Constant(value) => self.graph.constant(value.get()),
+            Node::Input(input @ (Input::Parameter(_) | Input::Direction | Input::Target(_))) => {
+                self.graph.input(input)
+            }
+            _ if level == Level::Run => self.graph.input(Input::Hoisted(id)),
+            _ => self.graph.input(Input::Saved(id)),
+        };
+        self.images.set(id, image);
+    }
+
+    fn copy(&mut self, id: Id) -> Id {
+        let (graph, images) = (&mut self.graph, &self.images);
+        match self.source.node(id) {
+            Node::Mul(a, b) => self.product(a, b),
+            Node::Power(base, exponent) => self.power(base, exponent.get()),
+            Node::Unary(Unary::Finite, a) => {
+                let infinity = graph.constant(f64::INFINITY);
+                let finite = graph.binary(Binary::Less, images.of(a), infinity);
+                graph.select(finite, images.of(a), Id::ZERO)
+            }
+            Node::Binary(function @ (Binary::Min | Binary::Max), a, b) => {
+                self.extremum(function, a, b)
+            }
+            Node::Call(index) => {
+                graph.intern_call(self.source.call_at(index).with_operands(|a| images.of(a)))
+            }
+            node => graph.build(node, |a| images.of(a)),
+        }
+    }
+
+    /// `f64::min` and `f64::max` ignore a NaN on either side, the machine only on the left.
+    fn extremum(&mut self, function: Binary, a: Id, b: Id) -> Id {
+        let is_plain = |id| {
+            let node = self.source.node(id);
+            matches!(node, Node::Constant(_) | Node::Input(Input::Parameter(_)))
+        };
+        let (a, b) = if is_plain(a) { (b, a) } else { (a, b) };
+        let (left, right) = (self.images.of(a), self.images.of(b));
+        let extremum = match function {
+            Binary::Min => self.graph.binary(Binary::Smaller, left, right),
+            _ => self.graph.binary(Binary::Larger, left, right),
+        };
+        if is_plain(b) && !self.source.as_constant(b).is_some_and(f64::is_nan) {
+            return extremum;
+        }
+        let is_number = self.graph.binary(Binary::Equal, right, right);
+        self.graph.select(is_number, extremum, left)
+    }
+
+    fn product(&mut self, a: Id, b: Id) -> Id {
+        let groupings = self.groupings(a, b).into_iter();
+        let shared = groupings.map(|[k, x, w]| (self.factor_pairs[&(k, w)], [k, x, w]));
+        if let Some((2.., factors)) = shared.max() {
+            let [k, x, w] = factors.map(|factor| self.images.of(factor));
+            let common = self.graph.product(k, w);
+            return self.graph.product(common, x);
+        }
+        for (numerator, factor) in [(a, b), (b, a)] {
+            let reciprocal = self.graph.node(self.images.of(factor));
+            if let Node::Binary(Binary::Quotient, Id::ONE, denominator) = reciprocal
+                && matches!(self.source.node(factor), Node::Power(base, p) if self.divides(base, p.get()))
+                && (self.is_private(factor) || self.level == Level::Run)
+            {
+                let numerator = self.images.of(numerator);
+                let negate = numerator.is_negated() != self.images.of(factor).is_negated();
+                let quotient = self.quotient(numerator.unsigned(), denominator);
+                return quotient.negated_if(negate);
+            }
+        }
+        self.graph.product(self.images.of(a), self.images.of(b))
+    }
+
+    /// Whether a power is formed as one over the opposite power, and not from 1/base.
+    fn divides(&self, base: Id, p: f64) -> bool {
+        p < 0.0
+            && (self.level == Level::Run
+                || self.negative_powers[&base] == 1 && (self.wide || p.fract() == 0.0))
+    }
+
+    /// At most one root and one division serve all whole and half powers of a base.
+    fn power(&mut self, base: Id, p: f64) -> Id {
+        let x = self.images.of(base);
+        if (2.0 * p).fract() != 0.0 {
+            let exponent = self.graph.constant(p);
+            return self.graph.binary(Binary::Powf, x, exponent);
+        }
+        let root = match p.fract() {
+            0.0 => Id::ONE,
+            _ => self.graph.unary(Unary::Root, x),
+        };
+        if p > 0.0 || self.divides(base, p) {
+            let whole = self.graph.repeated_product(x, p.abs() as u64);
+            let power = self.graph.product(whole, root);
+            return if p > 0.0 {
+                power
+            } else {
+                self.quotient(Id::ONE, power)
+            };
+        }
+        // √x · (1/x)ⁿ lets the root and the division overlap.
+        let reciprocal = self.quotient(Id::ONE, x);
+        let count = (-p).ceil() as u64;
+        let (first, count) = match self.source.precision() {
+            Precision::Single if root != Id::ONE => {
+                (self.graph.product(root, reciprocal), count - 1)
+            }
+            _ => (root, count),
+        };
+        let rest = self.graph.repeated_product(reciprocal, count);
+        self.graph.product(first, rest)
+    }
+
+    fn quotient(&mut self, numerator: Id, denominator: Id) -> Id {
+        self.graph
+            .binary(Binary::Quotient, numerator, denominator.unsigned())
+            .negated_if(denominator.is_negated())
+    }
+}

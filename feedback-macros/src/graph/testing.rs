@@ -138,6 +138,10 @@ fn function(graph: &mut Graph, rng: &mut Rng, a: Sample) -> Sample {
         Sin sin  Cos cos  Tan tan  Asin asin  Acos acos  Atan atan
         Sinh sinh  Cosh cosh  Tanh tanh  Asinh asinh  Acosh acosh  Atanh atanh
     };
+    // x/x is exactly one in the graph, but a rounding away from the edge of a domain in num-dual.
+    if (a.1[0].re.abs() - 1.0).abs() < 1e-9 {
+        return a;
+    }
     let (function, dual) = table[rng.usize(..table.len())];
     (graph.unary(function, a.0), a.1.map(|a| dual(&a)))
 }
@@ -174,7 +178,7 @@ fn kink(graph: &mut Graph, rng: &mut Rng, a: Sample, b: Sample, c: Sample) -> Sa
 #[track_caller]
 pub fn assert_close(actual: f64, expected: f64, seed: u64) {
     assert!(
-        (actual - expected).abs() <= 1e-7 * (1.0 + expected.abs()),
+        (actual - expected).abs() <= 1e-9 * (1.0 + expected.abs()),
         "{actual} is not {expected} (seed {seed})"
     );
 }

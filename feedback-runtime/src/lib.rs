@@ -2,22 +2,81 @@
 
 #![no_std]
 #![warn(missing_docs)]
+// Without an allocator a fault holds its message inline, and nothing asks for dense output.
+#![cfg_attr(not(feature = "alloc"), allow(clippy::result_large_err, dead_code))]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod check;
+mod driver;
+#[cfg(feature = "std")]
+mod dynamic;
+mod engine;
+#[cfg(feature = "std")]
+mod ensemble;
+#[cfg(feature = "alloc")]
+mod error;
+#[cfg(feature = "alloc")]
+mod event;
+mod fault;
+mod field;
+mod law;
+mod method;
 mod model;
 mod number;
+#[cfg(feature = "alloc")]
+mod report;
+mod settings;
+#[cfg(feature = "alloc")]
+mod solution;
+mod solver;
+mod stepper;
 
+pub use driver::Statistics;
+pub use fault::{ErrorKind, Fault};
 pub use feedback_macros::feedback_system;
-pub use model::System;
+pub use field::FeedbackField;
+pub use method::{
+    AdamsBashforthMoulton, Automatic, Dop853, Dopri5, Euler, Heun, Rk4, Taylor, VerletA, VerletB,
+};
+pub use method::{Custom, FieldFn, Method, OneStep, RungeKutta, Tableau};
+pub use model::{FlatState, System};
 pub use nalgebra;
 pub use number::Real;
+pub use settings::{Arithmetic, Feedback, Start};
+pub use solver::Solver;
+pub use stepper::Stepper;
+#[cfg(feature = "alloc")]
+pub use {
+    driver::Save,
+    error::Error,
+    event::{Event, EventRecord},
+    report::{Diagnosis, QuantityDiagnosis},
+    solution::{Ending, Solution},
+    solver::Flow,
+};
+#[cfg(feature = "std")]
+pub use {
+    dynamic::{Dynamic, Equations, Invariant},
+    ensemble::Ensemble,
+};
 
 /// Everything that a typical program needs.
 pub mod prelude {
+    pub use crate::{
+        AdamsBashforthMoulton, Dop853, Dopri5, Euler, Heun, Rk4, Taylor, VerletA, VerletB,
+    };
+    pub use crate::{
+        Arithmetic, ErrorKind, Fault, Feedback, FeedbackField, Solver, Start, Stepper,
+    };
+    pub use crate::{Custom, FieldFn, FlatState, Method, OneStep, RungeKutta, Tableau};
+    #[cfg(feature = "alloc")]
+    pub use crate::{Diagnosis, Ending, Event, Save, Solution};
+    #[cfg(feature = "std")]
+    pub use crate::{Dynamic, Ensemble, Equations, Invariant};
     pub use crate::{System, feedback_system};
     pub use nalgebra::{self, matrix, vector};
     pub use nalgebra::{Matrix1, Matrix2, Matrix3, Matrix4, Matrix5, Matrix6, SMatrix, SVector};

@@ -14,11 +14,13 @@ mod extent;
 mod flat;
 mod layout;
 mod series;
+mod sizes;
 
 pub use extent::{Array, Extent, Fixed};
 pub use flat::Flat;
 pub use layout::{Element, Field, Gains, Hold, Layout, Operations, Parameter, Quantity};
 pub use series::{NoSeries, Order, Series, Smoothness};
+pub use sizes::{Sizes, Vector};
 
 use crate::number::{Real, Scalar};
 
@@ -42,7 +44,7 @@ pub trait System: Sized {
     /// `f64` or `f32`.
     type Real: Real;
     /// The values of the `#[state]` fields at one time.
-    type State: Clone + core::fmt::Debug + PartialEq + Send + Sync + 'static + State<Self::Real>;
+    type State: Clone + core::fmt::Debug + PartialEq + Send + Sync + 'static + FlatState<Self::Real>;
 
     /// n.
     #[doc(hidden)]
@@ -94,6 +96,21 @@ pub trait System: Sized {
     /// Names, shapes and sparsity.
     #[doc(hidden)]
     fn layout(&self) -> Layout<'_>;
+    /// Whether V is declared.
+    #[doc(hidden)]
+    fn has_gains(&self) -> bool {
+        Self::GAINS != Gains::Undeclared
+    }
+    /// Refuses a description that contradicts itself. The macro makes none.
+    #[doc(hidden)]
+    fn validate(&self) -> Result<(), crate::Fault> {
+        Ok(())
+    }
+    /// The length of `Envelope` where that is not fixed.
+    #[doc(hidden)]
+    fn envelope(&self) -> usize {
+        0
+    }
     /// Writes the starting state.
     #[doc(hidden)]
     fn start(&self, x: &mut [Self::Real]);
@@ -182,9 +199,17 @@ pub trait System: Sized {
     }
 }
 
-/// A state type and its flat form.
-pub trait State<R> {
+/// The name under which generated code implements `FlatState`.
+pub use FlatState as State;
+
+/// Converts a state to and from a flat list of floats, as other solvers and [`OneStep`](crate::OneStep)
+/// methods use.
+///
+/// Fields come in the order of their declaration: matrices by column, quaternions as (i, j, k, w),
+/// arrays element after element. As with indexing, a slice that is too short is a panic.
+pub trait FlatState<R> {
     /// The fields, where the type alone decides them.
+    #[doc(hidden)]
     const FIELDS: &'static [Field];
     /// Reads the flat form.
     fn unpack(x: &[R]) -> Self;
@@ -199,6 +224,7 @@ pub trait State<R> {
         *self = Self::unpack(x);
     }
     /// Whether the flat form has this length.
+    #[doc(hidden)]
     fn has_len(&self, _len: usize) -> bool {
         true
     }

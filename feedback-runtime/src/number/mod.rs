@@ -1,15 +1,31 @@
 //! The number types that one generated text runs on.
 
 mod function;
+mod fused;
+mod lanes;
+mod noisy;
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+mod pack;
 mod plain;
 
 use core::fmt::{Debug, Display, LowerExp};
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 pub use function::{Function, Function2};
+pub use fused::Fused;
+pub use lanes::{Lanes, Wide, finite, from_reals, inverse_root, lanes_in, not, to_reals};
+pub use noisy::Noisy;
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+pub use pack::Packed;
 
 /// The precision of a system: `f64` or `f32`.
-pub trait Real: Scalar<Real = Self> + PartialOrd + Debug + Display + LowerExp + Into<f64> {
+pub trait Real:
+    Lanes<Real = Self, Wide = f64> + PartialOrd + Debug + Display + LowerExp + Into<f64>
+{
+    /// Eight lanes of this precision.
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    #[doc(hidden)]
+    type Pack<I: fearless_simd::Simd>: Packed<I, Real = Self>;
     /// The spacing of floats at one.
     #[doc(hidden)]
     const EPSILON: f64;
@@ -19,6 +35,9 @@ pub trait Real: Scalar<Real = Self> + PartialOrd + Debug + Display + LowerExp + 
     /// The nearest value of this precision.
     #[doc(hidden)]
     fn of(value: f64) -> Self;
+    /// `self * factor + term` with one rounding.
+    #[doc(hidden)]
+    fn fused(self, factor: Self, term: Self) -> Self;
 }
 
 /// The arithmetic of generated code. A condition is a number: one if it holds, else zero.

@@ -2,11 +2,44 @@
 
 use num_traits::Float;
 
-use super::{Function, Function2, Real, Scalar};
+use super::lanes::ROUNDER;
+use super::{Function, Function2, Lanes, Real, Scalar, Wide};
 
 macro_rules! plain {
-    ($float:ident) => {
+    ($float:ident, $vector:ident) => {
+        impl Lanes for $float {
+            const WIDTH: usize = 1;
+            const FAST: bool = !super::Fused::<$float>::POSSIBLE;
+            type Wide = f64;
+            #[inline(always)]
+            fn widen(self) -> f64 {
+                self.into()
+            }
+            #[inline(always)]
+            fn narrow(wide: f64) -> Self {
+                wide as $float
+            }
+            #[inline(always)]
+            fn lane(&self, _: usize) -> f64 {
+                self.widen()
+            }
+            #[inline(always)]
+            fn set_lane(&mut self, _: usize, value: f64) {
+                *self = value as $float;
+            }
+            #[inline(always)]
+            fn bits(self) -> u32 {
+                u32::from(self != 0.0)
+            }
+        }
+
         impl Real for $float {
+            #[cfg(all(feature = "std", target_arch = "x86_64"))]
+            type Pack<I: fearless_simd::Simd> = super::pack::Pack<fearless_simd::$vector<I>>;
+            #[inline(always)]
+            fn fused(self, factor: Self, term: Self) -> Self {
+                Float::mul_add(self, factor, term)
+            }
             const EPSILON: f64 = $float::EPSILON as f64;
             const TINY: f64 = $float::MIN_POSITIVE as f64;
             #[inline(always)]
@@ -77,5 +110,18 @@ macro_rules! plain {
     };
 }
 
-plain!(f64);
-plain!(f32);
+plain!(f64, f64x8);
+plain!(f32, f32x8);
+
+impl Wide for f64 {
+    #[inline(always)]
+    fn split(self) -> (Self, Self) {
+        let bits = self.to_bits();
+        let exponent = f64::from_bits(bits >> 52 | ROUNDER.to_bits()) - (ROUNDER + 1023.0);
+        (exponent, f64::from_bits(bits << 12 >> 12 | 1f64.to_bits()))
+    }
+    #[inline(always)]
+    fn exponent_from_low_bits(self) -> Self {
+        f64::from_bits(self.to_bits() << 52)
+    }
+}

@@ -1,0 +1,441 @@
+//! The plan of one run, its checkpoints, and the explanation of its failures.
+
+use crate::check::{self, GainWatch, Kernel, Lab, Pace, PaceWatch, Verdict, carve};
+use crate::engine::{Clock, Controls, Slot, Trouble};
+use crate::fault::{Fault, fault, require_resolvable};
+use crate::method::Pacing;
+use crate::number::{Function, Scalar};
+use crate::settings::{Feedback, Settings};
+
+/// The most steps between checkpoints, for a fixed and an adaptive step. A check costs about as
+/// much as ten Euler steps or one adaptive step. They are prime, so as not to keep time with an orbit.
+const INTERVALS: (f64, f64) = (2039.0, 251.0);
+/// How much rarer checkpoints become while each needs a projection.
+const BACK_OFF: f64 = 32.0;
+
+/// One lane of an engine.
+pub struct Lane<'a> {
+    /// The engine.
+    pub engine: &'a mut dyn Controls,
+    /// Which lane.
+    pub index: usize,
+}
+
+/// All of a run's progress that is not a vector.
+pub struct Course {
+    /// A copy of the lane's clock. `schedule` writes it back.
+    pub clock: Clock,
+    /// 1, or −1 if time runs backwards.
+    pub direction: f64,
+    /// The feedback that runs.
+    pub feedback: Feedback,
+    /// How steps are chosen.
+    pub pacing: Pacing,
+    /// Whether an event or an observer may end the run early.
+    pub open_ended: bool,
+    settings: Settings,
+    /// The time of `Lab::origin`.
+    began: f64,
+    /// Whether the lane still has to be loaded with the state.
+    fresh: bool,
+    checkpoint: f64,
+    noise_checkpoint: f64,
+    gains: GainWatch,
+    pace: PaceWatch,
+}
+
+impl Course {
+    /// A run that stands at time `t`.
+    pub fn new(settings: Settings, feedback: Feedback, pacing: Pacing, t: f64) -> Self {
+        Self {
+            clock: Clock { time: t, ..Clock::default() },
+            direction: 1.0,
+            feedback,
+            pacing,
+            open_ended: false,
+            settings,
+            began: t,
+            fresh: true,
+            checkpoint: 1.0,
+            noise_checkpoint: 4.0,
+            gains: GainWatch::default(),
+            pace: PaceWatch::default(),
+        }
+    }
+
+    /// The current time. Adding zero turns −0 into 0.
+    pub fn time(&self) -> f64 {
+        self.clock.time * self.direction + 0.0
+    }
+
+    /// The field that the method integrates.
+    pub fn kernel(&self) -> Kernel {
+        if self.feedback == Feedback::Declared { Kernel::Field } else { Kernel::Dynamics }
+    }
+
+    /// Validates the start, which may move it onto the constraints.
+    pub fn begin(
+        &mut self,
+        lab: &mut Lab<'_>,
+        x: &mut [f64],
+        scratch: &mut [f64],
+    ) -> Result<(), Fault> {
+        self.reload(lab)?;
+        check::check_state(lab.layout, x)?;
+        lab.weigh(x, scratch);
+        check::meet_constraints(lab, self.settings.start, self.time(), x, scratch)?;
+        self.restart(lab, x, scratch)?;
+        self.check_conservation(lab, x, scratch).map(drop)
+    }
+
+    /// Reads the parameters again.
+    pub fn reload(&self, lab: &mut Lab<'_>) -> Result<(), Fault> {
+        lab.probe.reload(self.direction);
+        check::check_constants(lab, self.feedback == Feedback::Declared)
+    }
+
+    /// Goes on from the state `x`: integrals take new targets, and the method forgets its history.
+    pub fn restart(
+        &mut self,
+        lab: &mut Lab<'_>,
+        x: &[f64],
+        scratch: &mut [f64],
+    ) -> Result<(), Fault> {
+        let t = self.time();
+        check::check_state(lab.layout, x)?;
+        check::check_slope(lab, Kernel::Dynamics, t, x, &mut scratch[..x.len()])?;
+        check::take_targets(lab, t, x)?;
+        if self.feedback == Feedback::Declared {
+            check::check_slope(lab, Kernel::Field, t, x, &mut scratch[..x.len()])?;
+        }
+        lab.weigh(x, scratch);
+        lab.origin.copy_from_slice(x);
+        lab.healthy.copy_from_slice(x);
+        if self.feedback != Feedback::Off {
+            lab.linearize(t, x);
+            lab.measure_noise(t, x);
+        }
+        (self.began, self.gains.healthy_time, self.fresh) = (t, t, true);
+        self.checkpoint =
+            self.checkpoint.min(self.clock.steps + floor(self.clock.steps / 64.0) + 1.0);
+        Ok(())
+    }
+
+    /// Makes the lane head for `end` from the state `x`. An infinite `end` sets no limit.
+    pub fn aim(
+        &mut self,
+        lab: &mut Lab<'_>,
+        lane: &mut Lane<'_>,
+        end: f64,
+        x: &[f64],
+        scratch: &mut [f64],
+    ) -> Result<(), Fault> {
+        let t = self.time();
+        if let Pacing::Fixed(step) = self.pacing {
+            require_resolvable(
+                "the step",
+                step,
+                if end.is_finite() && end.abs() > t.abs() { end } else { t },
+            )?;
+        }
+        let direction = if end < t { -1.0 } else { 1.0 };
+        if direction != self.direction {
+            (self.direction, self.clock.time, self.fresh) = (direction, t * direction, true);
+            self.pace = PaceWatch::default();
+            lab.probe.reload(direction);
+        }
+        self.clock.limit = (end * direction).min(f64::MAX);
+        if self.fresh {
+            self.load(lab, lane, x, scratch);
+        }
+        if let Pacing::Fixed(step) = self.pacing {
+            self.lay_grid(step);
+        }
+        self.fresh = false;
+        Ok(())
+    }
+
+    fn load(&mut self, lab: &mut Lab<'_>, lane: &mut Lane<'_>, x: &[f64], scratch: &mut [f64]) {
+        let (t, kernel, Lane { engine, index }) = (self.time(), self.kernel(), lane);
+        let ([slope], scratch) = carve(scratch, x.len());
+        engine.restart(*index, self.direction);
+        engine.write(*index, Slot::End, x);
+        engine.write(*index, Slot::Constants, lab.probe.constants());
+        engine.write(*index, Slot::Noise, lab.noise);
+        for (weight, block) in scratch.iter_mut().zip(lab.layout.block_ranges()) {
+            *weight = lab.weights.get(block.start).copied().unwrap_or(0.0);
+        }
+        engine.write(*index, Slot::Weights, scratch);
+        let Pacing::Adaptive(control) = &self.pacing else { return };
+        lab.probe.eval(kernel, t, x, slope);
+        engine.write(*index, Slot::Slope, slope);
+        let (clock, order) = (&mut self.clock, engine.traits().error_order);
+        (clock.ideal, clock.rejected) = (f64::MIN_POSITIVE, 0.0);
+        clock.evaluations += 1.0;
+        if clock.steps > 0.0 {
+            return;
+        }
+        if let Some(first) = control.first {
+            clock.next = first;
+            clock.rejected = f64::from(order.is_none());
+        } else {
+            let span = [t, clock.limit * self.direction];
+            clock.next = check::first_step(
+                lab,
+                (kernel, control, order.unwrap_or(8)),
+                span,
+                [x, slope],
+                scratch,
+            );
+            clock.evaluations += 1.0;
+        }
+    }
+
+    /// Finds the last fixed step and its length.
+    fn lay_grid(&mut self, step: f64) {
+        let clock = &mut self.clock;
+        // A shortened step leaves the grid.
+        if self.fresh || clock.taken != step || clock.limit <= clock.origin + clock.index * step {
+            (clock.origin, clock.index) = (clock.time, 0.0);
+        }
+        if clock.limit == f64::MAX {
+            clock.last = f64::INFINITY;
+            return;
+        }
+        // A remainder that only rounding has left does not get a step of its own.
+        let span = clock.limit - clock.origin;
+        let slack =
+            (4.0 * f64::EPSILON * clock.limit.abs().max(clock.origin.abs()) / step).min(0.25);
+        clock.last = (span / step - slack).apply(Function::Ceil).max(clock.index + 1.0);
+        let rest = span - (clock.last - 1.0) * step;
+        clock.next = if (rest - step).abs() <= 4.0 * f64::EPSILON * span { step } else { rest };
+    }
+
+    /// Lets the lane run until a checkpoint, the limit, or the step that reaches `alarm`.
+    pub fn schedule(&mut self, lane: &mut Lane<'_>, alarm: f64) {
+        let clock = &mut self.clock;
+        (clock.alarm, clock.due) = (alarm.min(clock.limit), self.checkpoint);
+        match &self.pacing {
+            Pacing::Adaptive(control) => {
+                clock.due = clock.due.min(control.steps.map_or(f64::INFINITY, |steps| steps as f64))
+            }
+            Pacing::Fixed(_) if alarm <= clock.time => clock.due = clock.steps + 1.0,
+            &Pacing::Fixed(step) => {
+                let mut index =
+                    ((alarm - clock.origin) / step).apply(Function::Ceil).min(clock.last - 1.0);
+                // Rounding must not let the lane run past the alarm.
+                for _ in 0..2 {
+                    index -= f64::from(clock.grid_time(index - 1.0, step) >= alarm);
+                }
+                clock.due = clock.due.min(clock.steps + (index - clock.index).max(1.0));
+            }
+        }
+        lane.engine.set_clock(lane.index, clock);
+    }
+
+    /// Whether the run stands at its limit.
+    pub fn arrived(&self) -> bool {
+        self.clock.time >= self.clock.limit
+    }
+
+    /// Whether `review` has anything to do.
+    pub fn review_due(&self) -> bool {
+        self.clock.steps >= self.checkpoint
+            || matches!(self.pacing, Pacing::Adaptive(ref control) if control.steps.is_some())
+    }
+
+    /// Runs the checks at the state `x`, if they are due or this is the `last` state.
+    pub fn review(
+        &mut self,
+        lab: &mut Lab<'_>,
+        lane: &mut Lane<'_>,
+        x: &[f64],
+        last: bool,
+        scratch: &mut [f64],
+    ) -> Result<(), Fault> {
+        let (t, steps) = (self.time(), self.clock.steps);
+        if let Pacing::Adaptive(control) = &self.pacing
+            && control.steps.is_some_and(|allowed| steps >= allowed as f64)
+            && !(last || self.arrived())
+        {
+            return Err(fault!(
+                TooManySteps,
+                "the limit of {steps} steps is reached; raise `max_steps`, or loosen the tolerance"
+            ));
+        }
+        if steps < self.checkpoint && !last {
+            return Ok(());
+        }
+        lab.weigh(x, scratch);
+        let mut verdict = Verdict::Conserved;
+        if self.feedback != Feedback::Off {
+            lab.linearize(t, x);
+            if self.feedback == Feedback::Declared {
+                self.check_gains(lab, lane, x, last, scratch)?;
+            }
+            if let Some(row) = lab.residual.iter().position(|value| !value.is_finite()) {
+                let name = lab.layout.quantity_name(row);
+                return Err(fault!(NotFinite, "`{name}` is no longer finite: the run has left its domain; use a smaller step or tolerance").about(name));
+            }
+            if steps >= self.noise_checkpoint {
+                lab.measure_noise(t, x);
+                lane.engine.write(lane.index, Slot::Noise, lab.noise);
+                self.noise_checkpoint = steps + (3.0 * steps).min(20_000.0);
+            }
+            verdict = self.check_conservation(lab, x, scratch)?;
+        }
+        let mut longest = INTERVALS.0;
+        if let Pacing::Adaptive(control) = &self.pacing {
+            let pace = Pace {
+                clock: &self.clock,
+                stability: lane.engine.traits().stability,
+                allowed: control.steps,
+                declared: self.feedback == Feedback::Declared,
+                open_ended: self.open_ended,
+            };
+            if !last {
+                self.pace.review(lab, &pace, (t, x), scratch)?;
+            }
+            longest = INTERVALS.1;
+        }
+        // Checkpoints start dense, so that a wrong quantity is caught before it can do harm.
+        let (growth, longest) =
+            if verdict == Verdict::Conserved { (0.4, longest) } else { (1.0, BACK_OFF * longest) };
+        let growth = if self.feedback == Feedback::Off { 8.0 } else { growth };
+        self.checkpoint = steps + floor(growth * steps + 1.0).min(longest);
+        Ok(())
+    }
+
+    fn check_conservation(
+        &self,
+        lab: &mut Lab<'_>,
+        x: &[f64],
+        scratch: &mut [f64],
+    ) -> Result<Verdict, Fault> {
+        if self.settings.unchecked || self.feedback == Feedback::Off {
+            return Ok(Verdict::Conserved);
+        }
+        check::conservation(lab, [self.began, self.time()], x, scratch).require(lab)
+    }
+
+    fn check_gains(
+        &mut self,
+        lab: &mut Lab<'_>,
+        lane: &Lane<'_>,
+        x: &[f64],
+        last: bool,
+        scratch: &mut [f64],
+    ) -> Result<(), Fault> {
+        let t = self.time();
+        if self.clock.steps >= self.noise_checkpoint {
+            GainWatch::require_descent(lab, t, x, scratch)?;
+        }
+        if let Pacing::Fixed(step) = self.pacing
+            && self.gains.review(lab, (t, x), lane.engine.traits().stability / step, last, scratch)
+        {
+            return self.blame_gains(lab, lane, scratch).map_or(Ok(()), Err);
+        }
+        Ok(())
+    }
+
+    fn blame_gains(
+        &self,
+        lab: &mut Lab<'_>,
+        lane: &Lane<'_>,
+        scratch: &mut [f64],
+    ) -> Option<Fault> {
+        let (Feedback::Declared, Pacing::Fixed(step)) = (self.feedback, &self.pacing) else {
+            return None;
+        };
+        let times = [step * self.direction, self.time(), self.clock.limit * self.direction];
+        self.gains.blame(lab, times, lane.engine.traits().stability, scratch)
+    }
+
+    /// Explains a lane's trouble, and leaves its last good state in `x`.
+    pub fn explain(
+        &mut self,
+        lab: &mut Lab<'_>,
+        lane: &mut Lane<'_>,
+        x: &mut [f64],
+        scratch: &mut [f64],
+    ) -> Fault {
+        let ([failed], scratch) = carve(scratch, x.len());
+        failed.copy_from_slice(x);
+        lane.engine.read(lane.index, Slot::Start, x);
+        let trouble = core::mem::take(&mut self.clock.trouble);
+        self.fresh = true;
+        if let Pacing::Fixed(_) = self.pacing {
+            self.clock.time = self.clock.previous;
+            self.clock.steps -= 1.0;
+        }
+        let t = self.time();
+        if trouble == Trouble::UNPROJECTED {
+            return fault!(
+                ProjectionFailed,
+                "the projection does not reach its tolerance; use a smaller step, a larger tolerance, or `Feedback::Auto`"
+            );
+        }
+        if let Some(fault) = self.blame_gains(lab, lane, scratch) {
+            return fault;
+        }
+        let (field, step) = match lab.layout.not_finite(failed) {
+            Some((component, _)) => (component.field.name, self.clock.taken),
+            None => (fastest_field(lab, t, x, scratch), self.clock.taken),
+        };
+        let fault = match &self.pacing {
+            Pacing::Fixed(_) => fault!(
+                NotFinite,
+                "`{field}` is not finite after the next step: the solution blows up or leaves the domain of the dynamics, or the \
+                 step is too large; try a smaller step or an adaptive method"
+            ),
+            Pacing::Adaptive(control)
+                if trouble == Trouble::INACCURATE
+                    && control.smallest.is_some_and(|least| step <= 1.5 * least) =>
+            {
+                fault!(
+                    StepTooSmall,
+                    "the tolerance needs a step below `min_step`, for the sake of `{field}`; lower that, or loosen the tolerance"
+                )
+            }
+            Pacing::Adaptive(_) => {
+                let taylor = lane.engine.traits().error_order.is_none();
+                let advice = if taylor {
+                    ". If it only has no Taylor series here, use `Dop853`"
+                } else {
+                    ""
+                };
+                if trouble == Trouble::INACCURATE {
+                    fault!(
+                        StepTooSmall,
+                        "the step has shrunk to {step:.1e}, the least that floats resolve: the solution is singular in `{field}`, as \
+                         in a blow-up or a collision; end the run earlier, for instance with an `Event`{advice}"
+                    )
+                } else {
+                    fault!(
+                        NotFinite,
+                        "even a step of {step:.1e} makes `{field}` not finite: the solution blows up or leaves the domain of the \
+                         dynamics; end the run earlier, for instance with an `Event`{advice}"
+                    )
+                }
+            }
+        };
+        fault.about(field)
+    }
+}
+
+fn floor(value: f64) -> f64 {
+    value as i64 as f64
+}
+
+/// The field that changes fastest for its size.
+fn fastest_field(lab: &mut Lab<'_>, t: f64, x: &[f64], scratch: &mut [f64]) -> &'static str {
+    let ([slope, squares], _) = carve(scratch, x.len());
+    lab.probe.eval(Kernel::Dynamics, t, x, slope);
+    lab.block_squares(x, squares);
+    let speed =
+        |i: usize| if slope[i] == 0.0 { 0.0 } else { (slope[i] / Scalar::sqrt(squares[i])).abs() };
+    let fastest = (0..x.len()).max_by(|&a, &b| speed(a).total_cmp(&speed(b)));
+    fastest
+        .and_then(|i| lab.layout.components().nth(i))
+        .map_or("", |component| component.field.name)
+}

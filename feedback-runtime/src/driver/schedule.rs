@@ -1,0 +1,109 @@
+//! Which points of a run are kept.
+
+use alloc::vec::Vec;
+
+use crate::fault::{Fault, fault, require_finite, require_positive, require_resolvable};
+use crate::number::{Function, Scalar};
+
+/// Which points a solution keeps. The choice never changes the steps that are taken.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Save {
+    /// The start, the end of every step, and the states before and after each change by an event.
+    #[default]
+    Steps,
+    /// Only the point where the run ends.
+    End,
+    /// The start, each multiple of this interval from it, and the point where the run ends.
+    Every(f64),
+    /// These times and no others, each once, in the order of the run whatever their order here.
+    /// The list may be empty. A time outside the span is an error.
+    At(Vec<f64>),
+}
+
+/// All that the user has said about saving.
+#[derive(Clone, Debug)]
+pub struct Saving {
+    /// Which points.
+    pub save: Save,
+    /// Whether to keep every step's interpolant.
+    pub dense: bool,
+    /// The most bytes to keep.
+    pub memory_limit: usize,
+}
+
+impl Default for Saving {
+    fn default() -> Self {
+        Self { save: Save::Steps, dense: false, memory_limit: 1 << 30 }
+    }
+}
+
+/// The times that are still to be saved, multiplied by the direction.
+pub enum Schedule {
+    /// origin + index · interval, for indices below `count`.
+    Grid { origin: f64, interval: f64, index: f64, count: f64 },
+    /// These, the next one last.
+    List(Vec<f64>),
+}
+
+impl Schedule {
+    /// Validates `save` for a span.
+    pub fn new(save: &Save, [t0, t1]: [f64; 2]) -> Result<Self, Fault> {
+        let direction = if t1 < t0 { -1.0 } else { 1.0 };
+        match save {
+            Save::Steps | Save::End => Ok(Self::List(Vec::new())),
+            &Save::Every(interval) => {
+                let reach = t0.abs().max(t1.abs());
+                require_positive("the interval of `Save::Every`", interval)?;
+                require_resolvable("the interval of `Save::Every`", interval, reach)?;
+                // The end is saved in any case, and stands for a multiple within rounding of it.
+                let slack = (4.0 * f64::EPSILON * reach / interval).min(0.25);
+                let count = ((t1 - t0).abs() / interval - slack).apply(Function::Ceil).max(1.0);
+                Ok(Self::Grid { origin: t0 * direction, interval, index: 0.0, count })
+            }
+            Save::At(times) => {
+                for &time in times {
+                    require_finite("a time in `Save::At`", time)?;
+                    if time < t0.min(t1) || time > t0.max(t1) {
+                        return Err(fault!(
+                            InvalidSetting,
+                            "the time {time:?} in `Save::At` is outside the span from {t0:?} to {t1:?}"
+                        ));
+                    }
+                }
+                let mut times: Vec<f64> = times.iter().map(|time| time * direction).collect();
+                times.sort_unstable_by(|a, b| b.total_cmp(a));
+                times.dedup();
+                Ok(Self::List(times))
+            }
+        }
+    }
+
+    /// The next time; infinite if there is none.
+    #[inline]
+    pub fn peek(&self) -> f64 {
+        match *self {
+            Self::Grid { origin, interval, index, count } if index < count => {
+                origin + index * interval
+            }
+            Self::List(ref times) => times.last().copied().unwrap_or(f64::INFINITY),
+            Self::Grid { .. } => f64::INFINITY,
+        }
+    }
+
+    /// Moves on to the time after.
+    pub fn advance(&mut self) {
+        match self {
+            Self::Grid { index, .. } => *index += 1.0,
+            Self::List(times) => drop(times.pop()),
+        }
+    }
+
+    /// How many times remain.
+    pub fn remaining(&self) -> f64 {
+        match self {
+            Self::Grid { index, count, .. } => count - index,
+            Self::List(times) => times.len() as f64,
+        }
+    }
+}

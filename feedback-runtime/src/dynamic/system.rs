@@ -1,0 +1,319 @@
+//! `Equations` as a `System`.
+
+use alloc::{borrow::ToOwned, vec, vec::Vec};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::Equations;
+use crate::fault::{Fault, fault};
+use crate::law::envelope_starts;
+use crate::model::{
+    Element, Extent, Field, FlatState, Gains, Hold, Layout, NoSeries, Operations, Quantity, System,
+};
+use crate::number::{Scalar, from_reals, to_reals};
+
+/// [`Equations`] in the form that solvers accept. Its states are `Vec<f64>`.
+pub struct Dynamic<E> {
+    equations: E,
+    name: &'static str,
+    envelope: usize,
+    fields: Vec<Field>,
+    quantities: Vec<Quantity>,
+    row_starts: Vec<u32>,
+    columns: Vec<u32>,
+    /// The targets, then the gains.
+    constants: Vec<f64>,
+    start: Vec<f64>,
+    has_gains: bool,
+    flaw: Option<Fault>,
+    /// Kernels take `&self`, and must not allocate.
+    scratch: Mutex<Scratch>,
+}
+
+#[derive(Default)]
+struct Scratch {
+    x: Vec<f64>,
+    out: Vec<f64>,
+    values: Vec<f64>,
+    entries: Vec<f64>,
+}
+
+impl<E: Equations> Dynamic<E> {
+    /// Reads the start, the fields, the invariants and their patterns, which are fixed from here on.
+    /// `solve` reports it if they do not fit together.
+    pub fn new(equations: E) -> Self {
+        let start = equations.start();
+        let path = core::any::type_name::<E>().split('<').next().unwrap_or_default();
+        let mut system = Self {
+            name: path.rsplit("::").next().unwrap_or(path),
+            envelope: 0,
+            fields: vec![Field {
+                name: "x",
+                arrays: &[],
+                element: Element::Matrix(start.len(), 1),
+            }],
+            quantities: Vec::new(),
+            row_starts: vec![0],
+            columns: Vec::new(),
+            constants: Vec::new(),
+            has_gains: false,
+            flaw: None,
+            scratch: Mutex::default(),
+            equations,
+            start,
+        };
+        system.flaw = system.describe().err();
+        let (n, m) = (system.start.len(), system.row_starts.len() - 1);
+        let [x, out, values, entries] = [n, n, m, system.columns.len()].map(|len| vec![0.0; len]);
+        let mut first = vec![0; m];
+        envelope_starts(system.layout(), &mut first, &mut vec![0; n]);
+        system.envelope =
+            first.iter().enumerate().map(|(row, &first)| row + 1 - first as usize).sum();
+        system.scratch = Mutex::new(Scratch { x, out, values, entries });
+        system
+    }
+
+    /// The equations.
+    pub fn equations(&self) -> &E {
+        &self.equations
+    }
+
+    /// The equations, to change their parameters.
+    pub fn equations_mut(&mut self) -> &mut E {
+        &mut self.equations
+    }
+
+    /// Fills in the layout. After an error it is still consistent, but has no quantities.
+    fn describe(&mut self) -> Result<(), Fault> {
+        let (n, fields, invariants) =
+            (self.start.len(), self.equations.fields(), self.equations.invariants());
+        let total = fields.iter().fold(0_usize, |total, &(_, len)| total.saturating_add(len));
+        if n == 0 || total != n {
+            return Err(fault!(
+                InvalidSetting,
+                "the start has {n} components and the fields have {total}, but they must have the same positive number"
+            ));
+        }
+        let element = |len| if len == 1 { Element::Scalar } else { Element::Matrix(len, 1) };
+        self.fields = fields
+            .into_iter()
+            .map(|(name, len)| Field { name, arrays: &[], element: element(len) })
+            .collect();
+        let gains: Vec<f64> = invariants.iter().filter_map(|invariant| invariant.gain).collect();
+        let (mut row_starts, mut columns, mut targets) = (vec![0], Vec::new(), Vec::new());
+        for (i, invariant) in invariants.iter().enumerate() {
+            let name = invariant.name;
+            let refuse =
+                |problem: &str| Err(fault!(InvalidSetting, "`{name}` {problem}").about(name));
+            if invariants[..i].iter().any(|other| other.name == name) {
+                return refuse("is the name of two invariants");
+            }
+            if invariant.gain.is_none() && !gains.is_empty() {
+                return refuse(
+                    "has no gain, though others have; give gains for all invariants or for none",
+                );
+            }
+            if invariant.hold == Hold::Target && invariant.target.len() != invariant.len {
+                return refuse("needs one target for each of its components");
+            }
+            for component in 0..invariant.len {
+                let pattern =
+                    self.equations.pattern(targets.len()).unwrap_or_else(|| (0..n).collect());
+                if !pattern.is_sorted_by(|a, b| a < b)
+                    || pattern.last().is_some_and(|&last| last >= n)
+                {
+                    return refuse(
+                        "has a pattern that is not a strictly ascending list of state components",
+                    );
+                }
+                if columns.len() + pattern.len() > 1 << 28 {
+                    return refuse("makes the Jacobian too large; give its rows a `pattern`");
+                }
+                columns.extend(pattern.into_iter().map(|column| column as u32));
+                row_starts.push(columns.len() as u32);
+                targets.push(invariant.target.get(component).copied().unwrap_or(0.0));
+            }
+        }
+        self.quantities = invariants
+            .iter()
+            .map(|&super::Invariant { name, len, hold, .. }| Quantity { name, len, hold })
+            .collect();
+        (self.row_starts, self.columns, self.has_gains) = (row_starts, columns, !gains.is_empty());
+        self.constants = [targets, gains].concat();
+        Ok(())
+    }
+
+    /// The scratch space, holding `x`.
+    fn load<T: Scalar<Real = f64>>(&self, x: &[T]) -> MutexGuard<'_, Scratch> {
+        let mut scratch = self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
+        to_reals(x, &mut scratch.x);
+        scratch
+    }
+
+    /// Turns `values` into K(f − f₀), and returns V.
+    fn weigh<T: Scalar<Real = f64>>(&self, c: &[T], t: f64, scratch: &mut Scratch) -> f64 {
+        self.equations.values(t, &scratch.x, &mut scratch.values);
+        let (gains, mut lyapunov) = (&c[1 + scratch.values.len()..], 0.0);
+        for ((_, rows), gain) in self.layout().quantity_ranges().zip(gains) {
+            for row in rows {
+                let residual = scratch.values[row] - c[1 + row].real();
+                scratch.values[row] = gain.real() * residual;
+                lyapunov += 0.5 * gain.real() * residual * residual;
+            }
+        }
+        lyapunov
+    }
+
+    /// Adds `factor` · ∇V to `scratch.out`.
+    fn add_gradient<T: Scalar<Real = f64>>(
+        &self,
+        c: &[T],
+        t: f64,
+        factor: f64,
+        scratch: &mut Scratch,
+    ) {
+        self.weigh(c, t, scratch);
+        let (Scratch { x, out, values, entries }, layout) = (scratch, self.layout());
+        entries.fill(0.0);
+        self.equations.jacobian(t, x, entries);
+        for (row, value) in values.iter().enumerate() {
+            for at in layout.row(row) {
+                out[self.columns[at] as usize] += factor * value * entries[at];
+            }
+        }
+    }
+}
+
+/// A length known at run time, stored on the heap.
+pub struct Runtime;
+
+impl Extent for Runtime {
+    type Array<T: Copy + Send + Sync + 'static> = Vec<T>;
+    const LEN: Option<usize> = None;
+    fn filled<T: Copy + Send + Sync + 'static>(len: usize, value: T) -> Vec<T> {
+        vec![value; len]
+    }
+}
+
+impl FlatState<f64> for Vec<f64> {
+    const FIELDS: &'static [Field] = &[];
+    fn unpack(x: &[f64]) -> Self {
+        x.to_vec()
+    }
+    fn pack(&self, x: &mut [f64]) {
+        x[..self.len()].copy_from_slice(self);
+    }
+    fn refill(&mut self, x: &[f64]) {
+        x.clone_into(self);
+    }
+    fn has_len(&self, len: usize) -> bool {
+        self.len() == len
+    }
+}
+
+impl<E: Equations> System for Dynamic<E> {
+    type Real = f64;
+    type State = Vec<f64>;
+    type Dimension = Runtime;
+    type Components = Runtime;
+    type Constants = Runtime;
+    type Blocks = Runtime;
+    type Entries = Runtime;
+    type Envelope = Runtime;
+    type PlainSeries = NoSeries;
+    type FeedbackSeries = NoSeries;
+
+    const GAINS: Gains = Gains::Each;
+    const HAS_QUANTITIES: bool = true;
+    const LANES: bool = false;
+    const TANGENT: Result<(), &'static str> = Err("Equations::dynamics");
+    const OPERATIONS: Operations =
+        Operations { dynamics: usize::MAX, field: usize::MAX, jacobian: usize::MAX, correction: 0 };
+
+    fn layout(&self) -> Layout<'_> {
+        let Self { fields, quantities, row_starts, columns, .. } = self;
+        Layout {
+            name: self.name,
+            fields,
+            quantities,
+            parameters: &[],
+            row_starts,
+            columns,
+            positions: None,
+        }
+    }
+
+    fn has_gains(&self) -> bool {
+        self.has_gains
+    }
+
+    fn validate(&self) -> Result<(), Fault> {
+        if let Some(flaw) = &self.flaw {
+            return Err(flaw.clone());
+        }
+        Ok(())
+    }
+
+    fn envelope(&self) -> usize {
+        self.envelope
+    }
+
+    fn start(&self, x: &mut [f64]) {
+        x.copy_from_slice(&self.start);
+    }
+
+    fn constants(&self, direction: f64, c: &mut [f64]) {
+        c[0] = direction;
+        c[1..=self.constants.len()].copy_from_slice(&self.constants);
+    }
+
+    fn dynamics<T: Scalar<Real = f64>>(&self, _: &[T], t: T, x: &[T], rate: &mut [T]) {
+        let Scratch { x, out, .. } = &mut *self.load(x);
+        out.fill(0.0);
+        self.equations.dynamics(t.real(), x, out);
+        from_reals(out, rate);
+    }
+
+    fn quantities<T: Scalar<Real = f64>>(&self, _: &[T], t: T, x: &[T], out: &mut [T]) {
+        let Scratch { x, values, .. } = &mut *self.load(x);
+        self.equations.values(t.real(), x, values);
+        from_reals(values, out);
+    }
+
+    fn jacobian<T: Scalar<Real = f64>>(
+        &self,
+        c: &[T],
+        t: T,
+        x: &[T],
+        f: &mut [T],
+        j: &mut [T],
+        rates: &mut [T],
+    ) {
+        self.quantities(c, t, x, f);
+        let Scratch { x, values, entries, .. } = &mut *self.load(x);
+        entries.fill(0.0);
+        self.equations.jacobian(t.real(), x, entries);
+        from_reals(entries, j);
+        values.fill(0.0);
+        self.equations.time_derivatives(t.real(), x, values);
+        from_reals(values, rates);
+    }
+
+    fn field<T: Scalar<Real = f64>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+        let scratch = &mut *self.load(x);
+        scratch.out.fill(0.0);
+        self.equations.dynamics(t.real(), &scratch.x, &mut scratch.out);
+        self.add_gradient(c, t.real(), -c[0].real(), scratch);
+        from_reals(&scratch.out, out);
+    }
+
+    fn gradient<T: Scalar<Real = f64>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+        let scratch = &mut *self.load(x);
+        scratch.out.fill(0.0);
+        self.add_gradient(c, t.real(), 1.0, scratch);
+        from_reals(&scratch.out, out);
+    }
+
+    fn lyapunov<T: Scalar<Real = f64>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+        out[0] = t.external(self.weigh(c, t.real(), &mut self.load(x)));
+    }
+}

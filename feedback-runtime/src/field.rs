@@ -1,0 +1,142 @@
+//! The feedback field alone, for other solvers and for study.
+
+use crate::check::{Storage, check_constants, check_state, take_targets};
+use crate::driver::Current;
+use crate::engine::write_lane;
+use crate::fault::{Fault, fault, require_finite};
+use crate::model::{Array, Extent, FlatState, Sizes, System, Vector};
+use crate::number::Real;
+use crate::settings::{Feedback, Settings};
+
+/// The vector field X − ∇V with the declared gains, for time that runs forwards.
+///
+/// Integrals have as targets their values at the system's starting state. Neither the constraints
+/// at that state nor conservation are checked. The arithmetic is that of
+/// [`Arithmetic::Portable`](crate::Arithmetic::Portable).
+pub struct FeedbackField<S: System> {
+    pub(crate) system: S,
+    pub(crate) constants: Array<S::Constants, S::Real>,
+    pub(crate) has_feedback: bool,
+    pub(crate) t0: f64,
+    sizes: Sizes,
+}
+
+impl<S: System> FeedbackField<S> {
+    /// The field for a run that starts at time `t0`.
+    ///
+    /// # Errors
+    ///
+    /// If the system has quantities but no gains, if a gain is not positive, or if a parameter, the
+    /// start or a quantity there is not finite.
+    pub fn new(system: S, t0: f64) -> Result<Self, Fault> {
+        Self::with(system, t0, Feedback::Declared)
+    }
+
+    /// The plain field X, which needs no gains. V is zero.
+    ///
+    /// # Errors
+    ///
+    /// If a parameter, the start or a quantity there is not finite.
+    pub fn plain(system: S, t0: f64) -> Result<Self, Fault> {
+        Self::with(system, t0, Feedback::Off)
+    }
+
+    fn with(system: S, t0: f64, feedback: Feedback) -> Result<Self, Fault> {
+        system.validate()?;
+        require_finite("the start time", t0)?;
+        let settings = Settings { feedback: Some(feedback), ..Settings::default() };
+        let has_feedback = settings.feedback_for(&system)? == Feedback::Declared;
+        let sizes = Sizes::of(&system);
+        let start = Current::new(&system, &sizes).x;
+        let mut constants = S::Constants::filled(sizes.constants, S::Real::of(0.0));
+        Storage::new(&system, &sizes).open(&system, |lab, _| {
+            lab.probe.reload(1.0);
+            check_constants(lab, has_feedback)?;
+            check_state(lab.layout, start.as_ref())?;
+            take_targets(lab, t0, start.as_ref())?;
+            write_lane(constants.as_mut(), 0, lab.probe.constants());
+            Ok::<_, Fault>(())
+        })?;
+        Ok(Self { system, constants, has_feedback, t0, sizes })
+    }
+
+    /// The number of floats in a state.
+    pub fn dimension(&self) -> usize {
+        self.sizes.dimension
+    }
+
+    /// The starting state.
+    pub fn start(&self) -> S::State {
+        Current::new(&self.system, &self.sizes).state().clone()
+    }
+
+    /// The start time.
+    pub fn start_time(&self) -> f64 {
+        self.t0
+    }
+
+    /// X − ∇V, or X − A∇V if the declaration has a metric.
+    #[inline]
+    pub fn eval(&self, t: f64, state: &S::State) -> S::State {
+        let (x, mut out) = self.flatten(state);
+        self.rate(t, x.as_ref(), out.as_mut());
+        S::State::unpack(out.as_ref())
+    }
+
+    /// [`eval`](Self::eval) on the [flat form](FlatState) of a state.
+    ///
+    /// # Errors
+    ///
+    /// If the length of a slice is not the [`dimension`](Self::dimension).
+    #[inline]
+    pub fn eval_flat(&self, t: f64, x: &[S::Real], out: &mut [S::Real]) -> Result<(), Fault> {
+        let n = S::Dimension::LEN.unwrap_or(self.sizes.dimension);
+        if x.len() != n || out.len() != n {
+            return Err(fault!(
+                InvalidSetting,
+                "a state has {n} components, but the slices have {} and {}",
+                x.len(),
+                out.len()
+            ));
+        }
+        self.rate(t, x, out);
+        Ok(())
+    }
+
+    /// ∇V.
+    pub fn gradient(&self, t: f64, state: &S::State) -> S::State {
+        let (x, mut out) = self.flatten(state);
+        if self.has_feedback {
+            self.system.gradient(self.constants.as_ref(), S::Real::of(t), x.as_ref(), out.as_mut());
+        }
+        S::State::unpack(out.as_ref())
+    }
+
+    /// V.
+    pub fn lyapunov(&self, t: f64, state: &S::State) -> S::Real {
+        let ((x, _), mut out) = (self.flatten(state), [S::Real::of(0.0)]);
+        if self.has_feedback {
+            self.system.lyapunov(self.constants.as_ref(), S::Real::of(t), x.as_ref(), &mut out);
+        }
+        out[0]
+    }
+
+    #[inline]
+    pub(crate) fn rate(&self, t: f64, x: &[S::Real], out: &mut [S::Real]) {
+        if self.has_feedback {
+            self.system.field(self.constants.as_ref(), S::Real::of(t), x, out);
+        } else {
+            self.system.dynamics(self.constants.as_ref(), S::Real::of(t), x, out);
+        }
+    }
+
+    /// The flat state, which is NaN for one of the wrong length, and zeros for a result.
+    #[inline]
+    fn flatten(&self, state: &S::State) -> (Vector<S, S::Real>, Vector<S, S::Real>) {
+        let mut x = self.sizes.vector::<S, _>(S::Real::of(f64::NAN));
+        if state.has_len(self.sizes.dimension) {
+            state.pack(x.as_mut());
+        }
+        (x, self.sizes.vector::<S, _>(S::Real::of(0.0)))
+    }
+}

@@ -1,0 +1,139 @@
+//! Dormand and Prince's method of order 5, with its error estimate and dense output.
+//!
+//! Hairer, Nørsett and Wanner, *Solving Ordinary Differential Equations I*, sections II.5 and II.6.
+
+use super::control::adaptive_method;
+use super::tableau::{add_weighted, weighted};
+use super::{Method, Pacing, Setup, Tableau};
+use crate::engine::{Adapting, AdaptiveStep, Interval, LastStep, Tolerances, read_lane};
+use crate::fault::Fault;
+use crate::law::VectorField;
+use crate::model::{System, Vector};
+use crate::number::{Lanes, Real};
+
+/// Without the seventh stage, which is the slope at the end of the step.
+const TABLEAU: Tableau<6> = Tableau::from_rows(
+    [
+        &[],
+        &[1.0 / 5.0],
+        &[3.0 / 40.0, 9.0 / 40.0],
+        &[44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0],
+        &[19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0],
+        &[9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0],
+    ],
+    [35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
+    [0.0, 1.0 / 5.0, 3.0 / 10.0, 4.0 / 5.0, 8.0 / 9.0, 1.0],
+);
+/// The weights minus those of the embedded method of order 4.
+const ERROR: [f64; 7] = [
+    71.0 / 57600.0,
+    0.0,
+    -71.0 / 16695.0,
+    71.0 / 1920.0,
+    -17253.0 / 339200.0,
+    22.0 / 525.0,
+    -1.0 / 40.0,
+];
+/// The weights of θ²(1−θ)², which dense output adds to the cubic Hermite interpolant.
+const BUMP: [f64; 7] = [
+    -12715105075.0 / 11282082432.0,
+    0.0,
+    87487479700.0 / 32700410799.0,
+    -10690763975.0 / 1880347072.0,
+    701980252875.0 / 199316789632.0,
+    -1453857185.0 / 822651844.0,
+    69997945.0 / 29380423.0,
+];
+
+adaptive_method!(
+    /// The adaptive Dormand–Prince method of order 5, with dense output of order 4.
+    Dopri5
+);
+
+/// The slopes of one step.
+pub struct Slopes<S: System, T: Lanes>([Vector<S, T>; 7]);
+
+impl<S: System> Method<S> for Dopri5 {
+    type Scheme<T: Lanes<Real = S::Real>> = Adapting<S, T, Slopes<S, T>>;
+
+    fn pacing(&self, setup: &Setup<'_>) -> Result<Pacing, Fault> {
+        self.control.pacing(setup.layout, <S::Real as Real>::EPSILON)
+    }
+
+    fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
+        let slopes = Slopes(core::array::from_fn(|_| setup.sizes.vector::<S, _>(zero)));
+        Adapting::new(slopes, &self.control, setup, zero)
+    }
+}
+
+impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Slopes<S, T> {
+    const ERROR_ORDER: Option<usize> = Some(5);
+    const EVALUATIONS: usize = 6;
+
+    #[inline(always)]
+    fn attempt(
+        &mut self,
+        field: impl VectorField<S, T>,
+        interval: Interval<T::Wide>,
+        (start, slope, end): (&[T], &[T], &mut [T]),
+        tolerances: &Tolerances<S>,
+    ) -> T::Wide {
+        let (k, h) = (&mut self.0, T::narrow(interval.length));
+        k[0].as_mut().copy_from_slice(slope);
+        TABLEAU.stages(field, interval, start, k, end);
+        TABLEAU.advance(h, start, k, end);
+        field.eval(interval.to, end, k[6].as_mut());
+        let zero = h.constant(0.0);
+        let mut square = zero;
+        for (i, (&start, &end)) in start.iter().zip(&*end).enumerate() {
+            let scale = h / tolerances.allowed(i, start.abs().larger(end.abs()));
+            let error = weighted(&ERROR, k, i).unwrap_or(zero) * scale;
+            square = error.mul_add(error, square);
+        }
+        (square * h.constant(1.0 / start.len() as f64)).widen()
+    }
+
+    #[inline(always)]
+    fn end_slope(&self) -> Option<&[T]> {
+        Some(self.0[6].as_ref())
+    }
+
+    fn stability_and_degree(&self) -> (f64, usize) {
+        (3.3, 4)
+    }
+
+    fn dense(&self, lane: usize, step: LastStep<'_>, polynomial: &mut [f64]) -> usize {
+        let (n, h, k) = (step.start.len(), step.interval.length, step.scratch);
+        for (slope, out) in self.0.iter().zip(k.chunks_exact_mut(n)) {
+            read_lane(slope.as_ref(), lane, out);
+        }
+        polynomial.fill(0.0);
+        add_weighted(h, &TABLEAU.b, k, &mut polynomial[n..2 * n]);
+        add_weighted(h, &BUMP, k, &mut polynomial[4 * n..]);
+        for (i, &x) in step.start.iter().enumerate() {
+            let (change, bump) = (polynomial[n + i], polynomial[4 * n + i]);
+            let (first, last) = (h * k[i], h * k[6 * n + i]);
+            polynomial[i] = x;
+            polynomial[n + i] = first;
+            polynomial[2 * n + i] = 3.0 * change - 2.0 * first - last + bump;
+            polynomial[3 * n + i] = first + last - 2.0 * (change + bump);
+        }
+        0
+    }
+}
+
+#[cfg(all(test, feature = "std"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_method_and_its_embedded_one_have_orders_5_and_4() {
+        let Tableau { a, b, c } = TABLEAU;
+        let weights = core::array::from_fn(|i| b.get(i).copied().unwrap_or(0.0));
+        let rows = core::array::from_fn(|i| a.get(i).unwrap_or(&b).as_slice());
+        let full = Tableau::<7>::from_rows(rows, weights, core::array::from_fn(|i| c[i.min(5)]));
+        assert_eq!(full.validate(), Ok(()));
+        assert_eq!(full.order_of(&weights), 5);
+        assert_eq!(full.order_of(&core::array::from_fn::<_, 7, _>(|i| weights[i] - ERROR[i])), 4);
+    }
+}

@@ -1,0 +1,159 @@
+//! Explicit Runge–Kutta methods with a fixed step.
+//!
+//! The tableaux are those of Hairer, Nørsett and Wanner, *Solving Ordinary Differential
+//! Equations I*, section II.1.
+
+use super::{Method, Pacing, Setup, Tableau, fixed_step_method};
+use crate::engine::{FixedStep, Interval, Marching};
+use crate::fault::Fault;
+use crate::law::VectorField;
+use crate::model::{System, Vector};
+use crate::number::{Lanes, Scalar};
+
+/// Where the coefficients come from: a constant, or the user.
+pub trait Coefficients<const N: usize> {
+    fn tableau(&self) -> &Tableau<N>;
+    /// See `Traits`.
+    fn stability(&self) -> f64;
+}
+
+/// The slopes of one step.
+pub struct Stages<S: System, T: Lanes, C, const N: usize> {
+    coefficients: C,
+    pub(super) k: [Vector<S, T>; N],
+}
+
+impl<S: System, T: Lanes, C, const N: usize> Stages<S, T, C, N> {
+    pub(super) fn new(coefficients: C, setup: &Setup<'_>, zero: T) -> Self {
+        Self { coefficients, k: core::array::from_fn(|_| setup.sizes.vector::<S, _>(zero)) }
+    }
+}
+
+impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> FixedStep<S, T>
+    for Stages<S, T, C, N>
+{
+    #[inline(always)]
+    fn step(
+        &mut self,
+        field: impl VectorField<S, T>,
+        interval: Interval<T::Wide>,
+        start: &[T],
+        end: &mut [T],
+    ) -> T::Wide {
+        if const { N == 1 } {
+            field.eval_inline(T::narrow(interval.from), start, self.k[0].as_mut());
+        } else {
+            field.eval(interval.from, start, self.k[0].as_mut());
+        }
+        let tableau = self.coefficients.tableau();
+        tableau.stages(field, interval, start, &mut self.k, end);
+        tableau.advance(T::narrow(interval.length), start, &self.k, end);
+        interval.length.constant(N as f64)
+    }
+
+    fn stability(&self) -> f64 {
+        self.coefficients.stability()
+    }
+}
+
+macro_rules! classical {
+    ($(#[$doc:meta])* $name:ident, $stages:literal, $stability:literal, $rows:expr, $b:expr, $c:expr) => {
+        fixed_step_method!($(#[$doc])* $name);
+
+        impl Coefficients<$stages> for $name {
+            #[inline(always)]
+            fn tableau(&self) -> &Tableau<$stages> {
+                &const { Tableau::from_rows($rows, $b, $c) }
+            }
+            fn stability(&self) -> f64 {
+                $stability
+            }
+        }
+
+        impl<S: System> Method<S> for $name {
+            type Scheme<T: Lanes<Real = S::Real>> = Marching<Stages<S, T, Self, $stages>>;
+            fn pacing(&self, _: &Setup<'_>) -> Result<Pacing, Fault> {
+                Pacing::fixed(self.step)
+            }
+            fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
+                Marching(Stages::new(*self, setup, zero), self.step)
+            }
+        }
+    };
+}
+
+classical!(
+    /// The explicit Euler method, of order 1.
+    Euler, 1, 2.0, [&[]], [1.0], [0.0]
+);
+classical!(
+    /// Heun's method, the explicit trapezoidal rule, of order 2.
+    Heun, 2, 2.0, [&[], &[1.0]], [0.5, 0.5], [0.0, 1.0]
+);
+classical!(
+    /// The classical Runge–Kutta method, of order 4.
+    Rk4, 4, 2.78,
+    [&[], &[0.5], &[0.0, 0.5], &[0.0, 0.0, 1.0]],
+    [1.0 / 6.0, 1.0 / 3.0, 1.0 / 3.0, 1.0 / 6.0],
+    [0.0, 0.5, 0.5, 1.0]
+);
+
+/// The explicit Runge–Kutta method of a [`Tableau`], with a fixed step.
+///
+/// ```
+/// use feedback_runtime::{RungeKutta, Tableau};
+///
+/// let midpoint = Tableau::new([[0.0, 0.0], [0.5, 0.0]], [0.0, 1.0], [0.0, 0.5]);
+/// let method = RungeKutta::step(midpoint, 0.01);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RungeKutta<const N: usize> {
+    tableau: Tableau<N>,
+    step: f64,
+}
+
+impl<const N: usize> RungeKutta<N> {
+    /// Steps of this length. The last one is shortened to end exactly at the end time.
+    pub const fn step(tableau: Tableau<N>, step: f64) -> Self {
+        Self { tableau, step }
+    }
+}
+
+impl<const N: usize> Coefficients<N> for Tableau<N> {
+    #[inline(always)]
+    fn tableau(&self) -> &Tableau<N> {
+        self
+    }
+    fn stability(&self) -> f64 {
+        Tableau::stability(self)
+    }
+}
+
+impl<S: System, const N: usize> Method<S> for RungeKutta<N> {
+    type Scheme<T: Lanes<Real = S::Real>> = Marching<Stages<S, T, Tableau<N>, N>>;
+    fn pacing(&self, _: &Setup<'_>) -> Result<Pacing, Fault> {
+        self.tableau.validate()?;
+        Pacing::fixed(self.step)
+    }
+    fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
+        Marching(Stages::new(self.tableau, setup, zero), self.step)
+    }
+}
+
+#[cfg(all(test, feature = "std"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tableaux_meet_the_conditions_of_their_orders_and_no_more() {
+        fn check<const N: usize>(method: impl Coefficients<N>, order: usize) {
+            let tableau = method.tableau();
+            assert_eq!(tableau.validate(), Ok(()));
+            assert_eq!(tableau.order_of(&tableau.b), order);
+            assert!((Tableau::stability(tableau) - method.stability()).abs() < 0.05);
+        }
+        check(Euler::step(1.0), 1);
+        check(Heun::step(1.0), 2);
+        check(Rk4::step(1.0), 4);
+    }
+}

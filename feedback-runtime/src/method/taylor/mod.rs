@@ -1,0 +1,187 @@
+//! The Taylor method: it expands the solution with the generated recurrences, and steps as far as
+//! the last two terms allow.
+//!
+//! The approach is that of Jorba and Zou, *A software package for the numerical integration of
+//! ODEs by means of high-order Taylor methods* (2005). The order is higher than theirs: with the
+//! convolutions vectorised, the cost of a step grows about linearly with it.
+
+mod expansion;
+mod sums;
+
+use expansion::{Expansion, MAX_ORDER};
+
+use super::control::adaptive_method;
+use super::{Method, Pacing, Setup};
+use crate::engine::{Adapting, AdaptiveStep, Interval, LastStep, Tolerances};
+use crate::fault::{Fault, fault};
+use crate::law::VectorField;
+use crate::model::{Series, Smoothness, System, Vector};
+use crate::number::{Function, Lanes, Real, Scalar, inverse_root};
+
+/// The last terms are held to this share of the tolerance. That gives about the accuracy which
+/// other Taylor integrators, and the Runge–Kutta methods, deliver for the same tolerance.
+const STRICTNESS: f64 = 0.005;
+/// A step exceeds the one before by no more than this, whatever the coefficients say.
+const GROWTH: f64 = 1000.0;
+
+adaptive_method!(
+    /// The adaptive Taylor method, whose order follows the tolerance.
+    ///
+    /// It needs dynamics that have a Taylor series: no branch on the state or the time, and no
+    /// call of the user's own functions with them. Other systems get an error.
+    Taylor
+);
+
+fn order_for(tolerance: f64) -> usize {
+    let digits = -tolerance.apply(Function::Log10);
+    ((8.0 + 1.2 * digits) as usize).clamp(8, MAX_ORDER)
+}
+
+impl<S: System> Method<S> for Taylor {
+    type Scheme<T: Lanes<Real = S::Real>> = Adapting<S, T, Polynomial<S, T>>;
+
+    fn pacing(&self, setup: &Setup<'_>) -> Result<Pacing, Fault> {
+        let pacing = self.control.pacing(setup.layout, 0.25 * <S::Real as Real>::EPSILON)?;
+        let smoothness = if setup.field_has_feedback() {
+            S::FeedbackSeries::SMOOTHNESS
+        } else {
+            S::PlainSeries::SMOOTHNESS
+        };
+        match smoothness {
+            Smoothness::Not(reason) => Err(fault!(
+                UnsuitableMethod,
+                "the Taylor method cannot expand this system: {reason}; use `Dop853`"
+            )),
+            _ => Ok(pacing),
+        }
+    }
+
+    fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
+        let vector = || setup.sizes.vector::<S, _>(zero);
+        let polynomial = Polynomial {
+            expansion: Expansion::new(order_for(self.control.relative), setup, zero),
+            unit: zero.widen(),
+            reach: zero.widen(),
+            carry: vector(),
+            new_carry: vector(),
+            derivative: vector(),
+            slope: vector(),
+        };
+        Adapting::new(polynomial, &self.control, setup, zero)
+    }
+}
+
+/// The series at the start of a step, and what evaluating it needs.
+pub struct Polynomial<S: System, T: Lanes> {
+    expansion: Expansion<S, T>,
+    /// The signed time in which the series is written. It is near the step, so that coefficients
+    /// neither overflow nor underflow in any units.
+    unit: T::Wide,
+    /// The longest step that meets the tolerance, in that unit.
+    reach: T::Wide,
+    /// What rounding took from the state, to be added in the next step.
+    carry: Vector<S, T>,
+    new_carry: Vector<S, T>,
+    derivative: Vector<S, T>,
+    slope: Vector<S, T>,
+}
+
+impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T> {
+    const ERROR_ORDER: Option<usize> = None;
+    const EVALUATIONS: usize = 2;
+    const USES_SLOPE: bool = false;
+
+    #[inline(always)]
+    fn propose(
+        &mut self,
+        field: impl VectorField<S, T>,
+        [t, unit, rejected]: [T::Wide; 3],
+        x: &[T],
+        tolerances: &Tolerances<S>,
+    ) -> T::Wide {
+        self.unit = unit;
+        self.expansion.expand(field, T::narrow(t), T::narrow(unit), x);
+        let order = self.expansion.order();
+        let (last, before) = (self.expansion.term(order), self.expansion.term(order - 1));
+        let zero = T::narrow(t).constant(0.0);
+        let mut sizes = [zero; 2];
+        for (i, &x) in x.iter().enumerate() {
+            let scale = zero.constant(1.0 / STRICTNESS) / tolerances.allowed(i, x.abs());
+            sizes[0] = sizes[0].larger(last[i].abs() * scale);
+            sizes[1] = sizes[1].larger(before[i].abs() * scale);
+        }
+        // Two terms, because every other one vanishes in an even or odd solution.
+        let last = inverse_root(sizes[0].widen(), 1.0 / order as f64);
+        self.reach = last.smaller(inverse_root(sizes[1].widen(), 1.0 / (order - 1) as f64));
+        let most = rejected.select(t.constant(1.0), t.constant(GROWTH));
+        self.reach.larger(t.constant(1.0 / GROWTH)).smaller(most) * unit.abs()
+    }
+
+    #[inline(always)]
+    fn attempt(
+        &mut self,
+        field: impl VectorField<S, T>,
+        interval: Interval<T::Wide>,
+        (start, _, end): (&[T], &[T], &mut [T]),
+        tolerances: &Tolerances<S>,
+    ) -> T::Wide {
+        let fraction = interval.length / self.unit;
+        let s = T::narrow(fraction);
+        self.expansion.increment(s, end, self.derivative.as_mut());
+        for (i, (end, &x)) in end.iter_mut().zip(start).enumerate() {
+            // Knuth's two-sum.
+            let change = end.mul_add(s, self.carry.as_ref()[i]);
+            *end = x + change;
+            let moved = *end - x;
+            self.new_carry.as_mut()[i] = (x - (*end - moved)) + (change - moved);
+        }
+
+        // Small last terms do not prove a small error: a series may resume after a run of zeros,
+        // or carry a square root on to the wrong branch. Both leave a defect at the step's end.
+        field.eval(interval.to, end, self.slope.as_mut());
+        let h = T::narrow(interval.length);
+        let share = s.constant(1.0 / self.expansion.order() as f64);
+        let rounding = s.constant(1000.0 * <S::Real as Real>::EPSILON);
+        let mut square = s.constant(0.0);
+        for (i, (&start, &end)) in start.iter().zip(&*end).enumerate() {
+            let size = start.abs().larger(end.abs());
+            let scale = share / size.mul_add(rounding, tolerances.allowed(i, size));
+            let defect =
+                self.derivative.as_ref()[i].mul_add(s, -(self.slope.as_ref()[i] * h)) * scale;
+            square = defect.mul_add(defect, square);
+        }
+        // Rounding the time may lengthen a step a little. The smallest step may lengthen it a lot.
+        let overreach = (self.reach * fraction.constant(1.2)).less(fraction);
+        square.widen() + overreach + overreach
+    }
+
+    #[inline(always)]
+    fn commit(&mut self, accepted: T) {
+        for (carry, &new) in self.carry.as_mut().iter_mut().zip(self.new_carry.as_ref()) {
+            *carry = accepted.select(new, *carry);
+        }
+    }
+
+    fn restart(&mut self, lane: usize) {
+        for carry in self.carry.as_mut() {
+            carry.set_lane(lane, 0.0);
+        }
+    }
+
+    /// A partial sum of e⁻ᶻ of degree p stays within one up to about z = p/e + 1.4.
+    fn stability_and_degree(&self) -> (f64, usize) {
+        let order = self.expansion.order();
+        (0.37 * order as f64 + 1.4, order)
+    }
+
+    fn dense(&self, lane: usize, step: LastStep<'_>, polynomial: &mut [f64]) -> usize {
+        let (fraction, mut scale) = (step.interval.length / self.unit.lane(lane), 1.0);
+        for (power, out) in polynomial.chunks_exact_mut(step.start.len()).enumerate() {
+            for (out, coefficient) in out.iter_mut().zip(self.expansion.term(power)) {
+                *out = coefficient.lane(lane) * scale;
+            }
+            scale *= fraction;
+        }
+        0
+    }
+}

@@ -1,0 +1,132 @@
+//! The two Störmer–Verlet schemes, for q̇ = u(t, p), ṗ = w(t, q).
+//!
+//! They are (VI.3.4) and (VI.3.5) in Hairer, Lubich and Wanner, *Geometric Numerical Integration*.
+
+use super::{Method, Pacing, Setup, fixed_step_method};
+use crate::engine::{FixedStep, Interval, Marching};
+use crate::fault::{Fault, fault};
+use crate::law::VectorField;
+use crate::model::{System, Vector};
+use crate::number::{Lanes, Scalar};
+
+/// The storage of either scheme.
+pub struct Leapfrog<S: System, T: Lanes, const KICK_FIRST: bool> {
+    rate: Vector<S, T>,
+    /// The force at the end of the last step, and the time and state that it belongs to.
+    force: Vector<S, T>,
+    forced_at: (T::Wide, Vector<S, T>),
+}
+
+macro_rules! verlet {
+    ($(#[$doc:meta])* $name:ident, $kick_first:literal) => {
+        fixed_step_method!(
+            $(#[$doc])*
+            ///
+            /// It is symplectic and of order 2. The state must split into positions, whose rates
+            /// depend only on velocities, and velocities, whose rates depend only on positions.
+            /// X − ∇V does not split so: `Feedback::Declared` follows each step as an Euler step
+            /// of −∇V.
+            $name
+        );
+
+        impl<S: System> Method<S> for $name {
+            type Scheme<T: Lanes<Real = S::Real>> = Marching<Leapfrog<S, T, $kick_first>>;
+            fn pacing(&self, setup: &Setup<'_>) -> Result<Pacing, Fault> {
+                pacing(self.step, setup)
+            }
+            fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
+                let vector = || setup.sizes.vector::<S, _>(zero);
+                let forced_at = (zero.widen().constant(f64::NAN), vector());
+                Marching(Leapfrog { rate: vector(), force: vector(), forced_at }, self.step)
+            }
+        }
+    };
+}
+
+verlet!(
+    /// Störmer–Verlet A: half a kick, a drift, half a kick.
+    VerletA, true
+);
+verlet!(
+    /// Störmer–Verlet B: half a drift, a kick, half a drift.
+    VerletB, false
+);
+
+fn pacing(step: f64, setup: &Setup<'_>) -> Result<Pacing, Fault> {
+    if setup.layout.positions.is_none() {
+        return Err(fault!(
+            UnsuitableMethod,
+            "Störmer–Verlet needs a declaration whose state splits into positions, with rates that depend only on \
+             velocities, and velocities, with rates that depend only on positions; `{}` does not, so use `Rk4` or `Dop853`",
+            setup.layout.name
+        ));
+    }
+    Pacing::fixed(step)
+}
+
+/// Adds h · rate to the positions, or to the other components.
+#[inline(always)]
+fn shift<T: Scalar>(x: &mut [T], rate: &[T], h: T, positions: &[bool], side: bool) {
+    for ((x, &rate), &position) in x.iter_mut().zip(rate).zip(positions) {
+        if position == side {
+            *x = rate.mul_add(h, *x);
+        }
+    }
+}
+
+impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T>
+    for Leapfrog<S, T, KICK_FIRST>
+{
+    const ANY_FIELD: bool = false;
+
+    #[inline(always)]
+    fn step(
+        &mut self,
+        field: impl VectorField<S, T>,
+        interval: Interval<T::Wide>,
+        start: &[T],
+        x: &mut [T],
+    ) -> T::Wide {
+        let (system, constants) = (field.system(), field.constants());
+        let positions = system.layout().positions.unwrap_or_default();
+        let (h, rate, force) =
+            (T::narrow(interval.length), self.rate.as_mut(), self.force.as_mut());
+        let (half, one) = (h * h.constant(0.5), interval.length.constant(1.0));
+        x.copy_from_slice(start);
+        if !KICK_FIRST {
+            system.velocities(constants, T::narrow(interval.from), x, rate);
+            shift(x, rate, half, positions, true);
+            field.eval(interval.at(0.5), x, force);
+            shift(x, force, h, positions, false);
+            system.velocities(constants, T::narrow(interval.to), x, rate);
+            shift(x, rate, half, positions, true);
+            return one;
+        }
+        // The last step's force serves again unless something has moved the positions since.
+        let mut known = T::narrow(self.forced_at.0.equal(interval.from));
+        for ((&x, &before), &position) in x.iter().zip(self.forced_at.1.as_ref()).zip(positions) {
+            if position {
+                known = x.equal(before).select(known, h.constant(0.0));
+            }
+        }
+        if known.bits().count_ones() as usize != T::WIDTH {
+            field.eval(interval.from, x, force);
+        }
+        shift(x, force, half, positions, false);
+        system.velocities(constants, T::narrow(interval.at(0.5)), x, rate);
+        shift(x, rate, h, positions, true);
+        field.eval(interval.to, x, force);
+        shift(x, force, half, positions, false);
+        self.forced_at.0 = interval.to;
+        self.forced_at.1.as_mut().copy_from_slice(x);
+        one + one - known.widen()
+    }
+
+    fn stability(&self) -> f64 {
+        2.0
+    }
+
+    fn restart(&mut self, lane: usize) {
+        self.forced_at.0.set_lane(lane, f64::NAN);
+    }
+}

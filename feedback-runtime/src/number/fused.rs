@@ -1,0 +1,144 @@
+//! A float whose `mul_add` is one instruction, which exists only where the CPU has it.
+
+use core::ops::{Add, Div, Mul, Neg, Sub};
+
+use super::{Function, Function2, Lanes, Real, Scalar, Wide};
+
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+mod proof {
+    use fearless_simd::{Level, Simd};
+
+    pub type Proof = fearless_simd::Avx2;
+    pub const POSSIBLE: bool = true;
+
+    pub fn detect() -> Option<Proof> {
+        Level::new().as_avx2()
+    }
+    #[inline(always)]
+    pub fn with<R>(proof: Proof, body: impl FnOnce() -> R) -> R {
+        proof.vectorize(body)
+    }
+}
+
+#[cfg(not(all(feature = "std", target_arch = "x86_64")))]
+mod proof {
+    #[derive(Clone, Copy)]
+    pub struct Proof;
+    /// Without `std`, `mul_add` is a library call on every target.
+    pub const POSSIBLE: bool = cfg!(all(feature = "std", target_arch = "aarch64"));
+
+    pub fn detect() -> Option<Proof> {
+        POSSIBLE.then_some(Proof)
+    }
+    #[inline(always)]
+    pub fn with<R>(_: Proof, body: impl FnOnce() -> R) -> R {
+        body()
+    }
+}
+
+/// A float, with the proof that the CPU can fuse.
+#[derive(Clone, Copy)]
+pub struct Fused<R>(R, proof::Proof);
+
+impl<R: Real> Fused<R> {
+    /// Whether any CPU of the target can.
+    pub const POSSIBLE: bool = proof::POSSIBLE;
+
+    /// Zero, if this CPU can.
+    pub fn zero() -> Option<Self> {
+        proof::detect().map(|proof| Self(R::of(0.0), proof))
+    }
+}
+
+/// Methods that apply the plain float's method of the same name.
+macro_rules! forward {
+    ($($method:ident($($other:ident),*))*) => {$(
+        #[inline(always)]
+        fn $method(self, $($other: Self),*) -> Self {
+            Self(self.0.$method($($other.0),*), self.1)
+        }
+    )*};
+}
+
+macro_rules! operators {
+    ($($trait:ident $method:ident($($other:ident)?))*) => {$(
+        impl<R: Real> $trait for Fused<R> {
+            type Output = Self;
+            forward!($method($($other)?));
+        }
+    )*};
+}
+
+operators!(Add add(other) Sub sub(other) Mul mul(other) Div div(other) Neg neg());
+
+impl<R: Real> Scalar for Fused<R> {
+    type Real = R;
+    forward!(sqrt() abs() less(other) less_equal(other) equal(other));
+    forward!(select(then, otherwise) larger(other) smaller(other));
+
+    #[inline(always)]
+    fn constant(self, value: f64) -> Self {
+        Self(R::of(value), self.1)
+    }
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        Self(self.0.fused(factor.0, term.0), self.1)
+    }
+    #[inline(always)]
+    fn apply(self, function: Function) -> Self {
+        Self(self.0.apply(function), self.1)
+    }
+    #[inline(always)]
+    fn apply2(self, function: Function2, other: Self) -> Self {
+        Self(self.0.apply2(function, other.0), self.1)
+    }
+    #[inline(always)]
+    fn real(self) -> R {
+        self.0
+    }
+    #[inline(always)]
+    fn external(self, value: R) -> Self {
+        Self(value, self.1)
+    }
+    #[inline(always)]
+    fn tuned<O>(self, body: impl FnOnce() -> O) -> O {
+        proof::with(self.1, body)
+    }
+}
+
+impl<R: Real> Lanes for Fused<R> {
+    const WIDTH: usize = 1;
+    const FAST: bool = true;
+    type Wide = Fused<f64>;
+
+    #[inline(always)]
+    fn widen(self) -> Fused<f64> {
+        Fused(self.0.into(), self.1)
+    }
+    #[inline(always)]
+    fn narrow(wide: Fused<f64>) -> Self {
+        Self(R::of(wide.0), wide.1)
+    }
+    #[inline(always)]
+    fn lane(&self, _: usize) -> f64 {
+        self.0.into()
+    }
+    #[inline(always)]
+    fn set_lane(&mut self, _: usize, value: f64) {
+        self.0 = R::of(value);
+    }
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        self.0.bits()
+    }
+}
+
+impl Wide for Fused<f64> {
+    forward!(exponent_from_low_bits());
+
+    #[inline(always)]
+    fn split(self) -> (Self, Self) {
+        let (exponent, mantissa) = self.0.split();
+        (Self(exponent, self.1), Self(mantissa, self.1))
+    }
+}

@@ -1,0 +1,124 @@
+//! Numbers that hold one value for each of several independent runs.
+
+use super::Scalar;
+
+/// 1.5 · 2⁵²: adding it rounds to a whole number, which then sits in the low bits.
+pub const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
+/// What the methods need beyond generated arithmetic. A plain float has one lane.
+///
+/// No operation mixes lanes, and each rounds as its fused scalar form does. A run's result
+/// therefore does not depend on which lane it has or on its neighbours.
+pub trait Lanes: Scalar {
+    /// The number of lanes.
+    const WIDTH: usize;
+    /// Whether this is the type that most CPUs will run, and so worth its inlined code.
+    const FAST: bool;
+    /// The same lanes in double precision, in which time is kept.
+    type Wide: Wide;
+
+    /// Converts exactly.
+    fn widen(self) -> Self::Wide;
+    /// Converts by rounding.
+    fn narrow(wide: Self::Wide) -> Self;
+    /// Reads one lane.
+    fn lane(&self, lane: usize) -> f64;
+    /// Writes one lane.
+    fn set_lane(&mut self, lane: usize, value: f64);
+    /// One bit for each lane that is not zero.
+    fn bits(self) -> u32;
+}
+
+/// Lanes of `f64`.
+pub trait Wide: Lanes<Real = f64> {
+    /// The exponent and the mantissa, in [1, 2), of a positive number.
+    fn split(self) -> (Self, Self);
+    /// The power of two whose biased exponent is in the low bits of `self`.
+    fn exponent_from_low_bits(self) -> Self;
+}
+
+/// The opposite condition.
+#[inline(always)]
+pub fn not<T: Scalar>(condition: T) -> T {
+    condition.equal(condition.constant(0.0))
+}
+
+/// The condition that the sum of `values` is finite, which it is not if any of them is not.
+#[inline(always)]
+pub fn finite<T: Scalar>(values: &[T], zero: T) -> T {
+    // Four partial sums are shorter in latency, and fit one vector register.
+    let (groups, rest) = values.as_chunks::<4>();
+    let mut sum = zero.constant(-0.0);
+    if let Some((&first, others)) = groups.split_first() {
+        let mut sums = first;
+        for group in others {
+            for i in 0..4 {
+                sums[i] = sums[i] + group[i];
+            }
+        }
+        sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    }
+    for &value in rest {
+        sum = sum + value;
+    }
+    sum.abs().less(zero.constant(f64::INFINITY))
+}
+
+/// x^(−1/n) within 0.4% for n ≥ 4, given 1/n: enough for a step size, and far quicker than `powf`.
+///
+/// Zero counts as 2⁻¹⁰²³; infinity and NaN count as about 2¹⁰²⁴.
+#[inline(always)]
+pub fn inverse_root<W: Wide>(x: W, one_over_n: f64) -> W {
+    let number = |value| x.constant(value);
+    let (exponent, mantissa) = x.abs().split();
+    // Parabolas fitted to log₂ on [1, 2] and to 2ˣ on [−½, ½].
+    let slope = mantissa.mul_add(number(-0.3466), number(2.0398));
+    let logarithm = mantissa.mul_add(slope, exponent - number(1.6932));
+    let power = logarithm * number(-one_over_n);
+    let biased = power + number(ROUNDER + 1023.0);
+    let rest = power - (biased - number(ROUNDER + 1023.0));
+    let slope = rest.mul_add(number(0.2426), number(0.7045));
+    rest.mul_add(slope, number(1.0)) * biased.exponent_from_low_bits()
+}
+
+/// Copies numbers for the user's own code.
+#[inline(always)]
+pub fn to_reals<T: Scalar>(values: &[T], out: &mut [T::Real]) {
+    for (out, value) in out.iter_mut().zip(values) {
+        *out = value.real();
+    }
+}
+
+/// Copies numbers from the user's own code.
+#[inline(always)]
+pub fn from_reals<T: Scalar>(values: &[T::Real], out: &mut [T]) {
+    for (out, &value) in out.iter_mut().zip(values) {
+        *out = out.external(value);
+    }
+}
+
+/// The lanes whose bits are set.
+#[inline(always)]
+pub fn lanes_in(mut bits: u32) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let lane = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::inverse_root;
+
+    #[test]
+    fn the_quick_root_is_within_its_stated_error() {
+        for n in [4.0, 10.0, 16.0, 60.0] {
+            for i in -3000..3000 {
+                let x = num_traits::Float::powi(1.23_f64, i);
+                let exact = num_traits::Float::powf(x, -1.0 / n);
+                assert!((inverse_root(x, 1.0 / n) / exact - 1.0).abs() < 4e-3, "{x} {n}");
+            }
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! Eight lanes in SIMD registers.
+
+use core::ops::{Add, Div, Mul, Neg, Sub};
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, f64x8};
+
+use super::lanes::ROUNDER;
+use super::{Function, Function2, Lanes, Scalar, Wide};
+
+/// Lanes for the instruction set `I`.
+pub trait Packed<I>: Lanes {
+    /// Zero in every lane.
+    fn zero(instructions: I) -> Self;
+}
+
+/// A SIMD vector as a `Scalar`.
+#[derive(Clone, Copy)]
+pub struct Pack<V>(V);
+
+macro_rules! operators {
+    ($($trait:ident $method:ident($($other:ident)?))*) => {$(
+        impl<V: $trait<Output = V>> $trait for Pack<V> {
+            type Output = Self;
+            #[cfg_attr(optimized, inline(always))]
+            fn $method(self, $($other: Self)?) -> Self {
+                Self(self.0.$method($($other.0)?))
+            }
+        }
+    )*};
+}
+
+operators!(Add add(other) Sub sub(other) Mul mul(other) Div div(other) Neg neg());
+
+macro_rules! forward {
+    ($($method:ident $inner:ident($($other:ident),*))*) => {$(
+        #[cfg_attr(optimized, inline(always))]
+        fn $method(self, $($other: Self),*) -> Self {
+            Self(self.0.$inner($($other.0),*))
+        }
+    )*};
+}
+
+macro_rules! conditions {
+    ($($method:ident $inner:ident)*) => {$(
+        #[cfg_attr(optimized, inline(always))]
+        fn $method(self, other: Self) -> Self {
+            Self(self.0.$inner(other.0).select(self.constant(1.0).0, self.constant(0.0).0))
+        }
+    )*};
+}
+
+macro_rules! pack {
+    ($float:ident, $vector:ident) => {
+        impl<I: Simd> Packed<I> for Pack<$vector<I>> {
+            #[cfg_attr(optimized, inline(always))]
+            fn zero(instructions: I) -> Self {
+                Self($vector::splat(instructions, 0.0))
+            }
+        }
+
+        impl<I: Simd> Scalar for Pack<$vector<I>> {
+            type Real = $float;
+            // On x86, `max` and `min` treat NaN just as `larger` and `smaller` are defined to.
+            forward!(mul_add mul_add(factor, term) sqrt sqrt() abs abs());
+            forward!(larger max(other) smaller min(other));
+            conditions!(less simd_lt less_equal simd_le equal simd_eq);
+
+            #[cfg_attr(optimized, inline(always))]
+            fn constant(self, value: f64) -> Self {
+                Self($vector::splat(self.0.simd, value as $float))
+            }
+            #[cfg_attr(optimized, inline(always))]
+            fn select(self, then: Self, otherwise: Self) -> Self {
+                Self(self.0.simd_eq(0.0).select(otherwise.0, then.0))
+            }
+            #[cfg_attr(optimized, inline(always))]
+            fn apply(mut self, function: Function) -> Self {
+                for value in self.0.as_mut_slice() {
+                    *value = function.of(*value);
+                }
+                self
+            }
+            #[cfg_attr(optimized, inline(always))]
+            fn apply2(mut self, function: Function2, other: Self) -> Self {
+                for (value, &other) in self.0.as_mut_slice().iter_mut().zip(other.0.as_slice()) {
+                    *value = function.of(*value, other);
+                }
+                self
+            }
+            fn real(self) -> $float {
+                self.0[0]
+            }
+            fn external(self, value: $float) -> Self {
+                self.constant(value.into())
+            }
+            #[inline(always)]
+            fn tuned<R>(self, body: impl FnOnce() -> R) -> R {
+                self.0.simd.vectorize(body)
+            }
+        }
+
+        impl<I: Simd> Lanes for Pack<$vector<I>> {
+            const WIDTH: usize = 8;
+            const FAST: bool = true;
+            type Wide = Pack<f64x8<I>>;
+
+            #[cfg_attr(optimized, inline(always))]
+            fn widen(self) -> Self::Wide {
+                let mut values = [0.0; 8];
+                for (wide, &value) in values.iter_mut().zip(self.0.as_slice()) {
+                    *wide = value.into();
+                }
+                Pack(f64x8::load_array(self.0.simd, values))
+            }
+            #[cfg_attr(optimized, inline(always))]
+            fn narrow(wide: Self::Wide) -> Self {
+                let mut values = [0.0; 8];
+                for (value, &wide) in values.iter_mut().zip(wide.0.as_slice()) {
+                    *value = wide as $float;
+                }
+                Self($vector::load_array(wide.0.simd, values))
+            }
+            #[inline(always)]
+            fn lane(&self, lane: usize) -> f64 {
+                self.0[lane].into()
+            }
+            #[inline(always)]
+            fn set_lane(&mut self, lane: usize, value: f64) {
+                self.0[lane] = value as $float;
+            }
+            #[cfg_attr(optimized, inline(always))]
+            fn bits(self) -> u32 {
+                !self.0.simd_eq(0.0).to_bitmask() as u32 & 0xff
+            }
+        }
+    };
+}
+
+pack!(f64, f64x8);
+pack!(f32, f32x8);
+
+impl<I: Simd> Wide for Pack<f64x8<I>> {
+    #[cfg_attr(optimized, inline(always))]
+    fn split(self) -> (Self, Self) {
+        let bits = self.0.to_bits();
+        let exponent = f64x8::from_bits(bits >> 52 | ROUNDER.to_bits()) - (ROUNDER + 1023.0);
+        (Self(exponent), Self(f64x8::from_bits(bits << 12 >> 12 | 1f64.to_bits())))
+    }
+    #[cfg_attr(optimized, inline(always))]
+    fn exponent_from_low_bits(self) -> Self {
+        Self(f64x8::from_bits(self.0.to_bits() << 52))
+    }
+}

@@ -4,7 +4,7 @@ use super::sums::convolve;
 use crate::law::VectorField;
 use crate::method::Setup;
 use crate::model::{Array, Extent, Order, Series, System, Vector};
-use crate::number::{Lanes, Scalar};
+use crate::number::Lanes;
 
 pub const MAX_ORDER: usize = 32;
 
@@ -37,15 +37,15 @@ fn rows<R: Clone>(_count: usize, row: R) -> Rows<R> {
 #[repr(align(64))]
 pub struct Aligned<A>(pub A);
 
-type Operands<Z, T> = Rows<Aligned<Array<<Z as Series<<T as Scalar>::Real>>::Row, T>>>;
+type Operands<Z, R, T> = Rows<Aligned<Array<<Z as Series<R>>::Row, T>>>;
 
 /// The coefficients, and the operands for whichever field is being expanded.
 pub struct Expansion<S: System, T: Lanes> {
     order: usize,
     terms: Rows<Vector<S, T>>,
     rate: Vector<S, T>,
-    plain: Operands<S::PlainSeries, T>,
-    feedback: Operands<S::FeedbackSeries, T>,
+    plain: Operands<S::PlainSeries, S::Real, T>,
+    feedback: Operands<S::FeedbackSeries, S::Real, T>,
 }
 
 impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {

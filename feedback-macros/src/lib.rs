@@ -6,14 +6,71 @@ mod differentiate;
 mod emit;
 mod graph;
 mod kernels;
+mod lower;
 mod lowered;
+mod parse;
 mod program;
 mod series;
 
-use proc_macro::TokenStream;
+use proc_macro2::TokenStream;
 
 /// Declares a system of differential equations with its constraints and first integrals.
+///
+/// A value of the struct is a whole initial-value problem: its `#[state]` fields are the starting
+/// state, and the others are parameters. The macro implements `System` for it and adds a type for
+/// the state, named after the struct: `KeplerState` for `Kepler`.
+///
+/// These attributes go below `#[feedback_system]`, in any order, and those that take
+/// `name = expression` may hold several and repeat:
+///
+/// | Attribute | Meaning |
+/// |---|---|
+/// | `#[dynamics(x = ..)]` | the rate of the state field `x` |
+/// | `#[define(name = ..)]` | a name for an expression |
+/// | `#[integral(name = .., gain = .., target = ..)]` | a quantity held at its starting value, or at the target |
+/// | `#[constraint(name = .., gain = ..)]` | a quantity held at zero |
+/// | `#[gain_matrix(..)]` | K in V = ½ rᵀKr, in place of gains |
+/// | `#[lyapunov(..)]` | V itself, in which each quantity's name is its residual |
+/// | `#[metric(..)]`, `#[metric(x = ..)]` | A in X − A∇V |
+///
+/// These go on fields:
+///
+/// | Attribute | Meaning |
+/// |---|---|
+/// | `#[state]` | the field evolves |
+/// | `#[state(gain = ..)]` | the same, with a gain for a `UnitQuaternion`'s or `Rotation3`'s own constraint |
+/// | `#[shape([f64; 6])]` | the field's type, where an alias or a named length hides it |
+///
+/// An expression means what the same tokens mean in Rust with nalgebra. It may use the fields, the
+/// defines, constants in scope, the time `t`, and `grad(h, q)` for the gradient of the number `h`
+/// with respect to the state field `q`. The dynamics may also call your own functions.
+///
+/// Where `feedback-runtime` goes by another name, write `#[feedback_system(crate = that_name)]`.
 #[proc_macro_attribute]
-pub fn feedback_system(_arguments: TokenStream, item: TokenStream) -> TokenStream {
-    item
+pub fn feedback_system(
+    arguments: proc_macro::TokenStream,
+    item: proc_macro::TokenStream,
+) -> proc_macro::TokenStream {
+    expand(arguments.into(), item.into()).into()
+}
+
+fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    let mut errors = Vec::new();
+    let mut output = match parse::declaration(arguments, item, &mut errors) {
+        Ok(declaration) => {
+            let (lowered, checks) = lower::system(&declaration, &mut errors);
+            let outline = &declaration.outline;
+            match lowered.map(|lowered| emit::system(outline, lowered)) {
+                Some(Ok(system)) => TokenStream::from_iter([system, checks]),
+                Some(Err(error)) => {
+                    errors.push(error);
+                    emit::stub(outline)
+                }
+                None => emit::stub(outline),
+            }
+        }
+        Err(item) => item,
+    };
+    output.extend(errors.into_iter().map(syn::Error::into_compile_error));
+    output
 }

@@ -15,12 +15,14 @@ mod flat;
 mod layout;
 mod series;
 mod sizes;
+mod stated;
 
 pub use extent::{Array, Extent, Fixed};
 pub use flat::Flat;
 pub use layout::{Element, Field, Gains, Hold, Layout, Operations, Parameter, Quantity};
 pub use series::{NoSeries, Order, Series, Smoothness};
 pub use sizes::{Sizes, Vector};
+pub use stated::{Stated, Whole, stated};
 
 use crate::number::{Real, Scalar};
 

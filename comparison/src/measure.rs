@@ -1,0 +1,285 @@
+//! Sweeps each solver's tolerance on one problem, then times the points in interleaved rounds.
+
+use crate::TARGET_ERROR;
+use crate::crossing::{Crossing, Point, WINDOW, crossing};
+use crate::entry::{Entry, Ladder};
+use crate::problem::Problem;
+use crate::program::{Family, Process, Programs};
+use anyhow::{Context, Result, ensure};
+use protocol::Request;
+use std::collections::{BTreeMap, btree_map};
+use std::ops::RangeInclusive;
+use std::time::Instant;
+
+/// The errors that a whole curve spans.
+pub const ERRORS: RangeInclusive<f64> = 1e-11..=1e-2;
+/// A sweep ends with the first run that takes longer than this many seconds.
+const SLOW: f64 = 0.5;
+/// It also ends at this many times its first run: the error estimate is then mostly rounding.
+const SLOWDOWN: f64 = 25.0;
+const TOLERANCES: RangeInclusive<f64> = 0.5 * f64::EPSILON..=1.1e-2;
+/// Sweeps go outwards from here, so none meets a tolerance so loose that the orbit collapses.
+const FIRST_TOLERANCE: f64 = 1e-9;
+/// A short run is repeated for this many seconds in each round, to warm the caches.
+const BUDGET: f64 = 0.001;
+/// Points that only the diagram needs are timed in one round out of this many.
+const STRIDE: usize = 4;
+/// A peer's method is timed in every round if it is within this factor of its family's fastest.
+const CONTENDER: f64 = 2.0;
+
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// Whether to sweep for a diagram, or only around the target error.
+    pub whole_curves: bool,
+    /// Timing goes on until it has taken both this many rounds and this many seconds.
+    pub rounds: usize,
+    pub seconds: f64,
+}
+
+/// All that was measured on one problem.
+pub struct Measured<'a> {
+    pub problem: &'a Problem,
+    pub curves: Vec<Curve<'a>>,
+}
+
+pub struct Curve<'a> {
+    pub entry: &'a Entry,
+    /// On one core, from loose to tight.
+    pub points: Vec<Point>,
+    /// In an ensemble, the anchor point again by number of cores, where zero is a plain loop.
+    pub variants: BTreeMap<usize, Point>,
+    /// Why the solver gave up at its tightest tolerance, if it did.
+    pub failure: Option<String>,
+}
+
+impl Curve<'_> {
+    pub fn crossing(&self) -> Option<Crossing> {
+        match self.entry.ladder() {
+            Ladder::Ratio(_) => crossing(&self.points, TARGET_ERROR),
+            Ladder::FixedStep(_) => None,
+        }
+    }
+
+    /// The loosest point that reaches the target error, or the one point of a fixed step.
+    pub fn anchor(&self) -> Option<&Point> {
+        match self.entry.ladder() {
+            Ladder::Ratio(_) => Some(&self.points[self.crossing()?.index]),
+            Ladder::FixedStep(_) => self.points.first(),
+        }
+    }
+
+    /// How many times as long as one core a variant takes.
+    fn relative_time(&self, cores: usize) -> Option<f64> {
+        match cores {
+            1 => Some(1.0),
+            _ => Some(self.variants.get(&cores)?.seconds / self.anchor()?.seconds),
+        }
+    }
+
+    /// The time at the target error.
+    pub fn seconds(&self, cores: usize) -> Option<f64> {
+        Some(self.crossing()?.seconds * self.relative_time(cores)?)
+    }
+}
+
+struct Bench<'a> {
+    problem: &'a Problem,
+    processes: BTreeMap<Family, Process>,
+}
+
+pub fn measure<'a>(
+    problem: &'a Problem,
+    entries: &'a [Entry],
+    programs: &mut Programs,
+    effort: Effort,
+) -> Result<Measured<'a>> {
+    let whole_curves = effort.whole_curves && !problem.is_ensemble();
+    let mut bench = Bench {
+        problem,
+        processes: BTreeMap::new(),
+    };
+    let mut curves = Vec::new();
+    for entry in entries.iter().filter(|entry| entry.solves(problem)) {
+        if let btree_map::Entry::Vacant(slot) = bench.processes.entry(entry.family) {
+            let Some(process) = programs.start(entry.family, problem)? else {
+                continue;
+            };
+            slot.insert(process);
+        }
+        curves.push(bench.sweep(entry, whole_curves)?);
+    }
+
+    let began = Instant::now();
+    let mut round = 0;
+    while !curves.is_empty()
+        && (round < effort.rounds || began.elapsed().as_secs_f64() < effort.seconds)
+    {
+        for index in 0..curves.len() {
+            if round % STRIDE == 0 || contends(&curves[index], &curves) {
+                bench.time_decisive_points(&mut curves[index])?;
+            }
+        }
+        for curve in curves.iter_mut().filter(|_| whole_curves) {
+            let share = curve.points.iter_mut().skip(round % STRIDE).step_by(STRIDE);
+            for point in share.filter(|point| ERRORS.contains(&point.error)) {
+                bench.time_again(curve.entry, point, 1)?;
+            }
+        }
+        round += 1;
+    }
+    Ok(Measured { problem, curves })
+}
+
+fn contends(curve: &Curve, curves: &[Curve]) -> bool {
+    let family = curve.entry.family;
+    let rivals = curves.iter().filter(|rival| rival.entry.family == family);
+    let fastest = rivals
+        .filter_map(|rival| rival.seconds(1))
+        .fold(f64::INFINITY, f64::min);
+    family == Family::Ours
+        || curve
+            .seconds(1)
+            .is_some_and(|seconds| seconds < CONTENDER * fastest)
+}
+
+impl Bench<'_> {
+    /// The outer error is a broken program; the inner one is a run that the solver gave up.
+    fn run(&mut self, entry: &Entry, tolerance: f64, cores: usize) -> Result<Result<Point>> {
+        let request = Request {
+            system: self.problem.system().into(),
+            method: entry.name.into(),
+            tolerance,
+            cores,
+            budget: BUDGET,
+            end_time: self.problem.end_time,
+            start: self.problem.start.clone(),
+        };
+        let process = self
+            .processes
+            .get_mut(&entry.family)
+            .context("not started")?;
+        let reply = process
+            .ask(&request)
+            .with_context(|| format!("{} at {tolerance:e}", entry.name))?;
+        Ok(reply.map_err(anyhow::Error::from_boxed).and_then(|reply| {
+            ensure!(reply.seconds > 0.0, "the time is not positive");
+            Ok(Point {
+                tolerance,
+                error: self.problem.error(&reply.end)?,
+                seconds: reply.seconds,
+                steps: reply.steps,
+                order: reply.order,
+            })
+        }))
+    }
+
+    /// Runs a tolerance that has worked before.
+    fn rerun(&mut self, entry: &Entry, tolerance: f64, cores: usize) -> Result<Point> {
+        let point = self.run(entry, tolerance, cores)?;
+        point.with_context(|| format!("{} at {tolerance:e} on {cores} cores", entry.name))
+    }
+
+    fn time_again(&mut self, entry: &Entry, point: &mut Point, cores: usize) -> Result<()> {
+        point.seconds = point
+            .seconds
+            .min(self.rerun(entry, point.tolerance, cores)?.seconds);
+        Ok(())
+    }
+
+    /// Times the points that the tables rest on.
+    fn time_decisive_points(&mut self, curve: &mut Curve) -> Result<()> {
+        let Some(anchor) = curve.anchor().copied() else {
+            return Ok(());
+        };
+        let index = curve.crossing().map_or(0, |crossing| crossing.index);
+        for point in &mut curve.points[index.saturating_sub(1)..=index] {
+            self.time_again(curve.entry, point, 1)?;
+        }
+        let variants: &[usize] = match curve.entry.family {
+            _ if !self.problem.is_ensemble() => &[],
+            Family::Ours => &[2, 0],
+            _ => &[2],
+        };
+        for &cores in variants {
+            let point = self.rerun(curve.entry, anchor.tolerance, cores)?;
+            let least = curve.variants.entry(cores).or_insert(point);
+            least.seconds = least.seconds.min(point.seconds);
+        }
+        Ok(())
+    }
+
+    fn sweep<'a>(&mut self, entry: &'a Entry, whole: bool) -> Result<Curve<'a>> {
+        let mut curve = Curve {
+            entry,
+            points: Vec::new(),
+            variants: BTreeMap::new(),
+            failure: None,
+        };
+        let ratio = match entry.ladder() {
+            Ladder::Ratio(ratio) => ratio,
+            Ladder::FixedStep(step) => {
+                match self.run(entry, step, 1)? {
+                    Ok(point) => curve.points.push(point),
+                    Err(error) => curve.failure = Some(error.to_string()),
+                }
+                return Ok(curve);
+            }
+        };
+        let errors = if whole {
+            ERRORS
+        } else {
+            TARGET_ERROR..=10.0 * TARGET_ERROR
+        };
+        let rungs = |first: i32, direction: i32| {
+            (first..)
+                .map(move |rung| FIRST_TOLERANCE * ratio.powi(direction * rung))
+                .take_while(|tolerance| TOLERANCES.contains(tolerance))
+        };
+
+        // An ensemble is slow by design, and its sweep stops soon after the target anyway.
+        let slow = if self.problem.is_ensemble() {
+            10.0 * SLOW
+        } else {
+            SLOW
+        };
+        // Tighter, until the error has stayed small through a whole window.
+        let mut small_since = None;
+        for tolerance in rungs(0, -1) {
+            let mut point = match self.run(entry, tolerance, 1)? {
+                Ok(point) => point,
+                Err(error) => {
+                    curve.failure = Some(error.to_string());
+                    break;
+                }
+            };
+            // A slow run is confirmed, so that one interruption cannot end the sweep.
+            let first = curve.points.first().unwrap_or(&point).seconds;
+            let limit = slow.min(SLOWDOWN * first);
+            if point.seconds > limit {
+                self.time_again(entry, &mut point, 1)?;
+            }
+            curve.points.push(point);
+            small_since =
+                (point.error <= *errors.start()).then(|| small_since.unwrap_or(tolerance));
+            let settled = small_since.is_some_and(|since| tolerance / ratio < WINDOW * since);
+            if settled || point.seconds > limit {
+                break;
+            }
+        }
+        // Looser, until the error is large.
+        for tolerance in rungs(1, 1) {
+            if curve
+                .points
+                .first()
+                .is_none_or(|point| point.error > *errors.end())
+            {
+                break;
+            }
+            let Ok(point) = self.run(entry, tolerance, 1)? else {
+                break;
+            };
+            curve.points.insert(0, point);
+        }
+        Ok(curve)
+    }
+}

@@ -1,0 +1,193 @@
+//! Builds the solvers' programs, and talks to them as child processes.
+
+use crate::entry::Entry;
+use crate::problem::Problem;
+use anyhow::{Context, Result, anyhow, ensure};
+use protocol::{Fallible, Reply, Request};
+use std::collections::BTreeMap;
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// The solvers that one program holds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Family {
+    Ours,
+    Heyoka,
+    Odeint,
+    Rust,
+}
+
+impl Family {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ours => "feedback-runtime",
+            Self::Heyoka => "heyoka",
+            Self::Odeint => "Boost.Odeint",
+            Self::Rust => "Rust peers",
+        }
+    }
+
+    fn build(self, problems: &[Problem]) -> Result<()> {
+        match self {
+            Self::Ours => {
+                let programs = problems.iter().flat_map(|problem| ["--bin", &problem.name]);
+                run(cargo("ours", "").arg("--release").args(programs))
+            }
+            Self::Rust => run(cargo("rust-peers", "-C target-cpu=native").arg("--profile=tuned")),
+            Self::Odeint => {
+                let (source, program) = (path("peers/odeint/main.cpp"), path("target/odeint"));
+                let modified = |file: &Path| file.metadata().and_then(|data| data.modified()).ok();
+                if modified(&program) > modified(&source) {
+                    return Ok(());
+                }
+                std::fs::create_dir_all(path("target"))?;
+                let flags = [
+                    "-std=gnu++17",
+                    "-O3",
+                    "-march=native",
+                    "-fno-math-errno",
+                    "-DNDEBUG",
+                ];
+                run(Command::new("g++")
+                    .args(flags)
+                    .arg(source)
+                    .arg("-o")
+                    .arg(program))
+            }
+            Self::Heyoka => Ok(()),
+        }
+    }
+
+    fn command(self, problem: &Problem) -> Command {
+        match self {
+            Self::Ours => Command::new(path("target/ours/release").join(&problem.name)),
+            Self::Rust => Command::new(path("target/rust-peers/tuned/rust-peers")),
+            Self::Odeint => Command::new(path("target/odeint")),
+            Self::Heyoka => {
+                let mut python = Command::new("python3");
+                python.arg(path("peers/heyoka/main.py"));
+                python
+            }
+        }
+    }
+}
+
+fn path(relative: &str) -> PathBuf {
+    Path::new(ROOT).join(relative)
+}
+
+/// Builds `package` with exactly these flags, in a target directory of its own.
+fn cargo(package: &str, flags: &str) -> Command {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo
+        .current_dir(ROOT)
+        .env_remove("CARGO_ENCODED_RUSTFLAGS")
+        .env("RUSTFLAGS", flags);
+    cargo
+        .args(["build", "--package", package, "--target-dir"])
+        .arg(path("target").join(package));
+    cargo
+}
+
+fn run(command: &mut Command) -> Result<()> {
+    let name = command.get_program().display().to_string();
+    let status = command
+        .status()
+        .with_context(|| format!("cannot run {name}"))?;
+    ensure!(status.success(), "{name} could not build it");
+    Ok(())
+}
+
+/// The programs that were asked for, with the versions they report or the reason they are missing.
+pub struct Programs {
+    pub versions: BTreeMap<Family, String>,
+    pub missing: BTreeMap<Family, String>,
+}
+
+impl Programs {
+    pub fn build(problems: &[Problem], entries: &[Entry]) -> Result<Self> {
+        let mut programs = Self {
+            versions: BTreeMap::new(),
+            missing: BTreeMap::new(),
+        };
+        for family in [Family::Ours, Family::Odeint, Family::Rust] {
+            let wanted = |entry: &Entry| {
+                entry.family == family && problems.iter().any(|problem| entry.solves(problem))
+            };
+            if entries.iter().any(wanted) {
+                programs.unless_missing(family, family.build(problems))?;
+            }
+        }
+        Ok(programs)
+    }
+
+    /// Starts a family's program for `problem`, unless it is missing.
+    pub fn start(&mut self, family: Family, problem: &Problem) -> Result<Option<Process>> {
+        if self.missing.contains_key(&family) {
+            return Ok(None);
+        }
+        let started = self.unless_missing(family, Process::start(family.command(problem)))?;
+        Ok(started.map(|(process, versions)| {
+            self.versions.insert(family, versions);
+            process
+        }))
+    }
+
+    /// A peer's failure marks it as missing; ours ends the benchmark.
+    fn unless_missing<T>(&mut self, family: Family, result: Result<T>) -> Result<Option<T>> {
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(error) if family == Family::Ours => Err(error.context(family.name())),
+            Err(error) => {
+                self.missing.insert(family, format!("{error:#}"));
+                Ok(None)
+            }
+        }
+    }
+}
+
+pub struct Process {
+    child: Child,
+    output: BufReader<ChildStdout>,
+}
+
+impl Process {
+    fn start(mut command: Command) -> Result<(Self, String)> {
+        let spawned = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+        let name = command.get_program().display();
+        let mut child = spawned.with_context(|| format!("cannot run {name}"))?;
+        let output = BufReader::new(child.stdout.take().context("no pipe")?);
+        let mut process = Self { child, output };
+        let greeting = process.read_line()?;
+        let versions = greeting
+            .strip_prefix("ready ")
+            .ok_or_else(|| anyhow!("{greeting}"))?;
+        Ok((process, versions.into()))
+    }
+
+    fn read_line(&mut self) -> Result<String> {
+        let mut line = String::new();
+        ensure!(
+            self.output.read_line(&mut line)? > 0,
+            "the program ended without an answer"
+        );
+        Ok(line.trim_end().into())
+    }
+
+    /// The outer error is a broken program; the inner one is a run that the solver gave up.
+    pub fn ask(&mut self, request: &Request) -> Result<Fallible<Reply>> {
+        let input = self.child.stdin.as_mut().context("no pipe")?;
+        input.write_all(format!("{request}\n").as_bytes())?;
+        Ok(self.read_line()?.parse())
+    }
+}
+
+impl Drop for Process {
+    /// Waiting closes the program's input, which ends it.
+    fn drop(&mut self) {
+        let _ = self.child.wait();
+    }
+}

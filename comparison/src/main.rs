@@ -30,8 +30,8 @@
 //!
 //! **Builds.** Our side is a default release build, with parameters given at run time. The peers
 //! have hand-tuned right-hand sides with constant parameters and are built for the processor at
-//! hand: Rust with `target-cpu=native` and link-time optimisation, C++ with `-O3 -march=native`,
-//! and heyoka with `fast_math`.
+//! hand: Rust with `target-cpu=native`, link-time optimisation and more unrolling, C++ with
+//! `-O3 -march=native`, and heyoka with `fast_math`.
 //!
 //! **The ensemble** is 2048 Kepler orbits over 20 periods, in order of eccentricity from 0 to 0.7,
 //! so that the lanes of heyoka's batches finish together. Its error is that of the worst member.

@@ -34,9 +34,17 @@ impl Family {
         match self {
             Self::Ours => {
                 let programs = problems.iter().flat_map(|problem| ["--bin", &problem.name]);
-                run(cargo("ours", "").arg("--release").args(programs))
+                run(cargo("build", "ours", "").arg("--release").args(programs))
             }
-            Self::Rust => run(cargo("rust-peers", "-C target-cpu=native").arg("--profile=tuned")),
+            Self::Rust => {
+                // Unrolling the loops over stages saves about 15% on Kepler.
+                let options = [
+                    "--profile=tuned",
+                    "--",
+                    "-Cllvm-args=-unroll-threshold=3000",
+                ];
+                run(cargo("rustc", "rust-peers", "-C target-cpu=native").args(options))
+            }
             Self::Odeint => {
                 let (source, program) = (path("peers/odeint/main.cpp"), path("target/odeint"));
                 let modified = |file: &Path| file.metadata().and_then(|data| data.modified()).ok();
@@ -80,14 +88,14 @@ fn path(relative: &str) -> PathBuf {
 }
 
 /// Builds `package` with exactly these flags, in a target directory of its own.
-fn cargo(package: &str, flags: &str) -> Command {
+fn cargo(action: &str, package: &str, flags: &str) -> Command {
     let mut cargo = Command::new(env!("CARGO"));
     cargo
         .current_dir(ROOT)
         .env_remove("CARGO_ENCODED_RUSTFLAGS")
         .env("RUSTFLAGS", flags);
     cargo
-        .args(["build", "--package", package, "--target-dir"])
+        .args([action, "--package", package, "--target-dir"])
         .arg(path("target").join(package));
     cargo
 }

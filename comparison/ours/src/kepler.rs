@@ -7,7 +7,6 @@ use feedback_runtime::prelude::*;
 #[dynamics(x = v, v = -mu * x / r.powi(3))]
 #[integral(angular_momentum = l)]
 #[integral(lenz = v.cross(&l) - mu * x / r)]
-#[derive(Clone)]
 pub struct Kepler {
     #[state]
     pub x: Vector3<f64>,

@@ -4,7 +4,7 @@
 pub mod kepler;
 
 use feedback_runtime::prelude::*;
-use protocol::{Fallible, Request};
+use protocol::{Fallible, Reply, Request};
 
 pub const VERSIONS: &str = "feedback-runtime in a default release build";
 
@@ -21,36 +21,47 @@ pub fn unknown<T>(method: &str) -> Fallible<T> {
     Err(format!("unknown method {method}").into())
 }
 
-/// Serves requests for one system, given functions from a flat start to the system and from its
-/// state to a flat end.
-#[macro_export]
-macro_rules! serve {
-    ($system:expr, $flatten:expr) => {
-        protocol::serve(
-            $crate::VERSIONS,
-            |request| match $crate::method_and_feedback(request).0 {
-                "taylor" => $crate::serve!(request, Taylor, $system, $flatten),
-                "dop853" => $crate::serve!(request, Dop853, $system, $flatten),
-                other => $crate::unknown(other),
-            },
-        )
-    };
-    ($request:ident, $method:ident, $system:expr, $flatten:expr) => {{
-        let start = $request.start[..].try_into()?;
-        let input = || ($system(start), $crate::method_and_feedback($request).1);
-        let (seconds, solution) = $request.time(input, |(system, feedback)| {
-            let solver = Solver::new(system).method($method::tolerance($request.tolerance));
-            Ok(solver
-                .feedback(feedback)
-                .save(Save::End)
-                .solve(0.0, $request.end_time)?)
-        })?;
-        let steps = solution.statistics().steps as u64;
-        Ok(protocol::Reply {
+/// Answers requests for single runs of one system, which `system` makes from a flat start.
+pub fn serve<S: System, const N: usize>(
+    system: fn([f64; N]) -> S,
+    flatten: fn(&S::State) -> Vec<f64>,
+) where
+    Taylor: Method<S>,
+    Dop853: Method<S>,
+{
+    protocol::serve(VERSIONS, |request| {
+        let start = request.start[..].try_into()?;
+        let (seconds, solution) = match method_and_feedback(request).0 {
+            "taylor" => time(request, || {
+                (system(start), Taylor::tolerance(request.tolerance))
+            }),
+            "dop853" => time(request, || {
+                (system(start), Dop853::tolerance(request.tolerance))
+            }),
+            other => unknown(other),
+        }?;
+        let (steps, end) = (solution.statistics().steps, flatten(solution.end_state()));
+        Ok(Reply {
             seconds,
             steps,
             order: 0,
-            end: $flatten(&solution.end_state()),
+            end,
         })
-    }};
+    });
+}
+
+fn time<S: System, M: Method<S>>(
+    request: &Request,
+    input: impl Fn() -> (S, M),
+) -> Fallible<(f64, Solution<S>)> {
+    let feedback = method_and_feedback(request).1;
+    request.time(input, |(system, method)| {
+        let solver = Solver::new(system)
+            .method(method)
+            .feedback(feedback)
+            .save(Save::End);
+        Ok(solver
+            .solve(0.0, request.end_time)
+            .map_err(|error| error.to_string())?)
+    })
 }

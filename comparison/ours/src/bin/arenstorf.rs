@@ -37,5 +37,5 @@ fn flatten(state: &ArenstorfState) -> Vec<f64> {
 }
 
 fn main() {
-    ours::serve!(system, flatten);
+    ours::serve(system, flatten);
 }

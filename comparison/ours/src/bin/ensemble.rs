@@ -1,7 +1,7 @@
 //! Times many Kepler orbits, as an `Ensemble` or as a plain loop over `Solver`.
 
 use feedback_runtime::prelude::*;
-use ours::kepler::{flatten, system};
+use ours::kepler::{Kepler, flatten, system};
 use protocol::{Fallible, Reply, Request};
 
 fn main() {
@@ -9,52 +9,53 @@ fn main() {
 }
 
 fn answer(request: &Request) -> Fallible<Reply> {
-    let members: Vec<_> = request
-        .start
-        .as_chunks()
-        .0
-        .iter()
-        .copied()
-        .map(system)
-        .collect();
-    let feedback = || ours::method_and_feedback(request).1;
-    macro_rules! time {
-        ($method:expr) => {{
-            let (seconds, results) = request.time(
-                || members.clone(),
-                |members| {
-                    if request.cores == 0 {
-                        let solve = |member| {
-                            let solver = Solver::new(member).method($method).feedback(feedback());
-                            solver.save(Save::End).solve(0.0, request.end_time)
-                        };
-                        return Ok(members.into_iter().map(solve).collect());
-                    }
-                    let ensemble = Ensemble::new(members).method($method).feedback(feedback());
-                    Ok(ensemble
-                        .save(Save::End)
-                        .threads(request.cores)
-                        .solve(0.0, request.end_time))
-                },
-            )?;
-            let mut reply = Reply {
-                seconds,
-                steps: 0,
-                order: 0,
-                end: Vec::new(),
-            };
-            for result in results {
-                let solution = result?;
-                reply.steps += solution.statistics().steps as u64;
-                reply.end.extend(flatten(&solution.end_state()));
-            }
-            Ok(reply)
-        }};
-    }
     match ours::method_and_feedback(request).0 {
-        "taylor" => time!(Taylor::tolerance(request.tolerance)),
-        "dop853" => time!(Dop853::tolerance(request.tolerance)),
-        "rk4" => time!(Rk4::step(request.tolerance)),
+        "taylor" => time(request, Taylor::tolerance),
+        "dop853" => time(request, Dop853::tolerance),
+        "rk4" => time(request, Rk4::step),
         other => ours::unknown(other),
     }
+}
+
+fn time<M: Method<Kepler> + Sync>(request: &Request, method: fn(f64) -> M) -> Fallible<Reply> {
+    let (method, feedback) = (
+        || method(request.tolerance),
+        ours::method_and_feedback(request).1,
+    );
+    let members = || {
+        request
+            .start
+            .as_chunks()
+            .0
+            .iter()
+            .copied()
+            .map(system)
+            .collect()
+    };
+    let (seconds, results) = request.time(members, |members: Vec<Kepler>| {
+        if request.cores == 0 {
+            let solve = |member| {
+                let solver = Solver::new(member).method(method()).feedback(feedback);
+                solver.save(Save::End).solve(0.0, request.end_time)
+            };
+            return Ok(members.into_iter().map(solve).collect());
+        }
+        let ensemble = Ensemble::new(members).method(method()).feedback(feedback);
+        Ok(ensemble
+            .save(Save::End)
+            .threads(request.cores)
+            .solve(0.0, request.end_time))
+    })?;
+    let mut reply = Reply {
+        seconds,
+        steps: 0,
+        order: 0,
+        end: Vec::new(),
+    };
+    for result in results {
+        let solution = result?;
+        reply.steps += solution.statistics().steps;
+        reply.end.extend(flatten(solution.end_state()));
+    }
+    Ok(reply)
 }

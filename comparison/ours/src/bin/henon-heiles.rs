@@ -25,5 +25,5 @@ fn flatten(state: &HenonHeilesState) -> Vec<f64> {
 }
 
 fn main() {
-    ours::serve!(system, flatten);
+    ours::serve(system, flatten);
 }

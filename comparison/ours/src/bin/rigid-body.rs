@@ -29,5 +29,5 @@ fn flatten(state: &RigidBodyState) -> Vec<f64> {
 }
 
 fn main() {
-    ours::serve!(system, flatten);
+    ours::serve(system, flatten);
 }

@@ -59,5 +59,5 @@ fn flatten(state: &SolarSystemState) -> Vec<f64> {
 }
 
 fn main() {
-    ours::serve!(system, flatten);
+    ours::serve(system, flatten);
 }

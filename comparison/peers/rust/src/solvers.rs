@@ -12,8 +12,6 @@ use protocol::Fallible;
 /// The end state and the number of accepted steps.
 pub type Outcome<const N: usize> = Fallible<([f64; N], usize)>;
 
-const STEP_LIMIT: u32 = 20_000_000;
-
 /// One initial-value problem, with the tolerance (relative and absolute) to solve it to.
 #[derive(Clone, Copy)]
 pub struct Run<S, const N: usize> {
@@ -57,6 +55,9 @@ impl<const N: usize> Solout<f64, [f64; N]> for KeepNothing {
 }
 
 impl<S: System<N>, const N: usize> Run<S, N> {
+    /// Ends, within a second or so, a run whose steps have collapsed under rounding errors.
+    const STEP_LIMIT: usize = 18_000_000 / N;
+
     pub fn solve(self, method: &str) -> Outcome<N> {
         let Self {
             system,
@@ -83,7 +84,7 @@ impl<S: System<N>, const N: usize> Run<S, N> {
                     $grow,
                     end_time,
                     0.0,
-                    STEP_LIMIT,
+                    Self::STEP_LIMIT as u32,
                     u32::MAX,
                     OutputType::Sparse,
                 );
@@ -97,7 +98,7 @@ impl<S: System<N>, const N: usize> Run<S, N> {
                     ExplicitRungeKutta::$method()
                         .rtol(tolerance)
                         .atol(tolerance)
-                        .max_steps(STEP_LIMIT as usize),
+                        .max_steps(Self::STEP_LIMIT),
                 )
             };
         }
@@ -142,8 +143,8 @@ impl<S: System<N>, const N: usize> Run<S, N> {
             })
             .init(|_, _, state| state.copy_from_slice(&self.start), N)
             .build()?;
-        problem.ode_options.max_number_timesteps = STEP_LIMIT as usize;
-        problem.ode_options.max_error_test_failures = STEP_LIMIT as usize;
+        problem.ode_options.max_number_timesteps = Self::STEP_LIMIT;
+        problem.ode_options.max_error_test_failures = Self::STEP_LIMIT;
         let mut solver = problem.tsit45()?;
         solver.set_stop_time(self.end_time)?;
         while !matches!(solver.step()?, OdeSolverStopReason::TstopReached) {}

@@ -16,7 +16,7 @@ type Pixel = (i32, i32);
 
 /// Plotters rounds to whole pixels, so the drawing is made large and shown at half its size.
 const SIZE: (u32, u32) = (1760, 1080);
-const LEGEND_WIDTH: u32 = 410;
+const LEGEND_WIDTH: u32 = 440;
 const FONT: &str = "Helvetica, Arial, sans-serif";
 const MARKERS: [&[Pixel]; 3] = [
     &[],

@@ -49,9 +49,12 @@ impl Declared {
         let terms = jacobians
             .derivative
             .transpose(graph, &weights, Scaling::Shared);
-        let leanest_field = field(graph, terms, Scaling::Shared);
+        let leanest_field = field(graph, terms.clone(), Scaling::Shared);
         let mut fields = vec![leanest_field.clone()];
         if jacobians.is_small() {
+            if metric.is_none() {
+                fields.push(factored_field(graph, &system.dynamics, terms));
+            }
             let terms = jacobians
                 .derivative
                 .transpose(graph, &weights, Scaling::Early);
@@ -166,4 +169,42 @@ fn add_terms(
         Term::sum(graph, &terms, scaling).value(graph, scaling)
     };
     terms.into_iter().zip(base).map(total).collect()
+}
+
+/// X plus the sums of `columns`, where a term joins a product in X with which it shares a factor.
+/// That turns RΩ̂ − R·S into R(Ω̂ − S), whose bracket serves every row.
+fn factored_field(graph: &mut Graph, dynamics: &[Id], mut columns: Columns) -> Vec<Id> {
+    let mut rates = dynamics.to_vec();
+    for (&column, terms) in &mut columns {
+        if let Some(rate) = rates.get_mut(column as usize) {
+            *rate = absorb(graph, *rate, terms, 3);
+        }
+    }
+    add_terms(graph, &rates, &columns, None, Scaling::Shared)
+}
+
+/// `id` plus those `terms` that fit a product at most `depth` sums down. They are removed.
+fn absorb(graph: &mut Graph, id: Id, terms: &mut Vec<Term>, depth: u32) -> Id {
+    match graph.node(id) {
+        Node::Add(a, b) if depth > 0 => {
+            let [a, b] =
+                [a, b].map(|x| absorb(graph, x.negated_if(id.is_negated()), terms, depth - 1));
+            graph.add(a, b)
+        }
+        Node::Mul(a, b) => {
+            for (common, other) in [(a, b), (b, a)] {
+                let mut bracket = vec![other.negated_if(id.is_negated())];
+                for term in terms.extract_if(.., |term| term.a == common || term.b == common) {
+                    let rest = if term.a == common { term.b } else { term.a };
+                    bracket.push(graph.mul(term.scale, rest));
+                }
+                if bracket.len() > 1 {
+                    let bracket = graph.sum(bracket);
+                    return graph.mul(common, bracket);
+                }
+            }
+            id
+        }
+        _ => id,
+    }
 }

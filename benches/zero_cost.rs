@@ -1,0 +1,247 @@
+//! Time per step through `Solver`, against loops tuned by hand with gradients derived by hand.
+//!
+//! Contestants take turns in many short rounds, and each is given its best time.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use feedback_runtime::prelude::*;
+
+type V = Vector3<f64>;
+
+#[feedback_system]
+#[define(r = x.norm(), l = x.cross(&v))]
+#[dynamics(x = v, v = -mu * x / r.powi(3))]
+#[integral(angular_momentum = l, gain = 4.0)]
+#[integral(lenz = v.cross(&l) - mu * x / r, gain = 2.0)]
+#[derive(Clone, Copy)]
+struct Kepler {
+    #[state]
+    x: Vector3<f64>,
+    #[state]
+    v: Vector3<f64>,
+    mu: f64,
+}
+
+/// Euler's method with the paper's gradient, one square root and one division.
+#[inline(never)]
+fn kepler_by_hand(Kepler { mut x, mut v, mu }: Kepler, h: f64, steps: u32) -> V {
+    let (k1, k2) = (4.0, 2.0);
+    let l0 = x.cross(&v);
+    let a0 = v.cross(&l0) - mu * x.normalize();
+    for _ in 0..steps {
+        let square = x.norm_squared();
+        let inverse = 1.0 / square;
+        let (first, l) = (square.sqrt() * (mu * inverse), x.cross(&v));
+        let third = first * inverse;
+        let da = k2 * (v.cross(&l) - a0 - first * x);
+        // The paper's terms in ΔL and in ΔA × v have the same form.
+        let w = k1 * (l - l0) + da.cross(&v);
+        let gradient_x = v.cross(&w) - first * da + (third * x.dot(&da)) * x;
+        let gradient_v = w.cross(&x) + l.cross(&da);
+        (x, v) = (x + h * (v - gradient_x), v - h * (third * x + gradient_v));
+    }
+    x
+}
+
+#[feedback_system]
+#[define(momentum = inertia.component_mul(&omega))]
+#[dynamics(r = r * omega.cross_matrix(), omega = momentum.cross(&omega).component_div(&inertia))]
+#[constraint(rotation = r.transpose() * r - Matrix3::identity(), gain = 25.0)]
+#[integral(energy = 0.5 * omega.dot(&momentum), gain = 100.0)]
+#[integral(spatial_momentum = r * momentum, gain = 50.0)]
+#[derive(Clone, Copy)]
+struct RigidBody {
+    #[state]
+    r: Matrix3<f64>,
+    #[state]
+    omega: Vector3<f64>,
+    inertia: Vector3<f64>,
+}
+
+/// Euler's method with the paper's gradient, no division, and one matrix product for both RΩ̂ and
+/// R(RᵀR − I).
+#[inline(never)]
+fn rigid_body_by_hand(body: RigidBody, h: f64, steps: u32) -> V {
+    let RigidBody {
+        mut r,
+        mut omega,
+        inertia,
+    } = body;
+    let (k0, k1, k2) = (50.0, 100.0, 50.0);
+    let inverse = inertia.map(f64::recip);
+    let momentum = inertia.component_mul(&omega);
+    let (e0, pi0) = (0.5 * omega.dot(&momentum), r * momentum);
+    for _ in 0..steps {
+        let momentum = inertia.component_mul(&omega);
+        let de = k1 * (0.5 * omega.dot(&momentum) - e0);
+        let dpi = k2 * (r * momentum - pi0);
+        let turn = omega.cross_matrix() - k0 * (r.transpose() * r - Matrix3::identity());
+        let gradient = de * momentum + inertia.component_mul(&r.tr_mul(&dpi));
+        r += h * (r * turn - dpi * momentum.transpose());
+        omega += h * (momentum.cross(&omega).component_mul(&inverse) - gradient);
+    }
+    omega
+}
+
+#[feedback_system]
+#[dynamics(q = v, v = {
+    let mut a = [Vector3::zeros(); 6];
+    for i in 0..6 {
+        for j in 0..i {
+            let d = q[j] - q[i];
+            let cube = d.norm().powi(3);
+            a[i] += g * m[j] * d / cube;
+            a[j] -= g * m[i] * d / cube;
+        }
+    }
+    a
+})]
+#[derive(Clone, Copy)]
+struct Planets {
+    #[state]
+    q: [Vector3<f64>; 6],
+    #[state]
+    v: [Vector3<f64>; 6],
+    m: [f64; 6],
+    g: f64,
+}
+
+/// Hairer, Lubich and Wanner, *Geometric Numerical Integration*, table I.2.2.
+fn outer_solar_system() -> Planets {
+    Planets {
+        q: [
+            vector![0.0, 0.0, 0.0],
+            vector![-3.5023653, -3.8169847, -1.5507963],
+            vector![9.0755314, -3.0458353, -1.6483708],
+            vector![8.3101420, -16.2901086, -7.2521278],
+            vector![11.4707666, -25.7294829, -10.8169456],
+            vector![-15.5387357, -25.2225594, -3.1902382],
+        ],
+        v: [
+            vector![0.0, 0.0, 0.0],
+            vector![0.00565429, -0.00412490, -0.00190589],
+            vector![0.00168318, 0.00483525, 0.00192462],
+            vector![0.00354178, 0.00137102, 0.00055029],
+            vector![0.00288930, 0.00114527, 0.00039677],
+            vector![0.00276725, -0.00170702, -0.00136504],
+        ],
+        m: [
+            1.00000597682,
+            9.54786104043e-4,
+            2.85583733151e-4,
+            4.37273164546e-5,
+            5.17759138449e-5,
+            1.0 / 1.3e8,
+        ],
+        g: 2.95912208286e-4,
+    }
+}
+
+/// The classical Runge–Kutta method, with one square root and one division for each pair.
+#[inline(never)]
+fn planets_by_hand(Planets { mut q, mut v, m, g }: Planets, h: f64, steps: u32) -> V {
+    let gm = m.map(|m| g * m);
+    let pull = |q: &[V; 6]| {
+        let mut a = [V::zeros(); 6];
+        for i in 0..6 {
+            for j in 0..i {
+                let d = q[j] - q[i];
+                let square = d.norm_squared();
+                let weight = 1.0 / (square * square.sqrt());
+                a[i] += (gm[j] * weight) * d;
+                a[j] -= (gm[i] * weight) * d;
+            }
+        }
+        a
+    };
+    let moved = |x: &[V; 6], h: f64, rate: &[V; 6]| std::array::from_fn(|i| x[i] + h * rate[i]);
+    for _ in 0..steps {
+        let a1 = pull(&q);
+        let (v2, a2) = (moved(&v, 0.5 * h, &a1), pull(&moved(&q, 0.5 * h, &v)));
+        let (v3, a3) = (moved(&v, 0.5 * h, &a2), pull(&moved(&q, 0.5 * h, &v2)));
+        let (v4, a4) = (moved(&v, h, &a3), pull(&moved(&q, h, &v3)));
+        for i in 0..6 {
+            q[i] += h / 6.0 * (v[i] + v4[i] + 2.0 * (v2[i] + v3[i]));
+            v[i] += h / 6.0 * (a1[i] + a4[i] + 2.0 * (a2[i] + a3[i]));
+        }
+    }
+    q[1]
+}
+
+/// Prints both times per step and their ratio, after checking that both reach the same point.
+fn compare(name: &str, steps: u32, contestants: [&dyn Fn(u32) -> V; 2]) {
+    let [ours, theirs] = contestants.map(|run| run(steps));
+    assert!(
+        (ours - theirs).norm() < 1e-7 * theirs.norm(),
+        "{name}: {ours} is not {theirs}"
+    );
+    let mut best = [f64::INFINITY; 2];
+    for _ in 0..200 {
+        for (best, run) in best.iter_mut().zip(contestants) {
+            let start = Instant::now();
+            black_box(run(black_box(steps)));
+            *best = best.min(start.elapsed().as_secs_f64());
+        }
+    }
+    let [ours, theirs] = best.map(|seconds| 1e9 * seconds / f64::from(steps));
+    println!(
+        "{name:<34}{ours:>9.1} ns{theirs:>9.1} ns{:>8.2}",
+        ours / theirs
+    );
+}
+
+/// The end of a run of `steps` steps through `Solver`.
+macro_rules! solved {
+    ($system:expr, $method:ident, $feedback:ident, $h:expr, $steps:expr) => {
+        Solver::new(black_box($system))
+            .method($method::step(black_box($h)))
+            .feedback(Feedback::$feedback)
+            .save(Save::End)
+            .solve(0.0, $h * f64::from($steps))
+            .unwrap()
+            .end_state()
+    };
+}
+
+fn main() {
+    println!(
+        "{:<34}{:>12}{:>12}{:>8}",
+        "per step", "Solver", "by hand", "ratio"
+    );
+    let orbit = Kepler {
+        x: V::x(),
+        v: V::y() * 1.8f64.sqrt(),
+        mu: 1.0,
+    };
+    compare(
+        "Kepler, Euler with feedback",
+        100_000,
+        [
+            &|steps| solved!(orbit, Euler, Declared, 0.005, steps).x,
+            &|steps| kepler_by_hand(black_box(orbit), black_box(0.005), steps),
+        ],
+    );
+    let body = RigidBody {
+        r: Matrix3::identity(),
+        omega: V::repeat(1.0),
+        inertia: vector![3.0, 2.0, 1.0],
+    };
+    compare(
+        "rigid body, Euler with feedback",
+        100_000,
+        [
+            &|steps| solved!(body, Euler, Declared, 1e-4, steps).omega,
+            &|steps| rigid_body_by_hand(black_box(body), black_box(1e-4), steps),
+        ],
+    );
+    let planets = outer_solar_system();
+    compare(
+        "outer solar system, Rk4",
+        5_000,
+        [
+            &|steps| solved!(planets, Rk4, Off, 10.0, steps).q[1],
+            &|steps| planets_by_hand(black_box(planets), black_box(10.0), steps),
+        ],
+    );
+}

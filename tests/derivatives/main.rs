@@ -1,0 +1,9 @@
+//! The kernels that the macro generates, against mathematics and independent implementations.
+
+mod correction;
+mod emission;
+mod gradients;
+mod probe;
+mod series;
+mod structure;
+mod systems;

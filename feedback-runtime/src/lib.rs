@@ -27,6 +27,8 @@ mod law;
 mod method;
 mod model;
 mod number;
+#[cfg(feature = "plot")]
+pub mod plot;
 #[cfg(feature = "alloc")]
 mod report;
 mod settings;

@@ -41,6 +41,8 @@ pub struct Foreign {
 pub enum Origin {
     Parameter,
     Constant,
+    /// A cast to a type that the graph does not hold, or a method's result on one.
+    Cast,
     Other,
 }
 
@@ -316,6 +318,9 @@ impl<'a> Interpreter<'a> {
         let code = code.call(call.span, self.arguments_code(call)?).running();
         let mut result = self.derived(base, code, &format!(".{name}"))?;
         result.span = name.span();
+        if base.origin == Origin::Cast {
+            result.origin = Origin::Cast;
+        }
         Ok(result.into())
     }
 
@@ -332,7 +337,8 @@ impl<'a> Interpreter<'a> {
             Value::Foreign(foreign) => foreign.name.clone(),
             _ => format!("as {}", ty.to_token_stream()),
         };
-        let cast = self.foreign(code, name, span, self.types.shape(ty))?;
+        let mut cast = self.foreign(code, name, span, self.types.shape(ty))?;
+        cast.origin = Origin::Cast;
         self.unfold(cast)
     }
 

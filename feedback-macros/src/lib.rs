@@ -74,3 +74,6 @@ fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     output.extend(errors.into_iter().map(syn::Error::into_compile_error));
     output
 }
+
+#[cfg(test)]
+mod mutations;

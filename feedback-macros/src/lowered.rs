@@ -74,11 +74,12 @@ pub struct External {
     /// An expression, which may use `system_ident()` and `arguments_ident()`, for a `Flat` value.
     pub value: TokenStream,
     pub results: usize,
+    /// What to write instead where its derivative is needed.
+    pub advice: String,
 }
 
 pub struct Quantity {
     pub name: String,
-    pub span: Span,
     pub components: Vec<Id>,
     pub hold: Hold,
 }

@@ -52,6 +52,7 @@ same_as_rust! {
         Vector3<f64> => q.iter().zip(&mass).map(|(q, m)| *m * q).sum::<Vector3<f64>>();
         [Vector3<f64>; 3] => std::array::from_fn(|i| (0..3).filter(|&j| j != i).map(|j| q[j].cross(&q[i])).sum());
         [f64; 4] => { let b = core::array::from_fn(|i| a[3 - i]); b };
+        [f64; 4] => { let b = std::array::from_fn(|i| a[i] * x); if b[1] < 0.0 { b } else { a } };
         [f64; 4] => { let mut s = 0.0; let sums: [f64; 4] = std::array::from_fn(|i| { s += a[i]; s }); sums };
         [f64; 2] => { let mut s = x; let b = std::array::from_fn(|i| s * a[i]); s = y; if s < 0.0 { b } else { [s; 2] } };
         f64 => std::array::from_fn::<f64, 3, _>(|i| a[i]).iter().fold(x, |s, a| s * 0.5 + a);
@@ -62,6 +63,7 @@ same_as_rust! {
         f64 => grid.iter().flatten().cloned().reduce(f64::max).unwrap() + a[1..].iter().rev().last().unwrap();
         f64 => { let mut s = 0.0; a.iter().for_each(|a| s += a * a); s };
         f64 => { let b: Vec<f64> = a.iter().map(|a| a * x).collect(); b[2] + b.len() as f64 };
+        f64 => { let mut b = Vec::new(); for a in a { b.push(a * x); } b[3] + vec![x; 2][1] };
         f64 => a.first().unwrap() + a.last().unwrap() + a.get(7).copied().unwrap_or(x) + (1..5).sum::<i32>() as f64;
         f64 => (0..3usize).filter_map(|i| i.checked_sub(1)).map(|i| a[i]).sum::<f64>() + (2..5).max().unwrap() as f64;
     }

@@ -36,9 +36,22 @@ fn grad_gives_hamiltons_equations_for_any_shape() {
         #[state]
         s: f64,
     }
-    let (q, p) = ([vector![1.0, 2.0], vector![4.0, 7.0]], [vector![2.0, 4.0], vector![6.0, 8.0]]);
-    let system = Pair { q, p, m: matrix![1.0, 2.0; 3.0, 4.0], s: 2.0 };
-    let expected = [flat(&p.map(|p| p / 2.0)), vec![3.0, 5.0, -3.0, -5.0], flat(&matrix![4.0, -3.0; -2.0, 1.0]), vec![48.0 + 5.0]];
+    let (q, p) = (
+        [vector![1.0, 2.0], vector![4.0, 7.0]],
+        [vector![2.0, 4.0], vector![6.0, 8.0]],
+    );
+    let system = Pair {
+        q,
+        p,
+        m: matrix![1.0, 2.0; 3.0, 4.0],
+        s: 2.0,
+    };
+    let expected = [
+        flat(&p.map(|p| p / 2.0)),
+        vec![3.0, 5.0, -3.0, -5.0],
+        flat(&matrix![4.0, -3.0; -2.0, 1.0]),
+        vec![48.0 + 5.0],
+    ];
     assert_close(&rates(&system), &expected.concat(), "rates");
 }
 
@@ -59,7 +72,12 @@ fn a_stated_shape_reveals_aliases_and_named_lengths() {
         mass: [f64; N],
         k: Float,
     }
-    let system = Chain { q: [vector![1.0, 2.0], vector![3.0, 4.0]], w: vector![5.0, 6.0], mass: [1.0, 10.0], k: 2.0 };
+    let system = Chain {
+        q: [vector![1.0, 2.0], vector![3.0, 4.0]],
+        w: vector![5.0, 6.0],
+        mass: [1.0, 10.0],
+        k: 2.0,
+    };
     assert_close(&rates(&system), &[7.0, 8.0, 21.0, 40.0, 5.0, 6.0], "rates");
 }
 
@@ -81,7 +99,13 @@ fn generics_and_unused_parameters_pass_through() {
     impl<F: Fn(f64) -> f64, Tag, const N: usize> Forced<'_, F, Tag, N> {
         const OFFSET: f64 = 0.5;
     }
-    let system = Forced { x: 2.0, force: |x| x * x, label: "square", tags: ['a'] }.clone();
+    let system = Forced {
+        x: 2.0,
+        force: |x| x * x,
+        label: "square",
+        tags: ['a'],
+    }
+    .clone();
     assert_close(&rates(&system), &[4.5], "rate");
     assert_eq!((system.label, system.tags), ("square", ['a']));
 }
@@ -115,7 +139,19 @@ fn fields_may_have_the_names_that_generated_code_uses() {
         feedback_system_self: f64,
         feedback_system_arguments: f64,
     }
-    let system = T { t: 1.0, x: 2.0, r#fn: 3.0, grad: 4.0, state: 5.0, c: 6.0, gain: 7.0, target: 8.0, direction: 9.0, feedback_system_self: 10.0, feedback_system_arguments: 11.0 };
+    let system = T {
+        t: 1.0,
+        x: 2.0,
+        r#fn: 3.0,
+        grad: 4.0,
+        state: 5.0,
+        c: 6.0,
+        gain: 7.0,
+        target: 8.0,
+        direction: 9.0,
+        feedback_system_self: 10.0,
+        feedback_system_arguments: 11.0,
+    };
     assert_close(&rates(&system), &[12.0, 5.0, 10.0, 7.0, 21.0], "rates");
     assert_close(&quantities(&system), &[3.0, 2.0], "quantities");
 }
@@ -143,8 +179,19 @@ mod bare {
 
 #[test]
 fn a_declaration_needs_no_imports_and_keeps_its_visibility() {
-    assert_close(&rates(&bare::Growth { x: 3.0, rate: 2.0, n: 2 }), &[24.0], "rate");
-    assert_eq!(format!("{:?}", bare::GrowthState { x: 1.0 }), "GrowthState { x: 1.0 }");
+    assert_close(
+        &rates(&bare::Growth {
+            x: 3.0,
+            rate: 2.0,
+            n: 2,
+        }),
+        &[24.0],
+        "rate",
+    );
+    assert_eq!(
+        format!("{:?}", bare::GrowthState { x: 1.0 }),
+        "GrowthState { x: 1.0 }"
+    );
 }
 
 #[test]
@@ -162,7 +209,10 @@ fn macro_rules_may_supply_names_types_lengths_and_expressions() {
         };
     }
     decay!(Decay, amount: [f32; 2], 1.0 + k, #[integral(ratio = amount.x / amount.y)]);
-    let system = Decay { amount: vector![1.0, 2.0], k: 4.0 };
+    let system = Decay {
+        amount: vector![1.0, 2.0],
+        k: 4.0,
+    };
     assert_close(&rates(&system), &[-10.0, -20.0], "rates");
     assert_close(&quantities(&system), &[0.5], "quantities");
 }
@@ -196,10 +246,34 @@ fn the_papers_systems_give_their_formulas() {
         inertia: Vector3<f64>,
     }
 
-    let orbit = Kepler { x: 2.0 * Vector3::x(), v: 3.0 * Vector3::y(), mu: 8.0 };
-    assert_close(&rates(&orbit), &[0.0, 3.0, 0.0, -2.0, 0.0, 0.0], "Kepler's rates");
-    assert_close(&quantities(&orbit), &[0.0, 0.0, 6.0, 10.0, 0.0, 0.0], "L and A");
-    let body = RigidBody { r: Matrix3::identity(), omega: Vector3::repeat(1.0), inertia: vector![3.0, 2.0, 1.0] };
-    assert_close(&rates(&body)[9..], &[1.0 / 3.0, -1.0, 1.0], "Euler's equations");
-    assert_close(&quantities(&body)[8..], &[0.0, 3.0, 3.0, 2.0, 1.0], "E and π");
+    let orbit = Kepler {
+        x: 2.0 * Vector3::x(),
+        v: 3.0 * Vector3::y(),
+        mu: 8.0,
+    };
+    assert_close(
+        &rates(&orbit),
+        &[0.0, 3.0, 0.0, -2.0, 0.0, 0.0],
+        "Kepler's rates",
+    );
+    assert_close(
+        &quantities(&orbit),
+        &[0.0, 0.0, 6.0, 10.0, 0.0, 0.0],
+        "L and A",
+    );
+    let body = RigidBody {
+        r: Matrix3::identity(),
+        omega: Vector3::repeat(1.0),
+        inertia: vector![3.0, 2.0, 1.0],
+    };
+    assert_close(
+        &rates(&body)[9..],
+        &[1.0 / 3.0, -1.0, 1.0],
+        "Euler's equations",
+    );
+    assert_close(
+        &quantities(&body)[8..],
+        &[0.0, 3.0, 3.0, 2.0, 1.0],
+        "E and π",
+    );
 }

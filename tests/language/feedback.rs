@@ -57,7 +57,8 @@ fn in_a_lyapunov_function_names_are_residuals() {
 
 #[test]
 fn a_metric_is_given_by_field_or_whole() {
-    let by_field = at_rest!(#[constraint(a = (x, v), gain = 1.0)] #[metric(v = matrix![k, 1.0; 1.0, x])]);
+    let by_field =
+        at_rest!(#[constraint(a = (x, v), gain = 1.0)] #[metric(v = matrix![k, 1.0; 1.0, x])]);
     assert_close(&pull(&by_field), &[2.0, 19.0, 11.0], "by field");
     let scalar = at_rest!(#[constraint(a = (x, v), gain = 1.0)] #[metric(1.0 / v.norm())]);
     assert_close(&pull(&scalar), &[0.4, 0.6, 0.8], "scalar");
@@ -80,6 +81,15 @@ fn a_rotations_constraint_takes_its_own_gain_or_the_largest() {
         k: f64,
     }
     let [p, q] = [2.0, 3.0].map(|w| UnitQuaternion::new_unchecked(Quaternion::from_real(w)));
-    let system = Two { p, q, x: 0.0, k: 7.0 };
-    assert_close(&potential(&system), &[0.5 * (3.0 + 0.5 * 9.0 + 7.0 * 64.0)], "V");
+    let system = Two {
+        p,
+        q,
+        x: 0.0,
+        k: 7.0,
+    };
+    assert_close(
+        &potential(&system),
+        &[0.5 * (3.0 + 0.5 * 9.0 + 7.0 * 64.0)],
+        "V",
+    );
 }

@@ -14,7 +14,7 @@ use quote::{ToTokens, format_ident, quote};
 pub use stub::stub;
 
 use crate::kernels::{INSTRUCTION_LIMIT, Kernels, Obstacle};
-use crate::lowered::{Lowered, Outline, Precision};
+use crate::lowered::{External, Lowered, Outline, Precision};
 use methods::Methods;
 
 /// The struct, its state type and their impls.
@@ -101,12 +101,14 @@ fn real(outline: &Outline) -> TokenStream {
 fn error(outline: &Outline, system: &Lowered, cause: Obstacle) -> syn::Error {
     match cause {
         Obstacle::External(index) => {
-            let (name, span) = (&system.externals[index].name, system.externals[index].span);
+            let External {
+                name, span, advice, ..
+            } = &system.externals[index];
             let message = format!(
                 "feedback needs the derivative of `{name}`, but the macro cannot see inside it; \
-                 write its formula here, or as a closure in `#[define(..)]`"
+                 {advice}"
             );
-            syn::Error::new(span, message)
+            syn::Error::new(*span, message)
         }
         Obstacle::Size => {
             let message = format!(

@@ -191,7 +191,8 @@ impl Interpreter<'_> {
         }
         if matrix.rows > most {
             mistake!(
-                "the macro inverts matrices up to {most}×{most}; for {shape}, call a function of your own"
+                "the macro inverts matrices up to {most}×{most}; for {shape}, call \
+                     a function of your own"
             );
         }
         self.spend(matrix.entries.len() << matrix.rows)?;

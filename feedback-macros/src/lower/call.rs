@@ -1,4 +1,4 @@
-//! Calls: of closures, of `grad`, of the library's functions and methods, and of the user's own.
+//! Calls: of closures, of the library's functions and methods, and of the user's own.
 
 use std::rc::Rc;
 
@@ -16,7 +16,6 @@ use super::library;
 use super::pending::Form;
 use super::shape::{Shape, generic_arguments, last_segment, path_text};
 use super::value::{Body, Closure, Operand, Value, peel};
-use crate::differentiate;
 use crate::parse::MACRO_PREFIX;
 
 /// A call's name and its arguments, to which it dereferences.
@@ -331,17 +330,26 @@ impl<'a> Interpreter<'a> {
             value: receiver,
             source: &method.receiver,
         };
-        if let Value::Foreign(foreign) = self.plain(&receiver.value)? {
-            match self.receiver_shape(&foreign, &call) {
+        match self.plain(&receiver.value)? {
+            Value::Foreign(foreign) => match self.receiver_shape(&foreign, &call) {
                 Some(shape) => receiver.value = self.expect(&receiver, &shape)?,
                 None => return self.foreign_method(&foreign, method, &call),
+            },
+            // A `Vec` grows in place, whereas a vector's `push` gives a longer one.
+            Value::Array(list) if call.name == "push" => {
+                call.takes(1)?;
+                self.spend(list.len() / 8)?;
+                let longer = Value::array(list.iter().chain([&call[0].value]).cloned());
+                let place = self.target(&method.receiver)?;
+                return self.store(&place, longer).map(|()| Value::unit());
             }
+            _ => {}
         }
         let outcome = self.method(&receiver, &call);
         self.blame(&method.method, outcome)
     }
 
-    /// The shape that a method shows its receiver to have. Without one, the compiler finds the method.
+    /// The shape that a method shows its receiver to have. Otherwise the compiler finds it.
     fn receiver_shape(&mut self, receiver: &Foreign, call: &Call<'a>) -> Option<Shape> {
         let first = call.first().and_then(|first| self.plain(&first.value).ok());
         let first = first.map(|first| first.shape());
@@ -362,42 +370,5 @@ impl<'a> Interpreter<'a> {
             }
             _ => None,
         }
-    }
-
-    fn grad(&mut self, call: &Call<'a>) -> Outcome<Value<'a>> {
-        call.takes(2)?;
-        let scalar = self.number(&call[0]);
-        let variable = self.settle(&call[1].value)?;
-        let components = (self.flatten(&variable).ok())
-            .and_then(|nodes| {
-                nodes
-                    .iter()
-                    .map(|node| self.state.get(node).copied())
-                    .collect()
-            })
-            .filter(|_| variable.shape().flat_len().is_some());
-        let Some(components) = components else {
-            self.report(
-                call[1].source,
-                "`grad` differentiates with respect to a `#[state]` field, or a part of one",
-            );
-            return Err(Stop::Reported);
-        };
-        let key = (scalar?, components);
-        if !self.gradients.contains_key(&key) {
-            self.spend(self.graph.len())?;
-            let gradient = differentiate::gradient(&mut self.graph, key.0, &key.1).map_err(|external| {
-                Stop::Mistake(format!(
-                    "`grad` needs the derivative of `{}`, which the macro cannot see into; write \
-                     its formula in the declaration, as a closure in a `#[define]`",
-                    self.externals[external].name
-                ))
-            })?;
-            self.gradients.insert(key.clone(), gradient);
-        }
-        Ok(Value::from_flat(
-            &variable.shape().free(),
-            &self.gradients[&key],
-        ))
     }
 }

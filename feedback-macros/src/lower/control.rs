@@ -58,11 +58,12 @@ impl<'a> Interpreter<'a> {
     pub fn block(&mut self, block: &'a Block) -> Outcome<Value<'a>> {
         self.scoped(|this| {
             this.items(block)?;
-            let mut last = Value::unit();
+            let (mut last, mut has_failed) = (Value::unit(), false);
             for statement in &block.stmts {
                 last = this.statement(statement)?;
+                has_failed |= matches!(last, Value::Poison);
             }
-            Ok(last)
+            Ok(if has_failed { Value::Poison } else { last })
         })
     }
 
@@ -75,14 +76,19 @@ impl<'a> Interpreter<'a> {
             };
             match item {
                 Item::Const(constant) => {
-                    let value = self.evaluate_as(&constant.expr, &self.types.shape(&constant.ty))?;
+                    let value =
+                        self.evaluate_as(&constant.expr, &self.types.shape(&constant.ty))?;
                     self.names.declare_item(constant.ident.to_string(), value);
                 }
                 Item::Fn(function) => {
                     let name = function.sig.ident.to_string();
                     functions.push((self.names.declare_item(name, Value::Unset), function));
                 }
-                _ => self.report(item, "only a `const` or a `fn` can be declared here; move this outside the attribute"),
+                _ => self.report(
+                    item,
+                    "only a `const` or a `fn` can be declared here; move this outside \
+                     the attribute",
+                ),
             }
         }
         for (variable, function) in functions {
@@ -94,11 +100,16 @@ impl<'a> Interpreter<'a> {
     fn statement(&mut self, statement: &'a Stmt) -> Outcome<Value<'a>> {
         match statement {
             Stmt::Expr(expression, None) => return self.evaluate(expression),
-            Stmt::Expr(expression, Some(_)) => {
-                if let Value::Foreign(_) = self.evaluate(expression)? {
-                    self.report(expression, "this result is not used, and a declaration calls your code only for its results");
+            Stmt::Expr(expression, Some(_)) => match self.evaluate(expression)? {
+                Value::Foreign(_) => {
+                    let message = "this result is not used, and a declaration calls your code \
+                                   only for its results";
+                    self.report(expression, message);
+                    return Ok(Value::Poison);
                 }
-            }
+                Value::Poison => return Ok(Value::Poison),
+                _ => {}
+            },
             Stmt::Local(local) => self.local(local)?,
             Stmt::Item(_) => {}
             Stmt::Macro(call) => {
@@ -262,6 +273,7 @@ impl<'a> Interpreter<'a> {
         };
         let label = each.label.as_ref();
         self.landing(Jump::Break, label, |this| {
+            let mut result = Value::unit();
             for (kept, item) in items {
                 let turn = |this: &mut Self| {
                     this.landing(Jump::Continue, label, |this| {
@@ -269,9 +281,11 @@ impl<'a> Interpreter<'a> {
                         this.block(&each.body)
                     })
                 };
-                this.branch(kept, turn, |_| Ok(Value::unit()))?;
+                if let Value::Poison = this.branch(kept, turn, |_| Ok(Value::unit()))? {
+                    result = Value::Poison;
+                }
             }
-            Ok(Value::unit())
+            Ok(result)
         })
     }
 
@@ -281,25 +295,22 @@ impl<'a> Interpreter<'a> {
         condition: Option<&'a Expr>,
         body: &'a Block,
     ) -> Outcome<Value<'a>> {
-        let errors = self.errors.len();
         self.landing(Jump::Break, label, |this| {
             loop {
                 this.turn(1)?;
-                match condition.map_or(Ok(Id::ONE), |c| this.test_condition(c))? {
-                    Id::ZERO => return Ok(Value::unit()),
-                    Id::ONE => {}
-                    _ => {
-                        this.report(
-                            condition.map_or(body as &dyn quote::ToTokens, |condition| condition),
-                            "a loop is unrolled, so its length cannot depend on a value; write \
-                             `for _ in 0..20` with a `break`, or move it into a function of your own",
-                        );
-                    }
+                let goes_on = condition.map_or(Ok(Id::ONE), |c| this.test_condition(c))?;
+                if goes_on == Id::ZERO {
+                    return Ok(Value::unit());
                 }
-                if this.errors.len() > errors {
-                    return this.poison_variables(Err(Stop::Reported));
+                if let Some(condition) = condition.filter(|_| goes_on != Id::ONE) {
+                    let message = "a loop is unrolled, so its length cannot depend on a value; \
+                                   write `for _ in 0..20` with a `break`, or move it into a \
+                                   function of your own";
+                    this.report(condition, message);
+                    return Err(Stop::Reported);
                 }
-                this.landing(Jump::Continue, label, |this| this.block(body))?;
+                let turn = this.landing(Jump::Continue, label, |this| this.block(body))?;
+                this.plain(&turn)?;
             }
         })
     }

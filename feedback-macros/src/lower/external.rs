@@ -15,9 +15,9 @@ use super::call::Call;
 use super::code::{Code, generated};
 use super::convert::STATE_A_LENGTH;
 use super::interpreter::{Interpreter, Outcome, Stop, mistake};
-use super::limits;
 use super::shape::{Kind, Shape, path_text};
 use super::value::{Operand, Value};
+use super::{library, limits};
 use crate::graph::{Id, Input};
 use crate::lowered::{External, Parameter};
 use crate::parse::Field;
@@ -231,6 +231,7 @@ impl<'a> Interpreter<'a> {
             let externals = &mut self.externals;
             let external = *self.external_indices.entry(text).or_insert_with(|| {
                 externals.push(External {
+                    advice: library::advice(&name),
                     name,
                     span,
                     value,

@@ -1,6 +1,5 @@
-//! Lowers what feedback is made of: the quantities, their gains or potential, and the metric.
+//! Lowers what feedback is made of: the quantities, and their gains or potential.
 
-use quote::ToTokens;
 use syn::Expr;
 
 use super::interpreter::{Interpreter, Outcome, Stop, mistake, suggestion};
@@ -120,12 +119,10 @@ impl<'a> Interpreter<'a> {
             None if quantity.is_constraint => Hold::Zero,
             None => Hold::Start,
         };
-        let span = entry.name.span();
         Ok((
             value,
             Quantity {
                 name,
-                span,
                 components,
                 hold,
             },
@@ -158,7 +155,11 @@ impl<'a> Interpreter<'a> {
             Shape::Matrix(Kind::Rotation, ..) => (3, 3, element.free()),
             Shape::Unknown => return None,
             _ => {
-                self.report(gain?, "only a `UnitQuaternion` or `Rotation3` field has a constraint of its own to give a gain to");
+                self.report(
+                    gain?,
+                    "only a `UnitQuaternion` or `Rotation3` field has a constraint of \
+                     its own to give a gain to",
+                );
                 return None;
             }
         };
@@ -180,12 +181,11 @@ impl<'a> Interpreter<'a> {
                 shape = Shape::Array(Box::new(shape.clone()), Some(len));
             }
             let value = Value::from_flat(&shape, &components);
-            let (name, span, hold) = (text(name), name.span(), Hold::Zero);
+            let (name, hold) = (text(name), Hold::Zero);
             Ok((
                 value,
                 Quantity {
                     name,
-                    span,
                     components,
                     hold,
                 },
@@ -201,7 +201,7 @@ impl<'a> Interpreter<'a> {
 
     /// The components of an expression that may use parameters alone.
     fn fixed(&mut self, expression: &'a Expr, shape: &Shape, role: &str) -> Outcome<Vec<Id>> {
-        let components = self.components(expression, shape, role)?;
+        let components = self.components(expression, shape, role, |_| Ok(()))?;
         let varies = |&node: &Id| self.graph.uses_state(node) || self.graph.uses_time(node);
         if components.iter().any(varies) {
             self.report(
@@ -256,7 +256,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Catches what literals show of a matrix not being symmetric and positive.
-    fn check_definite(&self, matrix: &Matrix, what: &str) -> Outcome<()> {
+    pub(super) fn check_definite(&self, matrix: &Matrix, what: &str) -> Outcome<()> {
         let literal = |i, j| self.graph.as_constant(matrix.at(i, j));
         for i in 0..matrix.rows {
             if literal(i, i).is_some_and(|entry| entry < 0.0) {
@@ -284,7 +284,13 @@ impl<'a> Interpreter<'a> {
                     .and_then(|gain| self.attempt(gain, |this| this.gain(gain, name))),
             );
             if held.gain.is_none() && !held.is_implied && !self.is_incomplete {
-                self.report(name, format!("`{name}` has no gain, but others have; give gains to all quantities, or to none for automatic feedback"));
+                self.report(
+                    name,
+                    format!(
+                        "`{name}` has no gain, but others have; give gains to all \
+                     quantities, or to none for automatic feedback"
+                    ),
+                );
             }
         }
         let largest = (gains.iter().flatten().copied())
@@ -309,7 +315,8 @@ impl<'a> Interpreter<'a> {
         };
         match self.graph.as_constant(node) {
             Some(number) if number < 0.0 => mistake!(
-                "{role} is negative, so feedback would push away from the level set; a gain is positive"
+                "{role} is negative, so feedback would push away from the level \
+                     set; a gain is positive"
             ),
             _ => Ok(node),
         }
@@ -330,7 +337,8 @@ impl<'a> Interpreter<'a> {
         let potential = self.node_of(&value).ok_or(Stop::Reported)?;
         if self.graph.uses_state(potential) || self.graph.uses_time(potential) {
             mistake!(
-                "`#[lyapunov]` may use the quantities' names, which stand for their residuals, and parameters, but not the state or the time"
+                "`#[lyapunov]` may use the quantities' names, which stand for their \
+                     residuals, and parameters, but not the state or the time"
             );
         }
         if !self.graph.uses_residual(potential) {
@@ -351,82 +359,6 @@ impl<'a> Interpreter<'a> {
             Value::Array(list) => Value::array(list.iter().map(|v| self.residual(v, next))),
             Value::Tuple(list) => Value::tuple(list.iter().map(|v| self.residual(v, next))),
             _ => Value::Poison,
-        }
-    }
-
-    fn metric(
-        &mut self,
-        attributes: &'a Attributes,
-        states: &[State<'a>],
-        has_potential: bool,
-    ) -> Option<Vec<(usize, usize, Id)>> {
-        let first: &dyn ToTokens = match (&attributes.metric, attributes.field_metrics.first()) {
-            (None, None) => return None,
-            (Some(whole), Some(_)) => {
-                self.report(
-                    whole,
-                    "give one metric for the whole state or one for each field, not both",
-                );
-                return None;
-            }
-            (Some(whole), None) => whole,
-            (None, Some(entry)) => &entry.name,
-        };
-        if !has_potential && !self.is_incomplete {
-            self.report(first, "a metric is the A of X − A∇V, so it needs a V: give gains, `#[gain_matrix]` or `#[lyapunov]`");
-        }
-        let (entries, _) = self.by_field(&attributes.field_metrics, states, "metric");
-        if states.iter().any(|state| state.shape == Shape::Unknown) {
-            return None;
-        }
-        let blocks: Vec<(usize, Option<&'a Expr>)> = match &attributes.metric {
-            Some(whole) => vec![(self.state.len(), Some(whole))],
-            None => (states.iter().zip(entries))
-                .map(|(state, entry)| (state.components.len(), entry.map(|entry| &entry.value)))
-                .collect(),
-        };
-        let (mut metric, mut start) = (Vec::new(), 0);
-        for (side, block) in blocks {
-            let entries = match block {
-                Some(block) => self
-                    .attempt(block, |this| this.metric_block(block, side))
-                    .unwrap_or_default(),
-                None => (0..side).map(|k| (k, k, Id::ONE)).collect(),
-            };
-            metric.extend(
-                entries
-                    .into_iter()
-                    .map(|(i, j, entry)| (start + i, start + j, entry)),
-            );
-            start += side;
-        }
-        Some(metric)
-    }
-
-    fn metric_block(
-        &mut self,
-        expression: &'a Expr,
-        side: usize,
-    ) -> Outcome<Vec<(usize, usize, Id)>> {
-        let mut value = self.isolated(expression, |this| this.evaluate(expression))?;
-        if let Value::Pending(pending) = &value
-            && pending.constructs_a_matrix()
-        {
-            value = self.convert(&value, &Shape::matrix(Kind::Plain, side, side))?;
-        }
-        match self.settle(&value)? {
-            Value::Number(number) => {
-                self.check_definite(&Matrix::column(&[number]), "this metric")?;
-                Ok((0..side).map(|k| (k, k, number)).collect())
-            }
-            Value::Matrix(m) if m.size() == (side, side) => {
-                let entries = (0..side * side).map(|k| (k % side, k / side, m.entries[k]));
-                Ok(entries.filter(|entry| entry.2 != Id::ZERO).collect())
-            }
-            other => mistake!(
-                "this metric is a number or a {side}×{side} matrix, not {}",
-                other.describe()
-            ),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Checks a declaration's shapes and lowers its expressions to a scalar graph.
 //!
 //! An interpreter runs each expression with graph nodes in place of floats. This file gives it the
-//! fields and the dynamics, `feedback` the quantities and gains; the rest is the language.
+//! fields and the dynamics, `feedback` and `metric` the other attributes; the rest is the language.
 
 mod algebra;
 mod call;
@@ -11,9 +11,11 @@ mod convert;
 mod expression;
 mod external;
 mod feedback;
+mod grad;
 mod interpreter;
 mod library;
 pub mod limits;
+mod metric;
 mod names;
 mod operator;
 mod pattern;
@@ -28,7 +30,7 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Error, Expr};
 
-use self::interpreter::{Interpreter, Outcome, Stop, suggestion};
+use self::interpreter::{Interpreter, Outcome, Stop, mistake, suggestion};
 use self::names::Meaning;
 use self::shape::{Kind, Shape};
 use self::value::Value;
@@ -108,6 +110,21 @@ impl State<'_> {
     }
 }
 
+/// A product of rotations has the shape of a rotation's rate, but cannot be one.
+fn is_rate(value: &Value) -> Outcome<()> {
+    match value {
+        Value::Matrix(matrix) if matrix.kind == Kind::UnitQuaternion => mistake!(
+            "a `UnitQuaternion` is not a rate; write kinematics such as \
+             `q.quaternion() * Quaternion::from_imag(w) * 0.5`"
+        ),
+        Value::Matrix(matrix) if matrix.kind == Kind::Rotation => {
+            mistake!("a rotation is not a rate; write kinematics such as `r * w.cross_matrix()`")
+        }
+        Value::Array(list) => list.iter().try_for_each(is_rate),
+        _ => Ok(()),
+    }
+}
+
 fn text(name: &Ident) -> String {
     name.unraw().to_string()
 }
@@ -143,14 +160,19 @@ impl<'a> Interpreter<'a> {
     }
 
     /// The components of an attribute's expression, which has to have this shape.
-    fn components(&mut self, expression: &'a Expr, shape: &Shape, role: &str) -> Outcome<Vec<Id>> {
+    fn components(
+        &mut self,
+        expression: &'a Expr,
+        shape: &Shape,
+        role: &str,
+        check: fn(&Value) -> Outcome<()>,
+    ) -> Outcome<Vec<Id>> {
         let value = self.isolated(expression, |this| match value::peel(expression) {
             source @ Expr::Call(call) => this.call(call, source, shape),
             _ => this.evaluate(expression),
         })?;
-        let outcome = self
-            .convert(&value, shape)
-            .and_then(|value| self.flatten(&value));
+        let outcome = (self.convert(&value, shape)).and_then(|value| self.flatten(&value));
+        let outcome = outcome.and_then(|components| check(&value).map(|()| components));
         let outcome = outcome.map_err(|stop| match stop {
             Stop::Mistake(message) => Stop::Mistake(format!("{role}: {message}")),
             stop => stop,
@@ -231,27 +253,45 @@ impl<'a> Interpreter<'a> {
         let (shape, float) = (self.types.shape(field.written()), self.types.float);
         let other = if float == "f32" { "f64" } else { "f32" };
         let message = match shape.flat_len() {
-            _ if self.is_generic(&field.actual) => "the type of a `#[state]` field cannot be generic; for a size that varies, implement the run-time trait `Equations`".into(),
+            _ if self.is_generic(&field.actual) => {
+                "the type of a `#[state]` field cannot be generic; for a size that \
+                 varies, implement the run-time trait `Equations`"
+                    .into()
+            }
             Some(0) => "this `#[state]` field holds no numbers".into(),
             Some(len) => {
                 let start = self.state.len();
                 self.within(&limits::STATE, start.saturating_add(len))?;
                 let positions = start as u32..(start + len) as u32;
-                let components: Vec<Id> = positions.clone().map(|k| self.graph.input(Input::State(k))).collect();
+                let components: Vec<Id> = positions
+                    .clone()
+                    .map(|k| self.graph.input(Input::State(k)))
+                    .collect();
                 self.state.extend(components.iter().copied().zip(positions));
                 return Ok((shape, components));
             }
             None if field.is_broken => return Err(Stop::Reported),
             None if mentions(field.written().to_token_stream(), &|name| name == other) => {
-                format!("all `#[state]` fields have one precision, and an earlier one has `{float}`")
+                format!(
+                    "all `#[state]` fields have one precision, and an earlier one has \
+                     `{float}`"
+                )
             }
-            None if mentions(field.written().to_token_stream(), &|name| ["Vec", "DVector", "DMatrix", "Dyn"].iter().any(|sized| name == sized)) => {
-                "the macro needs a fixed size, such as an array's; for a size that is known only at run time, implement the trait `Equations`".into()
+            None if mentions(field.written().to_token_stream(), &|name| {
+                ["Vec", "DVector", "DMatrix", "Dyn"]
+                    .iter()
+                    .any(|sized| name == sized)
+            }) =>
+            {
+                "the macro needs a fixed size, such as an array's; for a size that \
+                     is known only at run time, implement the trait `Equations`"
+                    .into()
             }
             None => format!(
                 "a `#[state]` field is `{float}`, a fixed-size vector or matrix, a `Quaternion`, \
                  `UnitQuaternion` or `Rotation3`, or an array of those; if an alias or a named \
-                 length hides that, spell it out above the field, as in `#[shape([Vector3<{float}>; 6])]`"
+                 length hides that, spell it out above the field, as in \
+                 `#[shape([Vector3<{float}>; 6])]`"
             ),
         };
         Err(Stop::Mistake(message))
@@ -355,6 +395,7 @@ impl<'a> Interpreter<'a> {
                     &entry.value,
                     &state.shape.free(),
                     &format!("the rate of `{name}`"),
+                    is_rate,
                 ),
             });
             rates.extend(rate.unwrap_or_default());

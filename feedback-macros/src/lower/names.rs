@@ -76,7 +76,7 @@ impl<'a> Names<'a> {
         if let Some(&name) = self.by_address.get(&address) {
             return name;
         }
-        // Spans cannot be compared, but two at one location print alike unless their hygiene differs.
+        // Spans cannot be compared, but two at one location print alike if their hygiene is.
         let hygiene = format!("{:?}", ident.span().located_at(Span::call_site()));
         let name = Name {
             symbol: self.symbol(ident.unraw().to_string()),

@@ -131,7 +131,8 @@ impl<'a> Interpreter<'a> {
                 self.node_of(&holds).ok_or(Stop::Reported)
             }
             _ => mistake!(
-                "a declaration cannot take this pattern apart; read the fields one by one, or do it in a function of your own"
+                "a declaration cannot take this pattern apart; read the fields one \
+                     by one, or do it in a function of your own"
             ),
         }
     }
@@ -226,7 +227,7 @@ impl<'a> Interpreter<'a> {
         Ok(all)
     }
 
-    /// The members of a tuple or an array, borrowed as it is. `len` serves if it has none of its own.
+    /// The members of a tuple or an array, borrowed as it is. `len` serves if it has no length.
     pub fn members(
         &mut self,
         value: &Value<'a>,

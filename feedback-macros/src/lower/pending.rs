@@ -7,7 +7,7 @@ use super::interpreter::{Interpreter, Outcome, mistake};
 use super::names::Snapshot;
 use super::operator::Operator;
 use super::shape::{Kind, Shape};
-use super::value::{List, Matrix, Value};
+use super::value::{List, Matrix, Operand, Value};
 use crate::graph::Id;
 
 /// A value that has waited through more operations than this is taken to be a number.
@@ -19,13 +19,7 @@ pub struct Pending<'a> {
 }
 
 pub enum Form<'a> {
-    /// A constructor of `owner`, with the variables and the guard that were in force at the call.
-    Construct {
-        owner: Shape,
-        call: Call<'a>,
-        variables: Snapshot<'a>,
-        guard: Id,
-    },
+    Construct(Site<'a>),
     /// `value.into()`.
     Into(Value<'a>),
     Negative(Value<'a>),
@@ -37,12 +31,20 @@ pub enum Form<'a> {
     Undefined,
 }
 
+/// A call of a constructor of `owner`, with the variables and the guard that were in force there.
+pub struct Site<'a> {
+    pub owner: Shape,
+    pub call: Call<'a>,
+    pub variables: Snapshot<'a>,
+    pub guard: Id,
+}
+
 impl Pending<'_> {
     /// Whether this is a matrix that lacks only its size.
     pub fn constructs_a_matrix(&self) -> bool {
         let does = |value: &Value| matches!(value, Value::Pending(p) if p.constructs_a_matrix());
         match &self.form {
-            Form::Construct { owner, .. } => matches!(owner, Shape::Matrix(..)),
+            Form::Construct(site) => matches!(site.owner, Shape::Matrix(..)),
             Form::Negative(a) => does(a),
             Form::Binary(_, a, b) | Form::Choice(_, a, b) => does(a) || does(b),
             _ => false,
@@ -53,7 +55,7 @@ impl Pending<'_> {
 impl<'a> Interpreter<'a> {
     pub fn defer(&mut self, form: Form<'a>) -> Outcome<Value<'a>> {
         let operands: List = match &form {
-            Form::Construct { call, .. } => call.iter().map(|a| a.value.clone()).collect(),
+            Form::Construct(site) => site.call.iter().map(|a| a.value.clone()).collect(),
             Form::Into(a) | Form::Negative(a) => List::from_iter([a.clone()]),
             Form::Binary(_, a, b) | Form::Choice(_, a, b) => {
                 List::from_iter([a.clone(), b.clone()])
@@ -78,19 +80,9 @@ impl<'a> Interpreter<'a> {
             _ => this.settle(value),
         };
         match &pending.form {
-            Form::Construct {
-                owner,
-                call,
-                variables,
-                guard,
-            } => {
-                let variables = self.names.swap(variables.clone());
-                let guard = std::mem::replace(&mut self.guard, *guard);
-                let outcome = self.out_of_order(|this| this.construct_now(owner, call, shape));
-                self.guard = guard;
-                self.names.swap(variables);
-                self.blame(call.source, outcome)
-            }
+            Form::Construct(site) => self.revisit(site, |this| {
+                this.construct_now(&site.owner, &site.call, shape)
+            }),
             Form::Into(value) => self.transform(value, shape),
             Form::Negative(value) => {
                 let value = operand(self, value)?;
@@ -110,6 +102,41 @@ impl<'a> Interpreter<'a> {
                 self.filled(shape, undefined)
             }
         }
+    }
+
+    fn revisit<T>(
+        &mut self,
+        site: &Site<'a>,
+        body: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let variables = self.names.swap(site.variables.clone());
+        let guard = std::mem::replace(&mut self.guard, site.guard);
+        let outcome = self.out_of_order(body);
+        self.guard = guard;
+        self.names.swap(variables);
+        self.blame(site.call.source, outcome)
+    }
+
+    /// One element of an `array::from_fn` whose length is decided elsewhere, if this is one.
+    pub fn element(
+        &mut self,
+        pending: &Pending<'a>,
+        index: &Operand<'a>,
+    ) -> Outcome<Option<Value<'a>>> {
+        let Form::Construct(
+            site @ Site {
+                owner: Shape::Array(..),
+                ..
+            },
+        ) = &pending.form
+        else {
+            return Ok(None);
+        };
+        let position = Value::count(self.count(index)?);
+        self.revisit(site, |this| {
+            site.call.takes(1)?;
+            this.apply(&site.call[0], [position]).map(Some)
+        })
     }
 
     fn filled(&mut self, shape: &Shape, number: Id) -> Outcome<Value<'a>> {

@@ -163,15 +163,8 @@ impl<'a> Interpreter<'a> {
         match self.plain(&whole)? {
             Value::Foreign(foreign) => return self.foreign_index(&foreign, &position),
             Value::Pending(pending) => {
-                if let Form::Construct {
-                    owner: Shape::Array(..),
-                    ..
-                } = pending.form
-                {
-                    // The length is decided elsewhere, and any that holds this element will do.
-                    let k = self.count(&position)?;
-                    let shape = Shape::Array(Box::new(Shape::Unknown), Some(k.saturating_add(1)));
-                    return Ok(Step::Member(k).of(&self.resolve(&pending, &shape)?));
+                if let Some(element) = self.element(&pending, &position)? {
+                    return Ok(element);
                 }
             }
             _ => {}
@@ -239,8 +232,15 @@ impl<'a> Interpreter<'a> {
     /// The place that an expression names.
     pub fn place(&mut self, expression: &'a Expr) -> Outcome<Place> {
         let outcome = match peel(expression) {
-            Expr::Path(path) => match path.path.get_ident().and_then(|name| self.names.variable(name)) {
-                Some(variable) => Ok(Place { variable, steps: Vec::new() }),
+            Expr::Path(path) => match path
+                .path
+                .get_ident()
+                .and_then(|name| self.names.variable(name))
+            {
+                Some(variable) => Ok(Place {
+                    variable,
+                    steps: Vec::new(),
+                }),
                 None => self.temporary(expression).and_then(|_| {
                     mistake!("only a local variable can change; copy this into one with `let mut`")
                 }),
@@ -255,7 +255,10 @@ impl<'a> Interpreter<'a> {
                 let whole = self.settle(&self.read(&place))?;
                 match self.position(&whole, &position)? {
                     Position::Known(step) => Ok(place.then(step)),
-                    Position::Picked(_) => mistake!("the index of an assignment has to be known to the macro; loop over all indices, with `if i == k`"),
+                    Position::Picked(_) => mistake!(
+                        "the index of an assignment has to be known to the macro; loop over \
+                         all indices, with `if i == k`"
+                    ),
                 }
             }),
             _ => self.temporary(expression),
@@ -306,7 +309,8 @@ impl<'a> Interpreter<'a> {
     pub fn store(&mut self, place: &Place, mut value: Value<'a>) -> Outcome<()> {
         if self.names.mutable.binary_search(&place.variable).is_err() {
             mistake!(
-                "this cannot change; declare it with `let mut`, and not in a `move` closure's captures"
+                "this cannot change; declare it with `let mut`, and not in a `move` \
+                     closure's captures"
             );
         }
         if place.variable < self.names.frozen {

@@ -9,6 +9,9 @@ use crate::lower::limits::{self, Limit};
 /// takes one array per row.
 pub const MACRO_PREFIX: &str = "__feedback_";
 
+/// Keywords that an expression follows without brackets.
+const OPENING_WORDS: [&str; 7] = ["return", "break", "if", "match", "while", "in", "mut"];
+
 pub fn prepare(tokens: TokenStream) -> syn::Result<TokenStream> {
     prepare_at(tokens, 0, 0).map(TokenStream::from_iter)
 }
@@ -17,28 +20,31 @@ pub fn prepare(tokens: TokenStream) -> syn::Result<TokenStream> {
 /// builds is as deep as a chain of operators is long.
 fn prepare_at(tokens: TokenStream, depth: usize, chain: usize) -> syn::Result<Vec<TokenTree>> {
     let mut output: Vec<TokenTree> = Vec::new();
-    let (mut links, mut prefixes, mut assignments) = (chain, 0, 0);
+    let (mut links, mut prefixes, mut openers) = (chain, 0, 0);
     for token in tokens {
         match &token {
             TokenTree::Punct(p) if matches!(p.as_char(), ',' | ';') => {
-                (links, prefixes, assignments) = (chain, 0, 0);
+                (links, prefixes, openers) = (chain, 0, 0);
             }
             TokenTree::Punct(p) => {
                 links += 1;
                 prefixes += 1;
-                assignments += usize::from(p.as_char() == '=');
+                openers += usize::from(matches!(p.as_char(), '=' | '|' | '<'));
             }
             TokenTree::Group(group) => {
                 links += 1;
                 if group.delimiter() == Delimiter::Brace {
-                    assignments = 0;
+                    openers = 0;
                 }
+            }
+            TokenTree::Ident(word) if OPENING_WORDS.iter().any(|opening| word == opening) => {
+                openers += 1;
             }
             _ => prefixes = 0,
         }
         let depth = depth + prefixes.max(1) - 1;
         within(&limits::CHAIN, links, token.span())?;
-        within(&limits::BRACKETS, depth + assignments, token.span())?;
+        within(&limits::BRACKETS, depth + openers, token.span())?;
         let TokenTree::Group(group) = token else {
             output.push(token);
             continue;

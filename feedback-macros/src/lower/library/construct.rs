@@ -5,7 +5,7 @@ use super::{Method, Search, rotation};
 use crate::graph::Id;
 use crate::lower::call::Call;
 use crate::lower::interpreter::{Interpreter, Outcome, Stop, counted, mistake};
-use crate::lower::pending::Form;
+use crate::lower::pending::{Form, Site};
 use crate::lower::shape::{Kind, Shape};
 use crate::lower::value::{Matrix, Operand, Value};
 
@@ -130,12 +130,12 @@ impl<'a> Interpreter<'a> {
             return self.construct_now(owner, &call, expected);
         }
         let (owner, variables, guard) = (owner.clone(), self.names.snapshot(), self.guard);
-        self.defer(Form::Construct {
+        self.defer(Form::Construct(Site {
             owner,
             call,
             variables,
             guard,
-        })
+        }))
     }
 
     pub fn construct_now(
@@ -167,13 +167,15 @@ impl<'a> Interpreter<'a> {
                         self.construct_matrix(kind, (rows, columns), call)
                     }
                     _ => mistake!(
-                        "the size of this is not known; give it in numbers, as in `SMatrix::<f64, 3, 3>::{}`",
+                        "the size of this is not known; give it in numbers, as in \
+                         `SMatrix::<f64, 3, 3>::{}`",
                         call.name
                     ),
                 }
             }
             _ => mistake!(
-                "the length of this array is not known; state it as a number, as in `let a: [f64; 6] = ..;`"
+                "the length of this array is not known; state it as a number, as in \
+                     `let a: [f64; 6] = ..;`"
             ),
         }
     }

@@ -16,6 +16,8 @@ use super::pending::Form;
 use super::shape::{Kind, Shape};
 use super::value::{Operand, Value};
 
+const ANY_MATRIX: Shape = Shape::Matrix(Kind::Plain, None, None);
+
 /// A method's names, separated by spaces, the number of its arguments, and what it does.
 struct Method<F>(&'static str, usize, F);
 
@@ -59,7 +61,11 @@ impl<'c, 'a> Search<'c, 'a> {
             "square" | "squared" | "sqr" => Some("; write `powi(2)`".into()),
             _ => suggestion(name, self.passed.iter().flat_map(|names| names.split(' '))),
         };
-        let advice = advice.unwrap_or_else(|| "; write out its formula, or call it in a function of your own, which the dynamics may use".into());
+        let advice = advice.unwrap_or_else(|| {
+            "; write out its formula, or call it in a function of your own, \
+             which the dynamics may use"
+                .into()
+        });
         format!("the macro knows no {what} `{name}` for {owner}{advice}")
     }
 }
@@ -87,6 +93,25 @@ pub fn is_number_method(name: &str, arguments: usize) -> bool {
     number::METHODS.iter().any(fits)
 }
 
+/// What to write where the derivative of the user's function of this name is needed.
+pub fn advice(name: &str) -> String {
+    let method = name.rsplit("::").next().unwrap_or(name);
+    let on_matrices = [matrix::NORMS, matrix::METHODS];
+    if lists(number::METHODS, method) || on_matrices.iter().any(|table| lists(table, method)) {
+        return format!("write it as a method, `a.{method}(..)`");
+    }
+    let formula = "write its formula here, or as a closure in `#[define(..)]`";
+    match name.rsplit_once('.') {
+        Some((owner, method)) if is_method(&ANY_MATRIX, method) => {
+            format!(
+                "if `{owner}` is a vector or a matrix, state its type with `let` or \
+                 `#[shape(..)]`"
+            )
+        }
+        _ => formula.into(),
+    }
+}
+
 /// Whether a method changes its receiver.
 pub fn mutates(name: &str) -> bool {
     name.ends_with("_mut") || lists(part::CHANGES, name)
@@ -94,20 +119,9 @@ pub fn mutates(name: &str) -> bool {
 
 /// Whether a method's last argument is a function.
 pub fn ends_in_function(name: &str) -> bool {
-    matches!(
-        name,
-        "map"
-            | "zip_map"
-            | "flat_map"
-            | "filter"
-            | "fold"
-            | "reduce"
-            | "for_each"
-            | "any"
-            | "all"
-            | "map_or"
-            | "unwrap_or_else"
-    )
+    name.contains("map")
+        || name.ends_with("_else")
+        || ["filter", "fold", "reduce", "for_each", "any", "all", "then"].contains(&name)
 }
 
 impl<'a> Interpreter<'a> {
@@ -186,7 +200,7 @@ impl<'a> Interpreter<'a> {
                 Value::Array(_) if lists(sequence::ITERATORS, name) => {
                     format!("an array has no method `{name}`; call `.iter()` first")
                 }
-                Value::Optional(..) if is_method(&Shape::Matrix(Kind::Plain, None, None), name) => {
+                Value::Optional(..) if is_method(&ANY_MATRIX, name) => {
                     format!("an `Option` has no method `{name}`; call `.unwrap()` first")
                 }
                 Value::Matrix(_) if lists(number::METHODS, name) => format!(
@@ -196,7 +210,7 @@ impl<'a> Interpreter<'a> {
                     "an integer has no method `{name}`; convert it with `as {}`",
                     self.types.float
                 ),
-                _ if is_number && is_method(&Shape::Matrix(Kind::Plain, None, None), name) => {
+                _ if is_number && name != "pow" && is_method(&ANY_MATRIX, name) => {
                     format!(
                         "a number has no method `{name}`, which is for vectors and matrices{}",
                         self.assumption()

@@ -178,7 +178,8 @@ impl<'a> Interpreter<'a> {
             ("columns", &[j, columns]) => ((0, j), (m.rows, columns)),
             ("view", &[i, j, rows, columns]) => ((i, j), (rows, columns)),
             _ => mistake!(
-                "give the position and the size as numbers, as in `fixed_rows::<3>(0)` or `fixed_view::<2, 2>(0, 1)`"
+                "give the position and the size as numbers, as in \
+                     `fixed_rows::<3>(0)` or `fixed_view::<2, 2>(0, 1)`"
             ),
         };
         if corner.0.saturating_add(size.0) > m.rows || corner.1.saturating_add(size.1) > m.columns {

@@ -66,15 +66,30 @@ impl Lab<'_> {
     /// `typical` that the remaining distance can account for.
     fn measure_on_level_set(&mut self, t: f64, x: &mut [f64], scratch: &mut [f64]) -> f64 {
         let distance = self.project(t, x, false, 12, scratch);
-        self.measure_rates(t, x, scratch);
         self.probe.rate_noise(t, x, self.rate_noise);
+        let roundings = self.epsilon.apply2(Function2::Powf, -0.2);
+        self.rate_noise.iter_mut().for_each(|noise| *noise *= roundings);
+        self.measure_rates(t, x, scratch);
+        // The rates at points as far away as the level set may still be show what that is worth.
+        let ([nearby], scratch) = carve(scratch, x.len());
+        let radius = distance.clamp(self.epsilon, 1.0);
+        self.central_rates.copy_from_slice(self.rates);
+        for (pattern, radius) in [(0, radius), (x.len(), radius), (0, 0.0)] {
+            for (i, nearby) in nearby.iter_mut().enumerate() {
+                *nearby = x[i] + radius * scatter(pattern + i) * Scalar::sqrt(self.weights[i]);
+            }
+            self.linearize(t, nearby);
+            self.measure_rates(t, nearby, scratch);
+            for row in 0..self.rates.len() {
+                self.rate_noise[row] += 30.0 * (self.rates[row] - self.central_rates[row]).abs();
+            }
+        }
         self.negligible() + 30.0 * distance
     }
 
     /// Whether a row's rate is beyond rounding and beyond this share of its terms.
     fn changes(&self, row: usize, share: f64) -> bool {
-        let roundings = self.epsilon.apply2(Function2::Powf, -0.2);
-        self.rates[row].abs() > share * self.typical[row] + roundings * self.rate_noise[row]
+        self.rates[row].abs() > share * self.typical[row] + self.rate_noise[row]
     }
 }
 

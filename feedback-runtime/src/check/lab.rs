@@ -19,7 +19,7 @@ pub fn carve<const K: usize>(scratch: &mut [f64], n: usize) -> ([&mut [f64]; K],
 pub struct Storage<S: System> {
     evaluator: Evaluator<S>,
     vectors: Vector<S, [f64; 3 + SCRATCH]>,
-    rows: Array<S::Components, [f64; 5]>,
+    rows: Array<S::Components, [f64; 6]>,
     entries: Array<S::Entries, f64>,
     envelope: Array<S::Envelope, f64>,
     first: Array<S::Components, u32>,
@@ -33,7 +33,7 @@ impl<S: System> Storage<S> {
         Self {
             evaluator: Evaluator::new(system, sizes),
             vectors: sizes.vector::<S, _>([0.0; 3 + SCRATCH]),
-            rows: S::Components::filled(sizes.components, [0.0; 5]),
+            rows: S::Components::filled(sizes.components, [0.0; 6]),
             entries: S::Entries::filled(sizes.entries, 0.0),
             envelope: S::Envelope::filled(sizes.envelope, 0.0),
             first,
@@ -46,7 +46,7 @@ impl<S: System> Storage<S> {
         let (n, m) = (self.vectors.as_ref().len(), self.rows.as_ref().len());
         let ([weights, origin, healthy], scratch) =
             carve(self.vectors.as_mut().as_flattened_mut(), n);
-        let ([residual, rates, noise, rate_noise, typical], _) =
+        let ([residual, rates, noise, rate_noise, central_rates, typical], _) =
             carve(self.rows.as_mut().as_flattened_mut(), m);
         let mut lab = Lab {
             probe: &mut (system, &mut self.evaluator),
@@ -62,6 +62,7 @@ impl<S: System> Storage<S> {
             rates,
             noise,
             rate_noise,
+            central_rates,
             typical,
             envelope: self.envelope.as_mut(),
             first: self.first.as_ref(),
@@ -96,8 +97,10 @@ pub struct Lab<'a> {
     pub rates: &'a mut [f64],
     /// The rounding error of f − f₀.
     pub noise: &'a mut [f64],
-    /// The rounding error of df/dt.
+    /// How far df/dt may be from zero for reasons other than a wrong quantity.
     pub rate_noise: &'a mut [f64],
+    /// df/dt at one point, while its neighbours are examined.
+    pub central_rates: &'a mut [f64],
     /// The largest size that the terms of df/dt have had; infinite for a row that is not checked.
     pub typical: &'a mut [f64],
     envelope: &'a mut [f64],
@@ -141,6 +144,12 @@ impl Lab<'_> {
         let range = self.layout.row(row);
         let columns = self.layout.columns[range.clone()].iter();
         columns.zip(&self.entries[range]).map(|(&column, &entry)| (column as usize, entry))
+    }
+
+    /// The name of a quantity whose gradient is not finite.
+    pub fn without_gradient(&self) -> Option<&'static str> {
+        let broken = |&row: &usize| self.row(row).any(|(_, entry)| !entry.is_finite());
+        (0..self.residual.len()).find(broken).map(|row| self.layout.quantity_name(row))
     }
 
     /// How much a row changes when the state changes by its own size.

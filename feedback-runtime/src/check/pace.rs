@@ -4,6 +4,7 @@ use super::spectrum::spectrum;
 use super::{Kernel, Lab, blame_gains, feedback_rate};
 use crate::engine::Clock;
 use crate::fault::{Fault, fault};
+use crate::method::Control;
 
 /// A stiff problem is left to finish if that takes no more steps than this.
 const STIFF_STEPS: f64 = 5e4;
@@ -31,8 +32,8 @@ pub struct Pace<'a> {
     pub clock: &'a Clock,
     /// The stability limit of its method.
     pub stability: f64,
-    /// The user's own limit on steps.
-    pub allowed: Option<u64>,
+    /// Its tolerances and limits.
+    pub control: &'a Control,
     /// Whether it integrates X − ∇V.
     pub declared: bool,
     /// Whether an event or an observer may end it early.
@@ -56,7 +57,7 @@ impl PaceWatch {
         let mark = core::mem::replace(&mut self.mark, *clock);
         let step = (clock.time - mark.time) / steps;
         let needed = (clock.limit - clock.time) / step;
-        let granted = pace.allowed.map_or(0.0, |allowed| allowed as f64 - clock.steps);
+        let granted = pace.control.steps.map_or(0.0, |allowed| allowed as f64 - clock.steps);
         if step <= 0.0 || needed <= STIFF_STEPS.max(granted) || clock.steps < self.rest_until {
             self.streak = 0;
             return Ok(());
@@ -70,7 +71,11 @@ impl PaceWatch {
         } else {
             0.0
         };
-        let chatters = clock.rejections - mark.rejections > 0.25 * steps;
+        // At a jump, steps fail often although they hardly move the state.
+        let slope = &mut scratch[..x.len()];
+        lab.probe.eval(Kernel::Dynamics, t, x, slope);
+        let creeps = |i: usize| slope[i].abs() * step < 1e-4 * lab.scale(i) + 1e3 * pace.control.absolute;
+        let chatters = clock.rejections - mark.rejections > 0.02 * steps && (0..x.len()).all(creeps);
         // A close encounter can look like any of these for a while, so each has to last.
         let (windows, symptom): (u32, &dyn Fn() -> Fault) = if limited(dynamics.radius) && decaying
         {
@@ -86,8 +91,7 @@ impl PaceWatch {
             (4, &|| {
                 blame_gains(lab, gains, (clock.limit - clock.time) / STIFF_STEPS, pace.stability)
             })
-        } else if needed > HOPELESS_STEPS && !pace.open_ended
-            || needed > HAMPERED_STEPS && chatters && !pace.open_ended
+        } else if needed > HOPELESS_STEPS && !pace.open_ended || needed > HAMPERED_STEPS && chatters
         {
             (200, &|| {
                 fault!(

@@ -111,15 +111,14 @@ pub fn check_slope(
     if kernel == Kernel::Field {
         check_slope(lab, Kernel::Dynamics, t, x, slope)?;
         lab.linearize(t, x);
-        let row =
-            (0..lab.residual.len()).find(|&row| lab.row(row).any(|(_, entry)| !entry.is_finite()));
-        let cause = row.map_or("V", |row| lab.layout.quantity_name(row));
+        let quantity = lab.without_gradient();
+        let cause = quantity.unwrap_or("V");
         return Err(fault!(
             InvalidStart,
             "the feedback on `{name}` is not finite, because `{cause}` has no derivative at this state; declare a smooth \
              function of it, such as a squared norm in place of a norm"
         )
-        .about(if row.is_some() { cause } else { name }));
+        .about(quantity.unwrap_or(name)));
     }
     Err(fault!(
         InvalidStart,

@@ -40,6 +40,8 @@ pub struct Course {
     fresh: bool,
     checkpoint: f64,
     noise_checkpoint: f64,
+    /// Checkpoints in a row at which a gradient was not finite.
+    kinks: u32,
     gains: GainWatch,
     pace: PaceWatch,
 }
@@ -58,6 +60,7 @@ impl Course {
             fresh: true,
             checkpoint: 1.0,
             noise_checkpoint: 4.0,
+            kinks: 0,
             gains: GainWatch::default(),
             pace: PaceWatch::default(),
         }
@@ -273,9 +276,8 @@ impl Course {
             if self.feedback == Feedback::Declared {
                 self.check_gains(lab, lane, x, last, scratch)?;
             }
-            if let Some(row) = lab.residual.iter().position(|value| !value.is_finite()) {
-                let name = lab.layout.quantity_name(row);
-                return Err(fault!(NotFinite, "`{name}` is no longer finite: the run has left its domain; use a smaller step or tolerance").about(name));
+            if let Err(fault) = self.check_quantities(lab) {
+                return Err(self.blame_gains(lab, lane, scratch).unwrap_or(fault));
             }
             if steps >= self.noise_checkpoint {
                 lab.measure_noise(t, x);
@@ -289,7 +291,7 @@ impl Course {
             let pace = Pace {
                 clock: &self.clock,
                 stability: lane.engine.traits().stability,
-                allowed: control.steps,
+                control,
                 declared: self.feedback == Feedback::Declared,
                 open_ended: self.open_ended,
             };
@@ -304,6 +306,29 @@ impl Course {
         let growth = if self.feedback == Feedback::Off { 8.0 } else { growth };
         self.checkpoint = steps + floor(growth * steps + 1.0).min(longest);
         Ok(())
+    }
+
+    /// Refuses to go on with feedback that has nothing to work with.
+    fn check_quantities(&mut self, lab: &Lab<'_>) -> Result<(), Fault> {
+        if let Some(row) = lab.residual.iter().position(|value| !value.is_finite()) {
+            let name = lab.layout.quantity_name(row);
+            return Err(fault!(
+                NotFinite,
+                "`{name}` is no longer finite: the run has left its domain; use a smaller step or \
+                 tolerance"
+            )
+            .about(name));
+        }
+        // Passing through a kink is harmless, but staying on one would switch feedback off.
+        let name = lab.without_gradient();
+        self.kinks = if name.is_some() { self.kinks + 1 } else { 0 };
+        let Some(name) = name.filter(|_| self.kinks >= 3) else { return Ok(()) };
+        Err(fault!(
+            NotFinite,
+            "the gradient of `{name}` is not finite along the run, so feedback cannot act; declare \
+             a smooth function of it, such as a vector in place of its norm"
+        )
+        .about(name))
     }
 
     fn check_conservation(
@@ -389,8 +414,7 @@ impl Course {
                  step is too large; try a smaller step or an adaptive method"
             ),
             Pacing::Adaptive(control)
-                if trouble == Trouble::INACCURATE
-                    && control.smallest.is_some_and(|least| step <= 1.5 * least) =>
+                if control.smallest.is_some_and(|least| step <= 1.5 * least) =>
             {
                 fault!(
                     StepTooSmall,

@@ -38,13 +38,15 @@ pub struct Side {
     quiet: f64,
     /// Whether an event has just changed the state on this root.
     rebound: bool,
+    /// The largest size that it has had since its last root.
+    peak: f64,
 }
 
 impl Side {
     /// At the start, or after a change of state.
     pub fn new(value: f64, quiet: f64, rebound: bool) -> Self {
         let sign = if value.abs() > quiet { value.signum() } else { 0.0 };
-        Self { value, sign, quiet, rebound }
+        Self { value, sign, quiet, rebound, peak: value.abs() }
     }
 }
 
@@ -55,6 +57,8 @@ pub struct Crossing {
     pub time: f64,
     /// Whether the old sign was negative.
     pub rising: bool,
+    /// The largest size that the function had before.
+    pub peak: f64,
 }
 
 /// Why a search gave up.
@@ -117,10 +121,10 @@ impl<'a> Search<'a> {
             } else if value * sign <= 0.0 {
                 let time =
                     self.locate([times[i - 1], times[i]], [before * sign, value * sign], sign)?;
-                self.found.push(Crossing { time, rising: sign < 0.0 });
+                self.found.push(Crossing { time, rising: sign < 0.0, peak: self.side.peak });
                 *self.side = Side::new(value, 0.0, false);
             }
-            self.side.value = value;
+            (self.side.value, self.side.peak) = (value, self.side.peak.max(value.abs()));
         }
         Ok(())
     }

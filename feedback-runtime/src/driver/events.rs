@@ -17,6 +17,10 @@ struct Rhythm {
     widest: f64,
     /// How many in a row have been a vanishing share of the run.
     crowded: u32,
+    /// The rounding error of the function at the last change.
+    noise: f64,
+    /// The largest size that the function has had since.
+    peak: f64,
 }
 
 impl Rhythm {
@@ -27,7 +31,8 @@ impl Rhythm {
         let shrinks = gap < before;
         (self.last, self.gap, self.widest) = (time, gap, if shrinks { self.widest } else { gap });
         self.crowded = if gap < 1e-9 * (time - began) { self.crowded + 1 } else { 0 };
-        let converges = gap < 1e-6 * self.widest && before < 3e-3 * self.widest;
+        let vanishes = gap < 1e-6 * self.widest || self.peak < 1e5 * self.noise;
+        let converges = vanishes && before < 1e-2 * self.widest;
         self.crowded > 50 || shrinks && (converges || gap < 256.0 * f64::EPSILON * time.abs())
     }
 }
@@ -100,6 +105,7 @@ impl Watch {
             }
             let before =
                 fired.iter().find(|(other, _)| *other == index).map(|(_, before)| before.abs());
+            self.rhythms[index].noise = quiet;
             *side = Side::new(value, quiet + before.unwrap_or(0.0), before.is_some());
         }
         Ok(())
@@ -144,6 +150,9 @@ impl Watch {
                 .filter(|crossing| trigger.is_none_or(|rising| rising == crossing.rising));
             let later =
                 wanted.filter(|crossing| crossing.time - self.restarted > window(crossing.time));
+            if let Some(first) = later.clone().next() {
+                self.rhythms[index].peak = first.peak;
+            }
             self.pending.extend(later.map(|crossing| (crossing.time, index)));
         }
         self.pending.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));

@@ -62,7 +62,8 @@ impl Shape {
                 *x = *x * fraction + coefficient;
             }
         }
-        if self.settle != Settle::Nothing {
+        // Twice, because an interpolated point starts further from the level set than a step's end.
+        for _ in 0..if self.settle == Settle::Nothing { 0 } else { 2 } {
             probe.settle(self.settle, t, memory[2..].split_at(self.sizes.blocks).into(), x);
         }
     }
@@ -120,7 +121,11 @@ impl Interpolant {
         let step = LastStep { interval, start, field: &mut field, scratch };
         let own = lane.engine.dense(lane.index, step, polynomial);
         course.clock.evaluations += own.unwrap_or(0) as f64;
-        if own.is_none() || !polynomial.iter().all(|value| value.is_finite()) {
+        if shape.degree == 1 {
+            for i in 0..n {
+                (polynomial[i], polynomial[n + i]) = (start[i], end[i] - start[i]);
+            }
+        } else if own.is_none() || !polynomial.iter().all(|value| value.is_finite()) {
             hermite(LastStep { interval, start, field: &mut field, scratch }, end, polynomial);
             course.clock.evaluations += 2.0;
         }

@@ -10,6 +10,9 @@ pub trait FixedStep<S: System, T: Lanes<Real = S::Real>> {
     /// Whether it can integrate any field, and not only the system's own dynamics.
     const ANY_FIELD: bool = true;
 
+    /// The degree of the interpolant that the driver puts through a step: 1 or 3.
+    const DEGREE: usize = 3;
+
     /// Takes one step, and returns how often it evaluated the field.
     fn step(
         &mut self,
@@ -32,7 +35,7 @@ impl<S: System, T: Lanes<Real = S::Real>, F: FixedStep<S, T>> Scheme<S, T> for M
         core.burst(self, system)
     }
     fn traits(&self) -> Traits {
-        Traits { stability: self.0.stability(), degree: 3, error_order: None }
+        Traits { stability: self.0.stability(), degree: F::DEGREE, error_order: None }
     }
     fn restart(&mut self, lane: usize) {
         self.0.restart(lane);

@@ -63,7 +63,7 @@ pub const DENSE_SCRATCH: usize = 17;
 pub struct Traits {
     /// The method is stable for y′ = −λy while hλ is below this.
     pub stability: f64,
-    /// The degree of its dense output, which is 3 if it has none of its own.
+    /// The degree of its dense output.
     pub degree: usize,
     /// The order of its error estimate, from which the first step is guessed; `None` if it finds
     /// its steps by itself.

@@ -74,8 +74,10 @@ impl PaceWatch {
         // At a jump, steps fail often although they hardly move the state.
         let slope = &mut scratch[..x.len()];
         lab.probe.eval(Kernel::Dynamics, t, x, slope);
-        let creeps = |i: usize| slope[i].abs() * step < 1e-4 * lab.scale(i) + 1e3 * pace.control.absolute;
-        let chatters = clock.rejections - mark.rejections > 0.02 * steps && (0..x.len()).all(creeps);
+        let creeps =
+            |i: usize| slope[i].abs() * step < 1e-4 * lab.scale(i) + 1e3 * pace.control.absolute;
+        let chatters =
+            clock.rejections - mark.rejections > 0.02 * steps && (0..x.len()).all(creeps);
         // A close encounter can look like any of these for a while, so each has to last.
         let (windows, symptom): (u32, &dyn Fn() -> Fault) = if limited(dynamics.radius) && decaying
         {

@@ -29,7 +29,9 @@ impl<S: System, T: Lanes, C, const N: usize> Stages<S, T, C, N> {
     }
 }
 
-impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> FixedStep<S, T> for Stages<S, T, C, N> {
+impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> FixedStep<S, T>
+    for Stages<S, T, C, N>
+{
     // A cubic through an Euler step would bulge, and cross levels that the steps do not.
     const DEGREE: usize = if N == 1 { 1 } else { 3 };
 

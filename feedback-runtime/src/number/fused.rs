@@ -106,10 +106,38 @@ impl<R: Real> Scalar for Fused<R> {
     }
 }
 
+/// The part of `Lanes` that groups values in fours. The compiler's own vectoriser would cut them up
+/// differently for a store and for the next load, which stalls the load.
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+macro_rules! in_quads {
+    () => {
+        const GROUP: usize = 4;
+        type Group = R::Quad;
+        #[inline(always)]
+        fn group(self, values: &[Self]) -> R::Quad {
+            let mut quad = [self.0; 4];
+            for (place, value) in quad.iter_mut().zip(values) {
+                *place = value.0;
+            }
+            super::pack::Quad::new(self.1, quad)
+        }
+        #[inline(always)]
+        fn ungroup(group: R::Quad, index: usize) -> Self {
+            let (proof, values) = super::pack::Quad::parts(group);
+            Self(values[index], proof)
+        }
+    };
+}
+
 impl<R: Real> Lanes for Fused<R> {
     const WIDTH: usize = 1;
     const FAST: bool = true;
     type Wide = Fused<f64>;
+
+    #[cfg(not(all(feature = "std", target_arch = "x86_64")))]
+    super::lanes::ungrouped!();
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    in_quads!();
 
     #[inline(always)]
     fn widen(self) -> Fused<f64> {

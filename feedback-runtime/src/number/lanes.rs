@@ -17,6 +17,16 @@ pub trait Lanes: Scalar {
     /// The same lanes in double precision, in which time is kept.
     type Wide: Wide;
 
+    /// How many different values of this type fit one `Group`.
+    const GROUP: usize;
+    /// A register's worth of values, for loops that do the same to each. Lanes fill one already.
+    type Group: Scalar<Real = Self::Real>;
+
+    /// Gathers up to `GROUP` values. `self` takes the places that are left.
+    fn group(self, values: &[Self]) -> Self::Group;
+    /// Takes one value back out.
+    fn ungroup(group: Self::Group, index: usize) -> Self;
+
     /// Converts exactly.
     fn widen(self) -> Self::Wide;
     /// Converts by rounding.
@@ -28,6 +38,23 @@ pub trait Lanes: Scalar {
     /// One bit for each lane that is not zero.
     fn bits(self) -> u32;
 }
+
+/// The part of `Lanes` for a type that is its own `Group`.
+macro_rules! ungrouped {
+    () => {
+        const GROUP: usize = 1;
+        type Group = Self;
+        #[inline(always)]
+        fn group(self, values: &[Self]) -> Self {
+            values.first().copied().unwrap_or(self)
+        }
+        #[inline(always)]
+        fn ungroup(group: Self, _: usize) -> Self {
+            group
+        }
+    };
+}
+pub(super) use ungrouped;
 
 /// Lanes of `f64`.
 pub trait Wide: Lanes<Real = f64> {

@@ -26,6 +26,10 @@ pub trait Real:
     #[cfg(all(feature = "std", target_arch = "x86_64"))]
     #[doc(hidden)]
     type Pack<I: fearless_simd::Simd>: Packed<I, Real = Self>;
+    /// Four values of this precision.
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    #[doc(hidden)]
+    type Quad: pack::Quad<Real = Self>;
     /// The spacing of floats at one.
     #[doc(hidden)]
     const EPSILON: f64;

@@ -1,9 +1,9 @@
-//! Eight lanes in SIMD registers.
+//! SIMD registers as numbers: eight lanes, or four values of one run.
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, f64x8};
+use fearless_simd::{Avx2, f32x4, f32x8, f64x4, f64x8};
 
 use super::lanes::ROUNDER;
 use super::{Function, Function2, Lanes, Scalar, Wide};
@@ -12,6 +12,14 @@ use super::{Function, Function2, Lanes, Scalar, Wide};
 pub trait Packed<I>: Lanes {
     /// Zero in every lane.
     fn zero(instructions: I) -> Self;
+}
+
+/// Four different values of one run.
+pub trait Quad: Scalar {
+    /// Gathers them.
+    fn new(proof: Avx2, values: [Self::Real; 4]) -> Self;
+    /// Scatters them.
+    fn parts(self) -> (Avx2, [Self::Real; 4]);
 }
 
 /// A SIMD vector as a `Scalar`.
@@ -50,15 +58,8 @@ macro_rules! conditions {
     )*};
 }
 
-macro_rules! pack {
+macro_rules! scalar {
     ($float:ident, $vector:ident) => {
-        impl<I: Simd> Packed<I> for Pack<$vector<I>> {
-            #[cfg_attr(optimized, inline(always))]
-            fn zero(instructions: I) -> Self {
-                Self($vector::splat(instructions, 0.0))
-            }
-        }
-
         impl<I: Simd> Scalar for Pack<$vector<I>> {
             type Real = $float;
             // On x86, `max` and `min` treat NaN just as `larger` and `smaller` are defined to.
@@ -99,11 +100,38 @@ macro_rules! pack {
                 self.0.simd.vectorize(body)
             }
         }
+    };
+}
+
+macro_rules! pack {
+    ($float:ident, $vector:ident, $quad:ident) => {
+        scalar!($float, $quad);
+
+        impl Quad for Pack<$quad<Avx2>> {
+            #[cfg_attr(optimized, inline(always))]
+            fn new(proof: Avx2, values: [$float; 4]) -> Self {
+                Self($quad::load_array(proof, values))
+            }
+            #[cfg_attr(optimized, inline(always))]
+            fn parts(self) -> (Avx2, [$float; 4]) {
+                (self.0.simd, self.0.to_array())
+            }
+        }
+
+        impl<I: Simd> Packed<I> for Pack<$vector<I>> {
+            #[cfg_attr(optimized, inline(always))]
+            fn zero(instructions: I) -> Self {
+                Self($vector::splat(instructions, 0.0))
+            }
+        }
+
+        scalar!($float, $vector);
 
         impl<I: Simd> Lanes for Pack<$vector<I>> {
             const WIDTH: usize = 8;
             const FAST: bool = true;
             type Wide = Pack<f64x8<I>>;
+            super::lanes::ungrouped!();
 
             #[cfg_attr(optimized, inline(always))]
             fn widen(self) -> Self::Wide {
@@ -137,8 +165,8 @@ macro_rules! pack {
     };
 }
 
-pack!(f64, f64x8);
-pack!(f32, f32x8);
+pack!(f64, f64x8, f64x4);
+pack!(f32, f32x8, f32x4);
 
 impl<I: Simd> Wide for Pack<f64x8<I>> {
     #[cfg_attr(optimized, inline(always))]

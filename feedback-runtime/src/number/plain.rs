@@ -6,11 +6,12 @@ use super::lanes::ROUNDER;
 use super::{Function, Function2, Lanes, Real, Scalar, Wide};
 
 macro_rules! plain {
-    ($float:ident, $vector:ident) => {
+    ($float:ident, $vector:ident, $quad:ident) => {
         impl Lanes for $float {
             const WIDTH: usize = 1;
             const FAST: bool = !super::Fused::<$float>::POSSIBLE;
             type Wide = f64;
+            super::lanes::ungrouped!();
             #[inline(always)]
             fn widen(self) -> f64 {
                 self.into()
@@ -36,6 +37,8 @@ macro_rules! plain {
         impl Real for $float {
             #[cfg(all(feature = "std", target_arch = "x86_64"))]
             type Pack<I: fearless_simd::Simd> = super::pack::Pack<fearless_simd::$vector<I>>;
+            #[cfg(all(feature = "std", target_arch = "x86_64"))]
+            type Quad = super::pack::Pack<fearless_simd::$quad<fearless_simd::Avx2>>;
             #[inline(always)]
             fn fused(self, factor: Self, term: Self) -> Self {
                 Float::mul_add(self, factor, term)
@@ -110,8 +113,8 @@ macro_rules! plain {
     };
 }
 
-plain!(f64, f64x8);
-plain!(f32, f32x8);
+plain!(f64, f64x8, f64x4);
+plain!(f32, f32x8, f32x4);
 
 impl Wide for f64 {
     #[inline(always)]

@@ -1,10 +1,10 @@
 //! The Taylor coefficients of a solution, order by order.
 
-use super::sums::convolve;
+use super::sums::Operands;
 use crate::law::VectorField;
 use crate::method::Setup;
-use crate::model::{Array, Extent, Order, Series, System, Vector};
-use crate::number::Lanes;
+use crate::model::{Extent, Order, Series, System};
+use crate::number::{Lanes, Scalar};
 
 pub const MAX_ORDER: usize = 32;
 
@@ -17,49 +17,66 @@ const INVERSES: [f64; MAX_ORDER + 1] = {
     inverses
 };
 
-/// One row per order. A large system's rows would crowd the stack, so they avoid it if they can.
+/// Rows of at most `E` values, one row per order, end to end. A large system's rows would crowd the
+/// stack, so they are inline only where there is no allocator.
 #[cfg(feature = "alloc")]
-type Rows<R> = alloc::vec::Vec<R>;
+struct Table<E, G>(alloc::vec::Vec<G>, core::marker::PhantomData<fn() -> E>);
 #[cfg(not(feature = "alloc"))]
-type Rows<R> = [R; MAX_ORDER + 1];
+struct Table<E: Extent, G: Scalar>(E::Array<[G; MAX_ORDER + 1]>);
 
 #[cfg(feature = "alloc")]
-fn rows<R: Clone>(count: usize, row: R) -> Rows<R> {
-    alloc::vec![row; count]
+impl<E: Extent, G: Scalar> Table<E, G> {
+    fn new(len: usize, zero: G) -> Self {
+        Self(alloc::vec![zero; len], core::marker::PhantomData)
+    }
+    #[inline(always)]
+    fn get(&self) -> &[G] {
+        &self.0
+    }
+    #[inline(always)]
+    fn get_mut(&mut self) -> &mut [G] {
+        &mut self.0
+    }
 }
+
 #[cfg(not(feature = "alloc"))]
-fn rows<R: Clone>(_count: usize, row: R) -> Rows<R> {
-    core::array::from_fn(|_| row.clone())
+impl<E: Extent, G: Scalar> Table<E, G> {
+    fn new(_len: usize, zero: G) -> Self {
+        Self(E::filled(0, [zero; MAX_ORDER + 1]))
+    }
+    #[inline(always)]
+    fn get(&self) -> &[G] {
+        self.0.as_ref().as_flattened()
+    }
+    #[inline(always)]
+    fn get_mut(&mut self) -> &mut [G] {
+        self.0.as_mut().as_flattened_mut()
+    }
 }
-
-/// A row that begins a cache line, so that no vector load straddles two.
-#[derive(Clone)]
-#[repr(align(64))]
-pub struct Aligned<A>(pub A);
-
-type Operands<Z, R, T> = Rows<Aligned<Array<<Z as Series<R>>::Row, T>>>;
 
 /// The coefficients, and the operands for whichever field is being expanded.
 pub struct Expansion<S: System, T: Lanes> {
     order: usize,
-    terms: Rows<Vector<S, T>>,
-    rate: Vector<S, T>,
-    plain: Operands<S::PlainSeries, S::Real, T>,
-    feedback: Operands<S::FeedbackSeries, S::Real, T>,
+    terms: Table<S::Dimension, T::Group>,
+    plain: Table<<S::PlainSeries as Series<S::Real>>::Row, T::Group>,
+    feedback: Table<<S::FeedbackSeries as Series<S::Real>>::Row, T::Group>,
 }
 
 impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
+    /// The groups in one term. Only declared systems have a series, and their size is fixed.
+    const STRIDE: usize = match S::Dimension::LEN {
+        Some(len) => len.div_ceil(T::GROUP),
+        None => 1,
+    };
+
     pub fn new(order: usize, setup: &Setup<'_>, zero: T) -> Self {
         let (plain, feedback) = if setup.field_has_feedback() { (0, order) } else { (order, 0) };
+        let zero = zero.group(&[]);
         Self {
             order,
-            terms: rows(order + 1, setup.sizes.vector::<S, _>(zero)),
-            rate: setup.sizes.vector::<S, _>(zero),
-            plain: rows(plain, Aligned(<S::PlainSeries as Series<S::Real>>::Row::filled(0, zero))),
-            feedback: rows(
-                feedback,
-                Aligned(<S::FeedbackSeries as Series<S::Real>>::Row::filled(0, zero)),
-            ),
+            terms: Table::new((order + 1) * Self::STRIDE, zero),
+            plain: Table::new(plain * Operands::<S::PlainSeries, T>::STRIDE, zero),
+            feedback: Table::new(feedback * Operands::<S::FeedbackSeries, T>::STRIDE, zero),
         }
     }
 
@@ -68,75 +85,158 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         self.order
     }
 
-    /// The coefficient of sᵏ.
-    #[inline(always)]
-    pub fn term(&self, k: usize) -> &[T] {
-        self.terms[k].as_ref()
+    /// The coefficient of sᵏ in component i.
+    pub fn coefficient(&self, k: usize, i: usize) -> T {
+        T::ungroup(self.terms.get()[k * Self::STRIDE + i / T::GROUP], i % T::GROUP)
     }
 
     /// Expands x(t + s · unit) in s.
     #[inline(always)]
     pub fn expand<F: VectorField<S, T>>(&mut self, field: F, t: T, unit: T, x: &[T]) {
-        let (c, terms, rate) =
-            (field.constants(), &mut self.terms[..=self.order], self.rate.as_mut());
-        terms[0].as_mut().copy_from_slice(x);
+        let terms = &mut self.terms.get_mut()[..(self.order + 1) * Self::STRIDE];
+        let c = field.constants();
         if const { F::HAS_FEEDBACK } {
-            recur::<S::FeedbackSeries, T>(c, [t, unit], terms, rate, &mut self.feedback);
+            Self::recur::<S::FeedbackSeries>(c, [t, unit], x, terms, self.feedback.get_mut());
         } else {
-            recur::<S::PlainSeries, T>(c, [t, unit], terms, rate, &mut self.plain);
+            Self::recur::<S::PlainSeries>(c, [t, unit], x, terms, self.plain.get_mut());
         }
     }
 
-    /// Writes (x(s) − x(0)) / s and x′(s), by Horner's rule.
+    /// The term of order k + 1 is unit / (k + 1) times the field's of order k.
+    #[inline(always)]
+    fn recur<Z: Series<S::Real>>(
+        c: &[T],
+        [t, unit]: [T; 2],
+        start: &[T],
+        terms: &mut [T::Group],
+        rows: &mut [T::Group],
+    ) {
+        let zero = t.constant(0.0);
+        let (mut saved, mut sums, mut row) =
+            (Z::Saved::filled(0, zero), Z::Sums::filled(0, zero), Z::Row::filled(0, zero));
+        let (mut x, mut rate) = (S::Dimension::filled(0, zero), S::Dimension::filled(0, zero));
+        let order = terms.len() / Self::STRIDE - 1;
+        let (first, terms) = terms.split_at_mut(Self::STRIDE);
+        gather(start, zero, first);
+        Z::start(c, t, start, rate.as_mut(), saved.as_mut());
+        let mut operands = Operands::<Z, T>::new(rows);
+        let (mut k, mut time) = (zero, unit);
+        for ((term, &inverse), index) in
+            terms.chunks_exact_mut(Self::STRIDE).zip(&INVERSES[1..]).zip(1..)
+        {
+            let inverse = t.constant(inverse);
+            for (x, &rate) in x.as_mut().iter_mut().zip(rate.as_ref()) {
+                *x = rate * (unit * inverse);
+            }
+            gather(x.as_ref(), zero, term);
+            if index == order {
+                break;
+            }
+            if index > 1 {
+                operands.convolve(index, row.as_ref(), zero, sums.as_mut());
+            }
+            k = k + t.constant(1.0);
+            Z::next(
+                c,
+                saved.as_ref(),
+                Order { k, inverse, time },
+                x.as_ref(),
+                sums.as_ref(),
+                rate.as_mut(),
+                row.as_mut(),
+            );
+            time = zero;
+        }
+    }
+
+    /// The largest components of the last term and of the one before, in units of `scales`.
+    #[inline(always)]
+    pub fn last_sizes(&self, scales: &[T]) -> [T; 2] {
+        let (before, last) = self.terms.get()[(self.order - 1) * Self::STRIDE..]
+            [..2 * Self::STRIDE]
+            .split_at(Self::STRIDE);
+        let one = scales[0].constant(1.0);
+        let mut sizes = [one.constant(0.0).group(&[]); 2];
+        for i in 0..Self::STRIDE {
+            let scale = one.group(&[]) / one.group(&scales[i * T::GROUP..]);
+            sizes =
+                [sizes[0].larger(last[i].abs() * scale), sizes[1].larger(before[i].abs() * scale)];
+        }
+        [largest::<T>(sizes[0]), largest::<T>(sizes[1])]
+    }
+
+    /// Writes (x(s) − x(0)) / s and x′(s), by Horner's rule in s² on the odd and the even terms.
     #[inline(always)]
     pub fn increment(&self, s: T, quotient: &mut [T], derivative: &mut [T]) {
-        quotient.copy_from_slice(self.term(self.order));
-        derivative.copy_from_slice(self.term(self.order));
-        for term in self.terms[1..self.order].iter().rev() {
-            for ((quotient, derivative), &term) in
-                quotient.iter_mut().zip(&mut *derivative).zip(term.as_ref())
-            {
-                *quotient = quotient.mul_add(s, term);
-                *derivative = derivative.mul_add(s, *quotient);
+        let terms = &self.terms.get()[Self::STRIDE..(self.order + 1) * Self::STRIDE];
+        let s = s.group(&[]);
+        // Two groups at a time, so that their chains overlap.
+        let mut first = 0;
+        while first + 2 <= Self::STRIDE {
+            Self::horner::<2>(terms, first, s, quotient, derivative);
+            first += 2;
+        }
+        if first < Self::STRIDE {
+            Self::horner::<1>(terms, first, s, quotient, derivative);
+        }
+    }
+
+    #[inline(always)]
+    fn horner<const N: usize>(
+        terms: &[T::Group],
+        first: usize,
+        s: T::Group,
+        quotient: &mut [T],
+        derivative: &mut [T],
+    ) {
+        let (square, zero) = (s * s, s.constant(0.0));
+        let pairs = terms.chunks_exact(2 * Self::STRIDE);
+        // The quotient is odd(s²) + s · even(s²). Each slope is d/ds² of s² times its polynomial.
+        let (mut odd, mut even) = ([zero; N], [zero; N]);
+        if !pairs.remainder().is_empty() {
+            odd.copy_from_slice(&pairs.remainder()[first..first + N]);
+        }
+        let (mut odd_slope, mut even_slope) = (odd, even);
+        for pair in pairs.rev() {
+            for i in 0..N {
+                odd[i] = odd[i].mul_add(square, pair[first + i]);
+                even[i] = even[i].mul_add(square, pair[Self::STRIDE + first + i]);
+                odd_slope[i] = odd_slope[i].mul_add(square, odd[i]);
+                even_slope[i] = even_slope[i].mul_add(square, even[i]);
             }
+        }
+        for i in 0..N {
+            let slope = even_slope[i].mul_add(s, odd_slope[i]).mul_add(s.constant(2.0), -odd[i]);
+            scatter(even[i].mul_add(s, odd[i]), &mut quotient[(first + i) * T::GROUP..]);
+            scatter(slope, &mut derivative[(first + i) * T::GROUP..]);
         }
     }
 }
 
-/// Fills `terms[1..]`: the coefficient of order k + 1 is unit / (k + 1) times the field's of order k.
+/// Fills `groups` from the front of `values`, and with `padding` where those run out.
 #[inline(always)]
-fn recur<Z: Series<T::Real>, T: Lanes>(
-    c: &[T],
-    [t, unit]: [T; 2],
-    terms: &mut [impl AsRef<[T]> + AsMut<[T]>],
-    rate: &mut [T],
-    operands: &mut [Aligned<Array<Z::Row, T>>],
-) {
-    let zero = t.constant(0.0);
-    let (mut saved, mut sums) = (Z::Saved::filled(0, zero), Z::Sums::filled(0, zero));
-    Z::start(c, t, terms[0].as_ref(), rate, saved.as_mut());
-    let (mut k, mut time, mut factor) = (zero, unit, unit);
-    for index in 1..terms.len() {
-        let x = terms[index].as_mut();
-        for (x, &rate) in x.iter_mut().zip(&*rate) {
-            *x = rate * factor;
+pub fn gather<T: Lanes>(values: &[T], padding: T, groups: &mut [T::Group]) {
+    for (i, group) in groups.iter_mut().enumerate() {
+        *group = padding.group(&values[i * T::GROUP..]);
+    }
+}
+
+/// Writes as much of a group as fits.
+#[inline(always)]
+pub fn scatter<T: Lanes>(group: T::Group, out: &mut [T]) {
+    for i in 0..T::GROUP {
+        if let Some(out) = out.get_mut(i) {
+            *out = T::ungroup(group, i);
         }
-        if index + 1 == terms.len() {
-            break;
-        }
-        k = k + t.constant(1.0);
-        let (lower, row) = operands.split_at_mut(index);
-        convolve::<Z, T>(lower, zero, sums.as_mut());
-        let order = Order { k, inverse: t.constant(INVERSES[index]), time };
-        Z::next(
-            c,
-            saved.as_ref(),
-            order,
-            terms[index].as_ref(),
-            sums.as_ref(),
-            rate,
-            row[0].0.as_mut(),
-        );
-        (time, factor) = (zero, unit * t.constant(INVERSES[index + 1]));
+    }
+}
+
+#[inline(always)]
+fn largest<T: Lanes>(group: T::Group) -> T {
+    let half = T::ungroup(group, 0).larger(T::ungroup(group, T::GROUP / 2));
+    if T::GROUP == 1 {
+        half
+    } else {
+        half.larger(T::ungroup(group, 1).larger(T::ungroup(group, 3)))
     }
 }

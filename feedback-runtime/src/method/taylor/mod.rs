@@ -15,7 +15,7 @@ use super::{Method, Pacing, Setup};
 use crate::engine::{Adapting, AdaptiveStep, Interval, LastStep, Tolerances};
 use crate::fault::{Fault, fault};
 use crate::law::VectorField;
-use crate::model::{Series, Smoothness, System, Vector};
+use crate::model::{Extent, Series, Smoothness, System, Vector};
 use crate::number::{Function, Lanes, Real, Scalar, inverse_root};
 
 /// The last terms are held to this share of the tolerance. That gives about the accuracy which
@@ -34,7 +34,7 @@ adaptive_method!(
 
 fn order_for(tolerance: f64) -> usize {
     let digits = -tolerance.apply(Function::Log10);
-    ((8.0 + 1.2 * digits) as usize).clamp(8, MAX_ORDER)
+    ((11.0 + 1.2 * digits) as usize).clamp(8, MAX_ORDER)
 }
 
 impl<S: System> Method<S> for Taylor {
@@ -64,8 +64,6 @@ impl<S: System> Method<S> for Taylor {
             reach: zero.widen(),
             carry: vector(),
             new_carry: vector(),
-            derivative: vector(),
-            slope: vector(),
         };
         Adapting::new(polynomial, &self.control, setup, zero)
     }
@@ -82,8 +80,6 @@ pub struct Polynomial<S: System, T: Lanes> {
     /// What rounding took from the state, to be added in the next step.
     carry: Vector<S, T>,
     new_carry: Vector<S, T>,
-    derivative: Vector<S, T>,
-    slope: Vector<S, T>,
 }
 
 impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T> {
@@ -102,14 +98,12 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         self.unit = unit;
         self.expansion.expand(field, T::narrow(t), T::narrow(unit), x);
         let order = self.expansion.order();
-        let (last, before) = (self.expansion.term(order), self.expansion.term(order - 1));
         let zero = T::narrow(t).constant(0.0);
-        let mut sizes = [zero; 2];
-        for (i, &x) in x.iter().enumerate() {
-            let scale = zero.constant(1.0 / STRICTNESS) / tolerances.allowed(i, x.abs());
-            sizes[0] = sizes[0].larger(last[i].abs() * scale);
-            sizes[1] = sizes[1].larger(before[i].abs() * scale);
+        let mut scales = S::Dimension::filled(0, zero);
+        for (i, (scale, &x)) in scales.as_mut().iter_mut().zip(x).enumerate() {
+            *scale = tolerances.allowed(i, x.abs()) * zero.constant(STRICTNESS);
         }
+        let sizes = self.expansion.last_sizes(scales.as_ref());
         // Two terms, because every other one vanishes in an even or odd solution.
         let last = inverse_root(sizes[0].widen(), 1.0 / order as f64);
         self.reach = last.smaller(inverse_root(sizes[1].widen(), 1.0 / (order - 1) as f64));
@@ -127,7 +121,8 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
     ) -> T::Wide {
         let fraction = interval.length / self.unit;
         let s = T::narrow(fraction);
-        self.expansion.increment(s, end, self.derivative.as_mut());
+        let (mut derivative, mut slope) = (S::Dimension::filled(0, s), S::Dimension::filled(0, s));
+        self.expansion.increment(s, end, derivative.as_mut());
         for (i, (end, &x)) in end.iter_mut().zip(start).enumerate() {
             // Knuth's two-sum.
             let change = end.mul_add(s, self.carry.as_ref()[i]);
@@ -138,7 +133,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
 
         // Small last terms do not prove a small error: a series may resume after a run of zeros,
         // or carry a square root on to the wrong branch. Both leave a defect at the step's end.
-        field.eval(interval.to, end, self.slope.as_mut());
+        field.eval(interval.to, end, slope.as_mut());
         let h = T::narrow(interval.length);
         let share = s.constant(1.0 / self.expansion.order() as f64);
         let rounding = s.constant(1000.0 * <S::Real as Real>::EPSILON);
@@ -146,8 +141,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         for (i, (&start, &end)) in start.iter().zip(&*end).enumerate() {
             let size = start.abs().larger(end.abs());
             let scale = share / size.mul_add(rounding, tolerances.allowed(i, size));
-            let defect =
-                self.derivative.as_ref()[i].mul_add(s, -(self.slope.as_ref()[i] * h)) * scale;
+            let defect = derivative.as_ref()[i].mul_add(s, -(slope.as_ref()[i] * h)) * scale;
             square = defect.mul_add(defect, square);
         }
         // Rounding the time may lengthen a step a little. The smallest step may lengthen it a lot.
@@ -177,8 +171,8 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
     fn dense(&self, lane: usize, step: LastStep<'_>, polynomial: &mut [f64]) -> usize {
         let (fraction, mut scale) = (step.interval.length / self.unit.lane(lane), 1.0);
         for (power, out) in polynomial.chunks_exact_mut(step.start.len()).enumerate() {
-            for (out, coefficient) in out.iter_mut().zip(self.expansion.term(power)) {
-                *out = coefficient.lane(lane) * scale;
+            for (i, out) in out.iter_mut().enumerate() {
+                *out = self.expansion.coefficient(power, i).lane(lane) * scale;
             }
             scale *= fraction;
         }

@@ -21,6 +21,10 @@ fn mixed(m: Matrix2<f64>, order: usize, flip: bool, samples: &[f64], label: &str
     m[order] * samples[order] * if flip { -1.0 } else { 1.0 } + label.len() as f64
 }
 
+fn skew(v: Vector3<f64>) -> Matrix3<f64> {
+    v.cross_matrix()
+}
+
 fn split(v: Vector3<f64>) -> (f64, Vector3<f64>) {
     (v.norm(), v.normalize())
 }
@@ -49,6 +53,10 @@ struct Config {
 
 impl Config {
     const LIMIT: f64 = 4.0;
+
+    fn fill(&self, share: f64) -> f64 {
+        self.mass * share
+    }
 
     fn thrust(&self, time: f64) -> f64 {
         self.mass * time
@@ -81,6 +89,11 @@ same_as_rust! {
         Vector3<f64> => -drag(&v) / x + v + DOWN * x;
         Vector3<f64> => if x > 0.0 { drag(&v) } else { DOWN };
         Vector3<f64> => density(x) * v + DOWN.cross(&v) * DOWN.z;
+        Vector3<f64> => v.cross_matrix() * drag(&DOWN) * x - v.cross_matrix() * DOWN + v.cross_matrix() * density(x) * DOWN.cross(&v);
+        Matrix2<f64> => Matrix2::identity() * density(x) * Config::LIMIT + (Matrix2::repeat(x) * density(x)).transpose();
+        f64 => (v.transpose() * density(x)).norm();
+        Matrix2<f64> => { let mut m = Matrix2::repeat(x) * Config::LIMIT; m.m12 += x; let mut n = m * density(x); n.fill_diagonal(x); n };
+        Matrix3<f64> => Rotation3::new(v) * skew(v) - Rotation3::new(v) * skew(-v);
         f64 => mixed(Matrix2::new(x, 1.0, 2.0, 3.0), 1, x > 0.0, &a, "ab") + mixed(Matrix2::identity(), 0, false, &fixed, "");
         Vector3<f64> => { let (norm, direction): (f64, Vector3<f64>) = split(v); direction / norm };
         f64 => { let (norm, direction) = split(v); norm * direction.y + drag(&v).norm() };
@@ -91,7 +104,7 @@ same_as_rust! {
     }
 
     fn parameters_of_any_type_are_passed_through {
-        f64 => config.mass * x + config.thrust(x) / Config::LIMIT + config.stages as f64;
+        f64 => config.mass * x + config.fill(x) + config.thrust(x) / Config::LIMIT + config.stages as f64;
         Vector3<f64> => config.wind - v * config.wind.norm();
         f64 => (0..3).map(|i| samples[i] * a[i]).sum::<f64>() + samples[(x * 5.0) as usize] + samples.len() as f64;
         f64 => law(x) + x.powi(config.stages as i32) + borrowed[1];

@@ -309,12 +309,14 @@ impl<'a> Interpreter<'a> {
             let item = self.evaluate(&method.args[0])?;
             return self.contains(range, &item).map(Value::Bool);
         }
-        let receiver = if library::mutates(&name) {
+        let mut receiver = self.evaluate(&method.receiver)?;
+        if library::mutates(&name)
+            && !matches!(receiver, Value::Mutable(_))
+            && !matches!(self.plain(&receiver), Ok(Value::Foreign(_)) | Err(_))
+        {
             let place = self.borrow_mutably(&method.receiver);
-            self.recover(&*method.receiver, place)?
-        } else {
-            self.evaluate(&method.receiver)?
-        };
+            receiver = self.recover(&*method.receiver, place)?;
+        }
         let call = Call {
             arguments: self.arguments(&method.args, library::ends_in_function(&name))?,
             name,

@@ -137,7 +137,7 @@ impl<'a> Interpreter<'a> {
         if !foreign.is_unknown() {
             return self.foreign_as(foreign, &foreign.shape);
         }
-        if foreign.origin != Origin::Constant {
+        if !(foreign.name.contains("consts::") || foreign.name == "PI" || foreign.name == "TAU") {
             self.assumed = Some(foreign.name.clone());
         }
         self.foreign_as(foreign, &Shape::Number)

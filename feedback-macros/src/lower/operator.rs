@@ -135,6 +135,7 @@ impl<'a> Interpreter<'a> {
         let (a, b) = (self.plain(a)?, self.plain(b)?);
         let is_number = |value: &Value| matches!(value, Value::Number(_));
         let waits = match operator {
+            Mul if matches!(&a, Value::Matrix(m) if m.columns > 1) => b.is_open(),
             Add | Sub => a.is_open() && b.is_open(),
             Mul => a.is_open() && is_number(&b) || is_number(&a) && b.is_open(),
             Div => a.is_open() && is_number(&b),

@@ -23,7 +23,8 @@ pub enum Form<'a> {
     /// `value.into()`.
     Into(Value<'a>),
     Negative(Value<'a>),
-    /// An operation whose open operands have the shape of its result.
+    /// An operation whose open operands have the shape of its result, or a matrix times an
+    /// open factor.
     Binary(Operator, Value<'a>, Value<'a>),
     Choice(Id, Value<'a>, Value<'a>),
     Default,
@@ -45,6 +46,7 @@ impl Pending<'_> {
         let does = |value: &Value| matches!(value, Value::Pending(p) if p.constructs_a_matrix());
         match &self.form {
             Form::Construct(site) => matches!(site.owner, Shape::Matrix(..)),
+            Form::Binary(_, Value::Matrix(_), _) => true,
             Form::Negative(a) => does(a),
             Form::Binary(_, a, b) | Form::Choice(_, a, b) => does(a) || does(b),
             _ => false,
@@ -63,9 +65,13 @@ impl<'a> Interpreter<'a> {
             Form::Default | Form::Undefined => List::from_iter([]),
         };
         let is_arithmetic = matches!(form, Form::Binary(..) | Form::Negative(_));
-        let extent = (operands.size, operands.depth);
+        let weight = |value: &Value| if value.is_open() { value.extent().0 } else { 1 };
+        let extent = (
+            operands.iter().map(weight).sum::<usize>().max(1),
+            operands.depth,
+        );
         let pending = Pending { form, extent };
-        if is_arithmetic && operands.size.max(operands.depth) > LONGEST_WAIT {
+        if is_arithmetic && extent.0.max(extent.1) > LONGEST_WAIT {
             return self.resolve(&pending, &Shape::Unknown);
         }
         Ok(Value::Pending(Rc::new(pending)))
@@ -87,6 +93,17 @@ impl<'a> Interpreter<'a> {
             Form::Negative(value) => {
                 let value = operand(self, value)?;
                 self.negate(&value)
+            }
+            Form::Binary(Operator::Mul, Value::Matrix(matrix), factor) => {
+                let factor = match shape {
+                    &Shape::Matrix(Kind::Plain, Some(_), Some(columns))
+                        if columns != matrix.columns || matrix.kind == Kind::Rotation =>
+                    {
+                        self.convert(factor, &Shape::matrix(Kind::Plain, matrix.columns, columns))?
+                    }
+                    _ => self.settle(factor)?,
+                };
+                self.operate(Operator::Mul, &matrix.clone().into(), &factor)
             }
             Form::Binary(operator, a, b) => {
                 let (a, b) = (operand(self, a)?, operand(self, b)?);

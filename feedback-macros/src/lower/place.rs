@@ -247,12 +247,12 @@ impl<'a> Interpreter<'a> {
             },
             Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => self.target(&unary.expr),
             Expr::Field(field) => self.target(&field.base).and_then(|place| {
-                let whole = self.settle(&self.read(&place))?;
+                let whole = self.settle_at(&place)?;
                 Ok(place.then(self.field_step(&whole, &field.member)?))
             }),
             Expr::Index(index) => self.target(&index.expr).and_then(|place| {
                 let position = self.operand(&index.index)?;
-                let whole = self.settle(&self.read(&place))?;
+                let whole = self.settle_at(&place)?;
                 match self.position(&whole, &position)? {
                     Position::Known(step) => Ok(place.then(step)),
                     Position::Picked(_) => mistake!(
@@ -264,6 +264,16 @@ impl<'a> Interpreter<'a> {
             _ => self.temporary(expression),
         };
         self.blame(expression, outcome)
+    }
+
+    /// The value at a place. Its shape is fixed from here on, so that its parts can change.
+    pub fn settle_at(&mut self, place: &Place) -> Outcome<Value<'a>> {
+        let value = self.read(place);
+        let settled = self.settle(&value)?;
+        if let Value::Foreign(_) | Value::Pending(_) = value {
+            self.store(place, settled.clone())?;
+        }
+        Ok(settled)
     }
 
     fn temporary(&mut self, expression: &'a Expr) -> Outcome<Place> {

@@ -134,7 +134,10 @@ impl<'a> Interpreter<'a> {
             ("try_into", 0) => return Ok(plain.some_if(crate::graph::Id::ONE)),
             _ => {}
         }
-        let value = self.settle(&plain);
+        let value = match &receiver.value {
+            Value::Mutable(place) if mutates(&call.name) => self.settle_at(place),
+            _ => self.settle(&plain),
+        };
         let value = self.blame(receiver.source, value)?;
         self.spend(value.extent().0 / 4)?;
         if let Value::Mutable(place) = &receiver.value

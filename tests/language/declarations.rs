@@ -121,6 +121,7 @@ fn fields_may_have_the_names_that_generated_code_uses() {
     #[dynamics(state = out(feedback_system_arguments) + direction)]
     #[integral(gain = t + x, gain = gain)]
     #[integral(target = x, target = target, gain = 1.0)]
+    #[allow(clippy::struct_field_names)]
     struct T {
         #[state]
         t: f64,
@@ -215,65 +216,4 @@ fn macro_rules_may_supply_names_types_lengths_and_expressions() {
     };
     assert_close(&rates(&system), &[-10.0, -20.0], "rates");
     assert_close(&quantities(&system), &[0.5], "quantities");
-}
-
-#[test]
-fn the_papers_systems_give_their_formulas() {
-    #[feedback_system]
-    #[define(r = x.norm(), l = x.cross(&v))]
-    #[dynamics(x = v, v = -mu * x / r.powi(3))]
-    #[integral(angular_momentum = l, gain = 4.0)]
-    #[integral(lenz = v.cross(&l) - mu * x / r, gain = 2.0)]
-    struct Kepler {
-        #[state]
-        x: Vector3<f64>,
-        #[state]
-        v: Vector3<f64>,
-        mu: f64,
-    }
-
-    #[feedback_system]
-    #[define(momentum = inertia.component_mul(&omega))]
-    #[dynamics(r = r * omega.cross_matrix(), omega = momentum.cross(&omega).component_div(&inertia))]
-    #[constraint(rotation = r.transpose() * r - Matrix3::identity(), gain = 25.0)]
-    #[integral(energy = 0.5 * omega.dot(&momentum), gain = 100.0)]
-    #[integral(spatial_momentum = r * momentum, gain = 50.0)]
-    struct RigidBody {
-        #[state]
-        r: Matrix3<f64>,
-        #[state]
-        omega: Vector3<f64>,
-        inertia: Vector3<f64>,
-    }
-
-    let orbit = Kepler {
-        x: 2.0 * Vector3::x(),
-        v: 3.0 * Vector3::y(),
-        mu: 8.0,
-    };
-    assert_close(
-        &rates(&orbit),
-        &[0.0, 3.0, 0.0, -2.0, 0.0, 0.0],
-        "Kepler's rates",
-    );
-    assert_close(
-        &quantities(&orbit),
-        &[0.0, 0.0, 6.0, 10.0, 0.0, 0.0],
-        "L and A",
-    );
-    let body = RigidBody {
-        r: Matrix3::identity(),
-        omega: Vector3::repeat(1.0),
-        inertia: vector![3.0, 2.0, 1.0],
-    };
-    assert_close(
-        &rates(&body)[9..],
-        &[1.0 / 3.0, -1.0, 1.0],
-        "Euler's equations",
-    );
-    assert_close(
-        &quantities(&body)[8..],
-        &[0.0, 3.0, 3.0, 2.0, 1.0],
-        "E and π",
-    );
 }

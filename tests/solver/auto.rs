@@ -94,7 +94,7 @@ struct Orbit {
 fn orbit_error(e: f64, [length, time, mass]: [f64; 3], adaptive: bool, setting: f64, feedback: Feedback) -> f64 {
     let speed = length / time;
     let orbit = Orbit { x: Vector3::x() * length, v: Vector3::y() * (1.0 + e).sqrt() * speed, mu: length * speed * speed, mass };
-    let (solver, end) = (Solver::new(orbit).feedback(feedback), 20.0 * Kepler::period(e) * time);
+    let (solver, end) = (Solver::new(orbit).feedback(feedback), 100.0 * Kepler::period(e) * time);
     let solution = if adaptive {
         let method = Dop853::tolerance(setting).absolute_for("x", setting * length).absolute_for("v", setting * speed);
         solver.method(method).solve(0.0, end)
@@ -106,14 +106,15 @@ fn orbit_error(e: f64, [length, time, mass]: [f64; 3], adaptive: bool, setting: 
     points.map(|(t, state)| (state.x / length - Kepler::position(e, t / time)).norm()).fold(0.0, f64::max)
 }
 
+/// The span is long. Over a few periods, the plain run's drift in energy can cancel its error in
+/// phase by chance, which no run that holds the energy can match.
 #[test]
 fn parallel_gradients_cost_at_most_twice_the_error_of_no_feedback() {
     for e in [0.0, 1e-12, 1e-9, 1e-6, 1e-4, 1e-3, 1e-2] {
         for (adaptive, setting) in [(false, 0.3), (false, 0.05), (false, 0.004), (true, 1e-5), (true, 1e-9), (true, 1e-13)] {
             let error = |feedback| orbit_error(e, [1.0; 3], adaptive, setting, feedback);
             let (with, without) = (error(Feedback::Auto), error(Feedback::Off));
-            println!("{e} {setting} {with:e} {without:e}");
-            assert!(with <= 20.0 * without, "e = {e}, {setting}: {with:e} against {without:e}");
+            assert!(with <= 2.0 * without, "e = {e}, {setting}: {with:e} against {without:e}");
         }
     }
 }

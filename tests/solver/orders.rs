@@ -46,10 +46,11 @@ fn adaptive_methods_held_to_one_step_keep_their_order_under_every_feedback() {
         assert_order(5, if declared { 0.005 } else { 0.04 }, five, ("Dopri5", feedback));
         let eight = |h| error(solver(feedback).method(Dop853::tolerance(0.5).first_step(h).max_step(h)).solve(0.0, END));
         assert_order(8, if declared { 0.04 } else { 0.25 }, eight, ("Dop853", feedback));
-        // At this tolerance the Taylor method has its lowest order.
+        // At this tolerance the Taylor method has its lowest order. The gains would allow
+        // it only steps whose error is below rounding.
         let taylor = |h| error(solver(feedback).method(Taylor::tolerance(0.5).first_step(h).max_step(h)).solve(0.0, END));
         if !declared {
-            assert_order(8, 0.1, taylor, ("Taylor", feedback));
+            assert_order(11, 0.2, taylor, ("Taylor", feedback));
         }
     }
 }

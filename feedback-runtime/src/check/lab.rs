@@ -152,11 +152,11 @@ impl Lab<'_> {
         (0..self.residual.len()).find(broken).map(|row| self.layout.quantity_name(row))
     }
 
-    /// How much a row changes when the state changes by its own size.
+    /// How much a row changes when the state changes by its own size; NaN if that overflows.
     pub fn row_size(&self, row: usize) -> f64 {
-        Scalar::sqrt(
-            self.row(row).map(|(column, entry)| entry * entry * self.weights[column]).sum::<f64>(),
-        )
+        let square: f64 =
+            self.row(row).map(|(column, entry)| entry * entry * self.weights[column]).sum();
+        if square.is_finite() { Scalar::sqrt(square) } else { f64::NAN }
     }
 
     /// Fills `noise`, at the point of the last linearisation.
@@ -181,12 +181,8 @@ impl Lab<'_> {
         let mut distance = 0.0;
         for (row, (residual, noise)) in self.residual.iter().zip(&*self.noise).enumerate() {
             let excess = residual.abs() - 2.0 * noise;
-            if excess.is_nan() {
-                return f64::INFINITY;
-            }
-            if excess > 0.0 {
-                distance = f64::max(distance, excess / self.row_size(row));
-            }
+            let share = if excess <= 0.0 { 0.0 } else { excess / self.row_size(row) };
+            distance = if share.is_nan() { f64::INFINITY } else { share.max(distance) };
         }
         distance
     }

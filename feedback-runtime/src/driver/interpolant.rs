@@ -17,7 +17,7 @@ use crate::model::Sizes;
 /// its first and last time | weights | noise | a shift at each end | a state for each power
 /// ```
 ///
-/// The shifts, blended linearly, make the interpolant pass exactly through the step's ends.
+/// The shifts, blended smoothly, make the interpolant pass exactly through the step's ends.
 #[derive(Clone, Copy, Debug)]
 pub struct Shape {
     /// The lengths of the system's vectors.
@@ -42,9 +42,10 @@ impl Shape {
     pub fn sample(&self, record: &[f64], probe: &mut dyn Probe, t: f64, x: &mut [f64]) {
         let fraction = (t - record[0]) / (record[1] - record[0]);
         self.unshifted(record, probe, [t, fraction], x);
+        let blend = fraction * fraction * (3.0 - 2.0 * fraction);
         let (first, last) = record[self.shifts()..].split_at(x.len());
         for ((x, first), last) in x.iter_mut().zip(first).zip(last) {
-            *x += first + fraction * (last - first);
+            *x += first + blend * (last - first);
         }
     }
 

@@ -1,1 +1,16 @@
-//! Systems and helpers that the tests, examples and benchmarks share.
+//! The manual's pages, as items whose code the tests compile and run.
+
+macro_rules! pages {
+    ($($(#[$condition:meta])* $name:ident $path:literal)*) => {$(
+        #[cfg(doctest)]
+        $(#[$condition])*
+        #[doc = include_str!($path)]
+        struct $name;
+    )*};
+}
+
+pages! {
+    Readme "../README.md"
+    Declaration "../docs/declaration.md"
+    Solving "../docs/solving.md"
+}

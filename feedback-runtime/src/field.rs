@@ -13,6 +13,7 @@ use crate::settings::{Feedback, Settings};
 /// Integrals have as targets their values at the system's starting state. Neither the constraints
 /// at that state nor conservation are checked. The arithmetic is that of
 /// [`Arithmetic::Portable`](crate::Arithmetic::Portable).
+#[derive(Clone)]
 pub struct FeedbackField<S: System> {
     pub(crate) system: S,
     pub(crate) constants: Array<S::Constants, S::Real>,

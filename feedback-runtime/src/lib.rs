@@ -1,4 +1,37 @@
-//! Feedback integrators.
+//! ODE solvers that keep constraints and first integrals from drifting.
+//!
+//! Declare a system with [`feedback_system`], and hand a value of it to a [`Solver`].
+//!
+//! ```
+//! use feedback_runtime::prelude::*;
+//!
+//! #[feedback_system]
+//! #[dynamics(angle = rate, rate = -g * angle.sin())]
+//! #[integral(energy = 0.5 * rate * rate - g * angle.cos())]
+//! struct Pendulum {
+//!     #[state] angle: f64,
+//!     #[state] rate: f64,
+//!     g: f64,
+//! }
+//!
+//! let solution = Solver::new(Pendulum { angle: 2.0, rate: 0.0, g: 9.81 })
+//!     .method(Dop853::tolerance(1e-8))
+//!     .save(Save::Every(0.1))
+//!     .solve(0.0, 1000.0)?;
+//! assert!(solution.max_drift("energy").unwrap() < 1e-11);
+//! # Ok::<(), Fault>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | choose how drift is removed | [`Feedback`] |
+//! | act where a function crosses zero | [`Event`] |
+//! | advance a run piece by piece | [`Stepper`] |
+//! | solve many starts or parameter sets | [`Ensemble`] |
+//! | see whether a system suits feedback | [`Diagnosis`] |
+//! | give the field to another solver | [`FeedbackField`] |
+//! | write a system sized at run time | [`Equations`] |
+//! | write a method | [`Tableau`], [`OneStep`] |
 
 #![no_std]
 #![warn(missing_docs)]
@@ -11,6 +44,7 @@ extern crate alloc;
 extern crate std;
 
 mod check;
+mod debug;
 mod driver;
 #[cfg(feature = "std")]
 mod dynamic;

@@ -13,4 +13,5 @@ pages! {
     Readme "../README.md"
     Declaration "../docs/declaration.md"
     Solving "../docs/solving.md"
+    Plotting "../docs/plotting.md"
 }

@@ -51,8 +51,9 @@ pub struct Experiment<P: System, const N: usize> {
     pub title: &'static str,
     /// The start of each figure's file name.
     pub file: &'static str,
-    /// The plane in which the trajectory is drawn, and the names of its axes.
-    pub plane: (fn(&P::State) -> [f64; 2], [&'static str; 2]),
+    /// A state's place in the plane where the trajectory is drawn.
+    pub project: fn(&P::State) -> [f64; 2],
+    pub axes: [&'static str; 2],
     /// The name and the symbol of each error.
     pub errors: [(&'static str, &'static str); N],
     pub runs: Vec<Run<P>>,
@@ -61,7 +62,7 @@ pub struct Experiment<P: System, const N: usize> {
 impl<P: Problem<N>, const N: usize> Experiment<P, N> {
     /// Prints each method's largest errors and time per step, and draws the figures.
     pub fn reproduce(&self) -> Result<(), Box<dyn Error>> {
-        let (problem, (project, [across, up])) = (P::paper(), self.plane);
+        let (problem, [across, up]) = (P::paper(), self.axes);
         let mut orbits = Figure::new(format!("{}: trajectories", self.title)).share_ranges();
         let mut panels = self
             .errors
@@ -77,11 +78,11 @@ impl<P: Problem<N>, const N: usize> Experiment<P, N> {
             .map(|(_, symbol)| format!("{symbol:>14}"))
             .concat();
         println!("{:30}{symbols}{:>11}{:>9}", "", "steps", "ns/step");
-        for (index, (run, time)) in self.runs.iter().zip(self.step_times(3)?).enumerate() {
+        for (index, (run, time)) in self.runs.iter().zip(self.step_times(10)?).enumerate() {
             let mut orbit = Curve::path(run.label);
             let (mut curves, mut largest) = ([(); N].map(|()| Curve::series(run.label)), [0.0; N]);
             let mut record = |t, state: &P::State| {
-                let [x, y] = project(state);
+                let [x, y] = (self.project)(state);
                 orbit.push(x, y);
                 for (k, error) in problem.errors(state).into_iter().enumerate() {
                     curves[k].push(t, error);
@@ -112,7 +113,7 @@ impl<P: Problem<N>, const N: usize> Experiment<P, N> {
 
     /// Prints this experiment's rows of the Markdown table of times.
     pub fn print_step_times(&self) -> Result<(), Fault> {
-        let times = self.step_times(25)?;
+        let times = self.step_times(100)?;
         for (run, time) in self.runs.iter().zip(&times) {
             println!(
                 "| {} | {} | {time:.1} | {:.2} |",
@@ -125,13 +126,13 @@ impl<P: Problem<N>, const N: usize> Experiment<P, N> {
     }
 
     /// Each method's nanoseconds per step with no observer: the least of interleaved rounds over
-    /// the first 200,000 steps of the span.
+    /// the first 50,000 steps of the span.
     fn step_times(&self, rounds: usize) -> Result<Vec<f64>, Fault> {
         let mut least = vec![f64::INFINITY; self.runs.len()];
         for _ in 0..rounds {
             for (run, least) in self.runs.iter().zip(&mut least) {
                 let start = Instant::now();
-                let steps = (run.solve)(P::END.min(2e5 * P::STEP), None)?
+                let steps = (run.solve)(P::END.min(5e4 * P::STEP), None)?
                     .statistics()
                     .steps;
                 *least = least.min(1e9 * start.elapsed().as_secs_f64() / steps as f64);

@@ -44,7 +44,8 @@ fn rigid_body() -> Experiment<RigidBody, 3> {
         title: "Free rigid body",
         file: "rigid-body",
         // Ω circles the body's first axis.
-        plane: (|state| [state.omega.y, state.omega.z], ["Ω₂", "Ω₃"]),
+        project: |state| [state.omega.y, state.omega.z],
+        axes: ["Ω₂", "Ω₃"],
         errors: [
             ("energy", "|ΔE|"),
             ("momentum", "|Δπ|"),
@@ -70,7 +71,8 @@ fn kepler() -> Experiment<Kepler, 2> {
     Experiment {
         title: "Kepler",
         file: "kepler",
-        plane: (|state| [state.x.x, state.x.y], ["x₁", "x₂"]),
+        project: |state| [state.x.x, state.x.y],
+        axes: ["x₁", "x₂"],
         errors: [("Lenz vector", "|ΔA|"), ("momentum", "|ΔL|")],
         runs: vec![
             Run::new("Euler with feedback", euler, Feedback::Declared),
@@ -93,7 +95,8 @@ fn perturbed_kepler() -> Experiment<PerturbedKepler, 2> {
     Experiment {
         title: "Perturbed Kepler",
         file: "perturbed-kepler",
-        plane: (|state| [state.x.x, state.x.y], ["x₁", "x₂"]),
+        project: |state| [state.x.x, state.x.y],
+        axes: ["x₁", "x₂"],
         errors: [("energy", "|ΔE|"), ("momentum", "|ΔL|")],
         runs: vec![
             Run::new("Euler with feedback", euler, Feedback::Declared),

@@ -37,7 +37,7 @@ impl Picture {
 
     /// The joined pieces of all curves, in the units of the axes. It needs a single panel.
     pub fn pieces(&self) -> Vec<Vec<[f64; 2]>> {
-        let [x, y] = [("middle", "x"), ("end", "y")].map(|(anchor, name)| self.axis(anchor, name));
+        let (x, y) = (self.axis("middle", "x", false), self.axis("end", "y", true));
         let point = |pair: &str| {
             let (left, top) = pair.split_once(',').unwrap();
             [x(left.parse().unwrap()), y(top.parse().unwrap())]
@@ -57,7 +57,7 @@ impl Picture {
     }
 
     /// The map from places to values that the first and last ticks of an axis imply.
-    fn axis(&self, anchor: &str, name: &str) -> impl Fn(f64) -> f64 + use<> {
+    fn axis(&self, anchor: &str, name: &str, upright: bool) -> impl Fn(f64) -> f64 + use<> {
         let lines: Vec<_> = self.0.lines().collect();
         let ticks: Vec<(f64, f64, bool)> = lines
             .windows(2)
@@ -74,6 +74,13 @@ impl Picture {
                 ))
             })
             .collect();
+        let titles = lines
+            .windows(2)
+            .filter(|pair| pair[0].contains("rotate") == upright);
+        let unit = titles
+            .filter_map(|pair| exponent(pair[1].split_once(" / ")?.1))
+            .sum::<f64>();
+        let unit: f64 = format!("1e{}", unit as i32).parse().unwrap();
         assert!(ticks.len() >= 2, "an axis needs two ticks to be read");
         let ((start, low, logarithmic), (end, high, _)) = (ticks[0], ticks[ticks.len() - 1]);
         move |place| {
@@ -82,7 +89,7 @@ impl Picture {
             if logarithmic {
                 10f64.powf(value)
             } else {
-                value
+                value * unit
             }
         }
     }

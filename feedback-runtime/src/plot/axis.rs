@@ -62,8 +62,9 @@ pub struct Axis {
     logarithmic: bool,
     /// Each tick's fraction of the side, and its text.
     pub ticks: Vec<(f64, String)>,
-    /// What the ticks' texts leave out, to follow the axis label.
-    pub offset: String,
+    /// What the ticks count from, such as " − 1e9", and the exponent of what they count in.
+    offset: String,
+    unit: i32,
 }
 
 impl Axis {
@@ -72,8 +73,7 @@ impl Axis {
         let span = span.resolvable();
         let least = span.radius() / (0.5 * most);
         let exponent = least.log10().floor() as i32;
-        // Parsing rounds once, so that the result prints as the same few digits.
-        let decimal = |digits: i64| format!("{digits}e{exponent}").parse().unwrap_or(f64::NAN);
+        let decimal = |digits| scaled(digits, exponent);
         let stride = [1, 2, 5].into_iter().find(|&digit| decimal(digit) >= least).unwrap_or(10);
         let first = (span.low / decimal(stride)).floor() as i64;
         let inside: Vec<i64> = (first..first + most as i64 + 3)
@@ -81,17 +81,21 @@ impl Axis {
             .filter(|&digits| (span.low..=span.high).contains(&decimal(digits)))
             .collect();
         let narrow = span.radius() < 1e-3 * span.magnitude();
-        let origin = inside.first().copied().filter(|_| narrow).unwrap_or(0);
+        let roundness = |&digits: &i64| (1..18).take_while(|&n| digits % 10i64.pow(n) == 0).count();
+        let origin = inside.iter().copied().max_by_key(roundness).filter(|_| narrow).unwrap_or(0);
         let size = if narrow { span.radius() } else { span.magnitude() };
+        let unit = if (0.1..1e4).contains(&size) { 0 } else { size.log10().floor() as i32 };
         let tick = |&digits: &i64| {
-            (span.fraction(decimal(digits)), number(decimal(digits - origin), size))
+            let text = scaled(digits - origin, exponent - unit).to_string().replace('-', "−");
+            (span.fraction(decimal(digits)), text)
         };
         let sign = if origin > 0 { '−' } else { '+' };
-        let offset = match origin {
-            0 => String::new(),
-            _ => format!(" {sign} {}", number(decimal(origin.abs()), span.magnitude())),
+        let offset = match decimal(origin.abs()) {
+            0.0 => String::new(),
+            value @ 1e-3..1e6 => format!(" {sign} {value}"),
+            value => format!(" {sign} {value:e}"),
         };
-        Self { span, logarithmic: false, ticks: inside.iter().map(tick).collect(), offset }
+        Self { span, logarithmic: false, ticks: inside.iter().map(tick).collect(), offset, unit }
     }
 
     /// An axis of whole decades around `span`, which is positive.
@@ -107,7 +111,16 @@ impl Axis {
         let ticks = (low..=high)
             .filter(|exponent| exponent % stride == 0)
             .map(|exponent| (span.fraction(exponent.into()), power_of_ten(exponent)));
-        Self { span, logarithmic: true, ticks: ticks.collect(), offset: String::new() }
+        Self { span, logarithmic: true, ticks: ticks.collect(), offset: String::new(), unit: 0 }
+    }
+
+    /// What the ticks show, given what the values are.
+    pub fn title(&self, label: &str) -> String {
+        match (self.unit, self.offset.as_str()) {
+            (0, offset) => format!("{label}{offset}"),
+            (unit, "") => format!("{label} / {}", power_of_ten(unit)),
+            (unit, offset) => format!("({label}{offset}) / {}", power_of_ten(unit)),
+        }
     }
 
     /// Where `value` lies, from 0 to 1.
@@ -116,10 +129,9 @@ impl Axis {
     }
 }
 
-/// Writes `value` in the notation that suits numbers of this `size`.
-fn number(value: f64, size: f64) -> String {
-    let plain = value == 0.0 || (1e-2..1e6).contains(&size);
-    if plain { value.to_string() } else { format!("{value:e}") }.replace('-', "−")
+/// digits × 10^exponent. Parsing rounds once, so that the result prints as the same few digits.
+fn scaled(digits: i64, exponent: i32) -> f64 {
+    format!("{digits}e{exponent}").parse().unwrap_or(f64::NAN)
 }
 
 fn power_of_ten(exponent: i32) -> String {

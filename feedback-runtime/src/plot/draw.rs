@@ -17,7 +17,7 @@ const WIDTH: f64 = 880.0;
 const TITLE_HEIGHT: f64 = 34.0;
 const FRAME_HEIGHT: f64 = 270.0;
 /// The room around a frame, for ticks and labels.
-const LEFT: f64 = 76.0;
+const LEFT: f64 = 72.0;
 const RIGHT: f64 = 24.0;
 const BELOW: f64 = 54.0;
 const LEGEND_ROW: f64 = 18.0;
@@ -154,7 +154,10 @@ impl<'a> Plot<'a> {
             }
             Scale::Plane => {
                 let aspect = self.width / FRAME_HEIGHT;
-                let radius = 1.1 * y.radius().max(x.radius() / aspect);
+                let radius = match y.radius().max(x.radius() / aspect) {
+                    0.0 => x.resolvable().radius().max(y.resolvable().radius()),
+                    radius => 1.1 * radius,
+                };
                 let [x, y] = [x.widened(radius * aspect), y.widened(radius)];
                 [Axis::linear(x, 7.0 * aspect.min(1.6)), Axis::linear(y, 8.0)]
             }
@@ -178,8 +181,8 @@ impl<'a> Plot<'a> {
         canvas.line(corners, BLACK, 0.75)?;
         let [x_label, y_label] = &self.panel.labels;
         let (x_label, centred) = (shortened(x_label, self.width, FONT), style(FONT, HPos::Center));
-        canvas.text(&(x_label + &x.offset), shift(at(0.5, 0.0), 0.0, 35.0), centred.clone())?;
-        let y_label = shortened(y_label, FRAME_HEIGHT, FONT) + &y.offset;
+        canvas.text(&x.title(&x_label), shift(at(0.5, 0.0), 0.0, 35.0), centred.clone())?;
+        let y_label = y.title(&shortened(y_label, FRAME_HEIGHT, FONT));
         let upright = centred.transform(FontTransform::Rotate270);
         canvas.text(&y_label, shift(at(0.0, 0.5), 16.0 - LEFT, 0.0), upright)?;
 

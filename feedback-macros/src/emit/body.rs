@@ -17,7 +17,10 @@ use crate::program::{Buffer, Program, Store};
 /// A kernel with up to this many instructions is one piece, for its callers to inline.
 const INLINE: usize = 400;
 
-/// The most instructions in one part of a longer kernel.
+/// A longer one is a function of its own, and is cut only if it has more than this many.
+const WHOLE: usize = 900;
+
+/// The most instructions in one part of a kernel that is cut.
 const PART: usize = 300;
 
 pub fn is_short(program: &Program) -> bool {
@@ -51,6 +54,15 @@ pub fn name(buffer: Buffer) -> &'static str {
     }
 }
 
+/// One entry of a buffer. `Buffer::Live` is a struct: the compiler checks a field several times
+/// faster than an index, and most accesses of a long kernel go there.
+pub fn entry(buffer: Buffer, index: usize) -> String {
+    match buffer {
+        Buffer::Live => format!("{}.s{index}", name(buffer)),
+        _ => format!("{}[{index}]", name(buffer)),
+    }
+}
+
 /// Statements that expect `__t`, the buffers as slices, and `__user` if the program calls out.
 pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
     let parts = cut(program);
@@ -65,7 +77,7 @@ pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
     for (index, (steps, mut stores)) in parts.iter().zip(stores).enumerate() {
         stores.extend(live.exports(index, steps, &flips));
         let statements = Statements::new(program, &flips, memory, &live.slots);
-        let (text, own) = statements.write(steps, &stores, parts.len() > 1);
+        let (text, own) = statements.write(steps, &stores, !is_short(program));
         for (&buffer, own) in &own {
             let access = accesses.entry(buffer).or_default();
             access.len = access.len.max(own.len);
@@ -77,7 +89,18 @@ pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
     for (&buffer, &Access { len, writes }) in &accesses {
         let (name, suffix) = (name(buffer), if writes { "_mut" } else { "" });
         let _ = match buffer {
-            Buffer::Live => write!(code, "let {name} = &mut [__t; {len}];"),
+            Buffer::Live => {
+                let fields = |value| {
+                    (0..len)
+                        .map(|i| format!("s{i}: {value},"))
+                        .collect::<String>()
+                };
+                let (types, values) = (fields("__T"), fields("__t"));
+                write!(
+                    code,
+                    "struct __Live<__T> {{ {types} }} let {name} = &mut __Live {{ {values} }};"
+                )
+            }
             _ => write!(
                 code,
                 "let {name} = {name}.first_chunk{suffix}::<{len}>().unwrap();"
@@ -85,12 +108,13 @@ pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
         };
     }
     match &texts[..] {
-        [(text, _)] => code.push_str(text),
+        [(text, _)] if is_short(program) => code.push_str(text),
         _ => write_parts(&mut code, &texts, &accesses, program.calls_out()),
     }
     code.parse().expect("kernels are written in valid tokens")
 }
 
+/// The work is a function and not the closure itself, since arguments are known not to overlap.
 fn write_parts(code: &mut String, parts: &[(String, Accesses)], all: &Accesses, calls_out: bool) {
     for (index, (text, own)) in parts.iter().enumerate() {
         let (mut parameters, mut arguments) = (String::from("__t: __T"), String::from("__t"));
@@ -101,14 +125,19 @@ fn write_parts(code: &mut String, parts: &[(String, Accesses)], all: &Accesses, 
         for (buffer, access) in own {
             let (name, len) = (name(*buffer), all[buffer].len);
             let mutable = if access.writes { "mut" } else { "" };
-            let _ = write!(parameters, ", {name}: &{mutable} [__T; {len}]");
+            let _ = match buffer {
+                Buffer::Live => write!(parameters, ", {name}: &{mutable} __Live<__T>"),
+                _ => write!(parameters, ", {name}: &{mutable} [__T; {len}]"),
+            };
             let _ = write!(arguments, ", {name}");
         }
         let _ = write!(
             code,
             "#[inline(never)]
             fn __part{index}<__T: __rt::Scalar<Real = __Real>>({parameters}) {{
-                __rt::Scalar::tuned(__t, #[inline(always)] move || {{ {text} }});
+                #[inline(always)]
+                fn __work<__T: __rt::Scalar<Real = __Real>>({parameters}) {{ {text} }}
+                __rt::Scalar::tuned(__t, #[inline(always)] move || __work({arguments}));
             }}
             __part{index}({arguments});"
         );
@@ -118,7 +147,7 @@ fn write_parts(code: &mut String, parts: &[(String, Accesses)], all: &Accesses, 
 /// Parts of about equal length. The results of a call stay with it.
 fn cut(program: &Program) -> Vec<&[Id]> {
     let mut rest = &program.steps[..];
-    if is_short(program) {
+    if rest.len() <= WHOLE {
         return vec![rest];
     }
     let length = rest.len().div_ceil(rest.len().div_ceil(PART));

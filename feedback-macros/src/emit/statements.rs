@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::body::{Accesses, name};
+use super::body::{Accesses, entry};
 use super::memory::Memory;
 use crate::graph::{Binary, Id, Input, Map, Node, Unary};
 use crate::lowered::Precision;
@@ -108,7 +108,7 @@ impl<'a> Statements<'a> {
         let access = self.accesses.entry(buffer).or_default();
         access.len = access.len.max(index + 1);
         access.writes |= writes;
-        format!("{}[{index}]", name(buffer))
+        entry(buffer, index)
     }
 
     /// Whether what is at hand is the negative of `id`.

@@ -25,7 +25,9 @@ impl Declared {
         jacobians: &mut Jacobians,
     ) -> Result<Option<Declared>, Obstacle> {
         let graph = &mut system.graph;
-        let Some((lyapunov, slopes)) = potential(graph, &system.potential, rows)? else {
+        let exact = potential(graph, &system.potential, rows, |row| row.residual)?;
+        let prompt = potential(graph, &system.potential, rows, |row| row.prompt_residual)?;
+        let (Some((lyapunov, slopes)), Some((_, prompt_slopes))) = (exact, prompt) else {
             return Ok(None);
         };
         let metric = system.metric.as_deref();
@@ -39,9 +41,8 @@ impl Declared {
 
         let direction = graph.input(Input::Direction);
         let against = Term::of(graph, -direction);
-        let weights: Vec<_> = weights
-            .into_iter()
-            .map(|(value, slope)| (value, slope.times(graph, against, Scaling::Shared)))
+        let weights: Vec<_> = (rows.iter().zip(prompt_slopes))
+            .map(|(row, slope)| (row.value, slope.times(graph, against, Scaling::Shared)))
             .collect();
         let field = |graph: &mut Graph, terms: Columns, scaling| {
             add_terms(graph, &system.dynamics, &terms, metric, scaling)
@@ -82,31 +83,37 @@ fn potential(
     graph: &mut Graph,
     potential: &Potential,
     rows: &[Row],
+    residual: fn(&Row) -> Id,
 ) -> Result<Option<(Id, Vec<Term>)>, Obstacle> {
     let slopes: Vec<Term> = match potential {
         Potential::Undeclared => return Ok(None),
-        Potential::Custom(function) => return custom(graph, *function, rows).map(Some),
+        Potential::Custom(function) => return custom(graph, *function, rows, residual).map(Some),
         Potential::Gains(gains) => rows
             .iter()
-            .map(|row| Term::scaled(graph, gains[row.quantity], row.residual))
+            .map(|row| Term::scaled(graph, gains[row.quantity], residual(row)))
             .collect(),
         Potential::Matrix(gains) => gains
             .chunks(rows.len().max(1))
             .map(|column| {
-                let term = |(&gain, row): (&Id, &Row)| Term::scaled(graph, gain, row.residual);
+                let term = |(&gain, row): (&Id, &Row)| Term::scaled(graph, gain, residual(row));
                 let terms: Vec<Term> = column.iter().zip(rows).map(term).collect();
                 Term::sum(graph, &terms, Scaling::Shared)
             })
             .collect(),
     };
     let pairs: Vec<_> = (slopes.iter().zip(rows))
-        .map(|(slope, row)| (slope.value(graph, Scaling::Shared), row.residual))
+        .map(|(slope, row)| (slope.value(graph, Scaling::Shared), residual(row)))
         .collect();
     let twice = graph.dot(pairs);
     Ok(Some((graph.scale(0.5, twice), slopes)))
 }
 
-fn custom(graph: &mut Graph, function: Id, rows: &[Row]) -> Result<(Id, Vec<Term>), Obstacle> {
+fn custom(
+    graph: &mut Graph,
+    function: Id,
+    rows: &[Row],
+    residual: fn(&Row) -> Id,
+) -> Result<(Id, Vec<Term>), Obstacle> {
     let mut derivative = Derivative::new(graph, &[function], |input| match input {
         Input::Residual(row) => Some(row),
         _ => None,
@@ -118,7 +125,7 @@ fn custom(graph: &mut Graph, function: Id, rows: &[Row]) -> Result<(Id, Vec<Term
     }
     roots.push(function);
     let roots = graph.rewrite(&roots, |graph, id, _| match graph.node(id) {
-        Node::Input(Input::Residual(row)) => Some(rows[row as usize].residual),
+        Node::Input(Input::Residual(row)) => Some(residual(&rows[row as usize])),
         _ => None,
     });
     let slopes = roots[..rows.len()].iter();

@@ -3,6 +3,7 @@
 mod correction;
 mod emission;
 mod gradients;
+mod potentials;
 mod probe;
 mod series;
 mod structure;

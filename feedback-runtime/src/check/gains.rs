@@ -82,6 +82,10 @@ impl GainWatch {
         scratch: &mut [f64],
     ) -> Option<Fault> {
         let ([x], scratch) = carve(scratch, lab.healthy.len());
+        // The failed run has inflated the weights, which scale the differences that λ comes from.
+        x.copy_from_slice(lab.origin);
+        lab.weights.fill(0.0);
+        lab.weigh(x, scratch);
         x.copy_from_slice(lab.healthy);
         let (mut t, mut so_far, mut overall) = (self.healthy_time, 0.0_f64, 0.0_f64);
         for index in 0..REPLAY {
@@ -93,6 +97,7 @@ impl GainWatch {
                 break;
             }
             if index < 64 || index % 8 == 0 {
+                lab.weigh(x, scratch);
                 overall = overall.max(feedback_rate(lab, t, x, scratch));
                 so_far = if before_failure { overall } else { so_far };
             }

@@ -12,6 +12,8 @@ macro_rules! pages {
 pages! {
     Readme "../README.md"
     Declaration "../docs/declaration.md"
+    #[cfg(feature = "embedding")]
+    Embedding "../docs/embedding.md"
     Solving "../docs/solving.md"
     Plotting "../docs/plotting.md"
 }

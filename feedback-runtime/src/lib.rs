@@ -35,6 +35,7 @@
 
 #![no_std]
 #![warn(missing_docs)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 // Without an allocator a fault holds its message inline, and nothing asks for dense output.
 #![cfg_attr(not(feature = "alloc"), allow(clippy::result_large_err, dead_code))]
 
@@ -65,12 +66,18 @@ mod number;
 pub mod plot;
 #[cfg(feature = "alloc")]
 mod report;
+#[cfg(feature = "serde")]
+mod serialize;
 mod settings;
 #[cfg(feature = "alloc")]
 mod solution;
 mod solver;
 mod stepper;
+#[cfg(feature = "diffsol")]
+mod stiff;
 
+#[cfg(feature = "diffsol")]
+pub use diffsol;
 pub use driver::Statistics;
 pub use fault::{ErrorKind, Fault};
 pub use feedback_macros::feedback_system;
@@ -135,9 +142,12 @@ pub mod __private {
     pub use crate::model::*;
     pub use crate::number::{Function, Function2, Scalar};
     pub use nalgebra;
+    #[cfg(feature = "serde")]
+    pub use {crate::serialize::state, serde};
 }
 
-/// Adds to a state type the impls that depend on this crate's features.
+/// Without `serde`, a state type needs no further impls.
+#[cfg(not(feature = "serde"))]
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __state_extras {

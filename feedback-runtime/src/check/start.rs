@@ -11,11 +11,7 @@ use crate::settings::Start;
 pub fn check_constants(lab: &mut Lab<'_>, declared: bool) -> Result<(), Fault> {
     let (layout, m) = (lab.layout, lab.residual.len());
     let (targets, rest) = lab.probe.constants()[1..].split_at(m);
-    let (gains, mut parameters) = rest.split_at(match lab.gains {
-        Gains::Undeclared | Gains::Custom => 0,
-        Gains::Each => layout.quantities.len(),
-        Gains::Matrix => m * m,
-    });
+    let (gains, mut parameters) = rest.split_at(layout.gain_count(lab.gains));
     for parameter in layout.parameters {
         let (name, values) =
             (parameter.name, parameters.split_off(..parameter.len).unwrap_or_default());

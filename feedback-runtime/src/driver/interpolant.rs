@@ -34,6 +34,13 @@ impl Shape {
         self.shifts() + (self.degree + 3) * self.sizes.dimension
     }
 
+    /// The lengths of the five parts of a record.
+    #[cfg(feature = "serde")]
+    pub fn parts(&self) -> [usize; 5] {
+        let Sizes { dimension: n, blocks, components, .. } = self.sizes;
+        [2, blocks, components, 2 * n, (self.degree + 1) * n]
+    }
+
     fn shifts(&self) -> usize {
         2 + self.sizes.blocks + self.sizes.components
     }

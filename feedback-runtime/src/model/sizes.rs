@@ -3,7 +3,7 @@
 use core::fmt::{self, Display};
 use core::ops::Range;
 
-use super::{Array, Element, Extent, Field, Layout, Quantity, System};
+use super::{Array, Element, Extent, Field, Gains, Layout, Quantity, System};
 
 /// One value for each component of the state.
 pub type Vector<S, T> = Array<<S as System>::Dimension, T>;
@@ -48,7 +48,7 @@ impl Sizes {
 }
 
 impl Element {
-    pub(crate) fn size(self) -> usize {
+    pub(crate) const fn size(self) -> usize {
         match self {
             Self::Scalar => 1,
             Self::Matrix(rows, columns) => rows * columns,
@@ -91,6 +91,17 @@ impl<'a> Layout<'a> {
     pub(crate) fn block_ranges(self) -> impl Iterator<Item = Range<usize>> {
         let sizes = |field: &Field| core::iter::repeat_n(field.element.size(), field.elements());
         ranges(self.fields.iter().flat_map(sizes), |size| size).map(|(_, range)| range)
+    }
+
+    /// The number of gains among the constants.
+    pub(crate) fn gain_count(self, gains: Gains) -> usize {
+        match gains {
+            Gains::Undeclared | Gains::Custom => 0,
+            Gains::Each => self.quantities.len(),
+            Gains::Matrix => {
+                self.quantities.iter().map(|quantity| quantity.len).sum::<usize>().pow(2)
+            }
+        }
     }
 
     /// Where a row of the Jacobian is among the entries.

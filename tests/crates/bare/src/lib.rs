@@ -1,0 +1,61 @@
+//! A control loop with no standard library and no allocator.
+//!
+//! A static library is a final artefact, so rustc refuses it if any dependency links `std` (a second
+//! panic handler) or `alloc` (no global allocator).
+
+#![no_std]
+#![deny(warnings, clippy::pedantic)]
+
+use feedback_runtime::prelude::*;
+
+#[feedback_system]
+#[dynamics(x = v, v = -stiffness * x)]
+#[integral(energy = 0.5 * (v.norm_squared() + stiffness * x.norm_squared()))]
+struct Spring {
+    #[state]
+    x: Vector2<f32>,
+    #[state]
+    v: Vector2<f32>,
+    stiffness: f32,
+}
+
+/// The energy after 2000 Euler steps of 0.01 from a start where it is one; NaN after a fault.
+#[unsafe(no_mangle)]
+pub extern "C" fn final_energy(feedback: bool) -> f32 {
+    run(if feedback {
+        Feedback::Auto
+    } else {
+        Feedback::Off
+    })
+    .unwrap_or(f32::NAN)
+}
+
+#[expect(
+    clippy::result_large_err,
+    reason = "without an allocator a fault holds its message"
+)]
+fn run(feedback: Feedback) -> Result<f32, Fault> {
+    let spring = Spring {
+        x: Vector2::x(),
+        v: Vector2::y(),
+        stiffness: 1.0,
+    };
+    let mut stepper = Solver::new(spring)
+        .method(Euler::step(0.01))
+        .feedback(feedback)
+        .stepper(0.0)?;
+    for _ in 0..2000 {
+        stepper.step()?;
+    }
+    let SpringState { x, v } = stepper.state();
+    Ok(f32::midpoint(v.norm_squared(), x.norm_squared()))
+}
+
+unsafe extern "C" {
+    safe fn abort() -> !;
+}
+
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo<'_>) -> ! {
+    abort()
+}

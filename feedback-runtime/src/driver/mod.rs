@@ -23,8 +23,10 @@ mod schedule;
 pub use course::{Course, Lane};
 #[cfg(feature = "alloc")]
 pub use interpolant::Shape;
+#[cfg(feature = "std")]
+pub use journey::Outcome;
 #[cfg(feature = "alloc")]
-pub use journey::{Journey, Outcome, Requests, drive};
+pub use journey::{Journey, Requests, drive};
 pub use pilot::{Current, Pilot, Statistics, plan};
 #[cfg(feature = "progress")]
 pub use progress::Progress;

@@ -65,7 +65,7 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
         let mut inner = older.get(Self::STRIDE..).unwrap_or_default();
         let (low, high) = inner.split_at((k.max(3) - 3) / 2 * Self::STRIDE);
         inner = high;
-        if k % 2 == 0
+        if k.is_multiple_of(2)
             && let Some((middle, high)) = inner.split_at_checked(Self::STRIDE)
         {
             inner = high;

@@ -118,7 +118,7 @@ fn kernels_that_are_cut_into_parts_follow_newtons_law() {
             let (m, g) = (start.m, start.g);
             let others = |i| (0..9).filter(move |&j| j != i);
             let energy = |q: [Vector3<f64>; 9], v: [Vector3<f64>; 9]| -> f64 {
-                let depth = |i| {
+                let depth = |i: usize| {
                     others(i)
                         .map(|j| g * m[j] / (q[i] - q[j]).norm())
                         .sum::<f64>()

@@ -36,7 +36,8 @@ pub enum Start {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Arithmetic {
-    /// The best that the CPU has. Fused multiply-add changes last bits between CPUs.
+    /// The best that the CPU has. Fused multiply-add changes last bits between CPUs. In an
+    /// unoptimised build this is the same as `Portable`.
     #[default]
     Fastest,
     /// The same results as `Fastest`, without AVX-512, which slows the clock of some CPUs.

@@ -140,7 +140,7 @@ impl<S: System, M: Method<S>> Stepper<S, M> {
                     &mut Lane { engine, index: 0 },
                     if once { f64::NEG_INFINITY } else { f64::INFINITY },
                 );
-                engine.burst(&pilot.system);
+                engine.burst(&pilot.system, None);
                 let lane = &mut Lane { engine, index: 0 };
                 pilot.collect(lane)?;
                 pilot.review(lane, false)?;

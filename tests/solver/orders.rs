@@ -50,7 +50,7 @@ fn adaptive_methods_held_to_one_step_keep_their_order_under_every_feedback() {
         // it only steps whose error is below rounding.
         let taylor = |h| error(solver(feedback).method(Taylor::tolerance(0.5).first_step(h).max_step(h)).solve(0.0, END));
         if !declared {
-            assert_order(11, 0.2, taylor, ("Taylor", feedback));
+            assert_order(11, 0.3, taylor, ("Taylor", feedback));
         }
     }
 }

@@ -45,6 +45,7 @@ pub struct Watch {
     rhythms: Vec<Rhythm>,
     direction: f64,
     began: f64,
+    span: f64,
     /// The time of the start or of the last change of state.
     restarted: f64,
     /// Roots closer than this are simultaneous.
@@ -57,8 +58,8 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// Events for a run that begins at `began`.
-    pub fn new(triggers: Vec<Option<bool>>, began: f64, direction: f64, dimension: usize) -> Self {
+    /// Events for a run over this span.
+    pub fn new(triggers: Vec<Option<bool>>, [began, end]: [f64; 2], direction: f64, dimension: usize) -> Self {
         Self {
             sides: vec![Side::default(); triggers.len()],
             rhythms: vec![Rhythm { last: began, ..Rhythm::default() }; triggers.len()],
@@ -66,6 +67,7 @@ impl Watch {
             triggers,
             direction,
             began,
+            span: end - began,
             restarted: began,
             window: 0.0,
             crossings: Vec::new(),
@@ -127,6 +129,9 @@ impl Watch {
         shared[8 * n..].copy_from_slice(end);
         let window = |time: f64| 4.0 * f64::EPSILON * (time.abs() + 8.0 * (step[1] - step[0]));
         self.window = 8.0 * window(step[1]);
+        // A function of the time may be rounded on the scale of the run, not of its small first step.
+        let scale = if self.restarted == self.began { self.span.min(1e5 * (step[1] - step[0])) } else { 0.0 };
+        let earliest = self.restarted + 4.0 * f64::EPSILON * scale;
         for (index, (trigger, side)) in self.triggers.iter().zip(&mut self.sides).enumerate() {
             let mut function = |time: f64| match times[1..].iter().rposition(|&node| node == time) {
                 Some(node) => condition(index, time * direction, &shared[(node + 1) * n..][..n]),
@@ -149,7 +154,7 @@ impl Watch {
                 .iter()
                 .filter(|crossing| trigger.is_none_or(|rising| rising == crossing.rising));
             let later =
-                wanted.filter(|crossing| crossing.time - self.restarted > window(crossing.time));
+                wanted.filter(|crossing| crossing.time - earliest > window(crossing.time));
             if let Some(first) = later.clone().next() {
                 self.rhythms[index].peak = first.peak;
             }

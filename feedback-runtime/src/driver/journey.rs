@@ -1,22 +1,21 @@
-//! One solve from its start to its end, with saving, observers and events.
+//! One solve from its start to its end, and the loop that runs solves in an engine's lanes.
 
 use alloc::{boxed::Box, vec, vec::Vec};
 use core::ops::ControlFlow;
 
 use super::events::Watch;
 use super::interpolant::{Interpolant, Shape};
-use super::pilot::Current;
+use super::log::{Log, Status};
 use super::recorder::{Recorder, Sink};
 use super::schedule::Schedule;
 use super::{Course, Lane, Pilot, Save, Saving};
-use crate::check::Lab;
-use crate::engine::Engine;
+use crate::engine::{Engine, Watcher};
 use crate::error::Error;
 use crate::event::Event;
 use crate::fault::{Fault, require_finite};
 use crate::law::Settle;
 use crate::method::Pacing;
-use crate::model::{Sizes, System};
+use crate::model::{FlatState, Sizes, System};
 use crate::number::lanes_in;
 use crate::solution::{Ending, Solution};
 
@@ -82,8 +81,8 @@ pub fn drive<'a, S: System>(
             }
         }
         // Kernels that run in lanes do not look at the system, so any member's will do.
-        let Some((_, journey)) = lanes.iter().flatten().next() else { return };
-        attention = engine.burst(&journey.pilot.system);
+        let Some((_, journey)) = lanes.iter_mut().flatten().next() else { return };
+        attention = journey.burst(engine);
     }
 }
 
@@ -92,26 +91,6 @@ pub struct Journey<'a, S: System> {
     pilot: Pilot<S>,
     log: Log<'a, S>,
 }
-
-/// All of a journey but its pilot.
-struct Log<'a, S: System> {
-    span: [f64; 2],
-    requests: Requests<'a, S::State>,
-    recorder: Recorder<'a, S>,
-    schedule: Schedule,
-    interpolant: Interpolant,
-    watch: Watch,
-    /// The events that fire together, with their values.
-    group: Vec<(usize, f64)>,
-    /// An interpolated state.
-    point: Vec<f64>,
-    saves_steps: bool,
-    saves_end: bool,
-    dense: bool,
-}
-
-/// `None` while the run goes on.
-type Status = Result<Option<Ending>, Fault>;
 
 impl<'a, S: System> Journey<'a, S> {
     /// A solve over `span`, or the refusal of its settings.
@@ -142,12 +121,14 @@ impl<'a, S: System> Journey<'a, S> {
                 degree: 0,
                 settle: Settle::of(course.feedback),
             }),
-            watch: Watch::new(triggers, span[0] * direction, direction, sizes.dimension),
+            watch: Watch::new(triggers, span.map(|t| t * direction), direction, sizes.dimension),
             group: Vec::new(),
             point: vec![0.0; sizes.dimension],
             saves_steps: saving.save == Save::Steps,
             saves_end: !matches!(saving.save, Save::At(_)),
             dense: saving.dense,
+            watches: false,
+            watched: None,
         };
         Ok(Box::new(Self { pilot: Pilot::new(system, course), log }))
     }
@@ -155,6 +136,10 @@ impl<'a, S: System> Journey<'a, S> {
     fn launch(&mut self, lane: &mut Lane<'_>) -> Status {
         let Self { pilot, log } = self;
         log.interpolant.shape.degree = lane.engine.traits().degree;
+        log.watches = log.reports_steps()
+            && lane.engine.width() == 1
+            && !log.looks_inside_steps()
+            && !log.recorder.streams();
         pilot.begin()?;
         pilot.aim(lane, log.span[1])?;
         pilot.with(|course, lab, current, _| {
@@ -171,15 +156,30 @@ impl<'a, S: System> Journey<'a, S> {
         self.proceed(lane, None)
     }
 
+    fn burst(&mut self, engine: &mut dyn Engine<S>) -> u32 {
+        let Self { pilot, log } = self;
+        if !log.watches {
+            return engine.burst(&pilot.system, None);
+        }
+        let (x, state) = pilot.current.parts();
+        let mut see = |t: f64, x: &[S::Real]| {
+            state.refill(x);
+            let status = log.report(t, &[], state, log.saves_steps);
+            let ends = !matches!(status, Ok(None));
+            if ends {
+                log.watched = Some(status);
+            }
+            ends
+        };
+        engine.burst(&pilot.system, Some(&mut Watcher { x, see: &mut see }))
+    }
+
     /// Deals with the step that a burst has ended on.
     fn attend(&mut self, lane: &mut Lane<'_>) -> Status {
         let Self { pilot, log } = self;
         pilot.collect(lane)?;
         let mut ending = None;
-        if log.dense
-            || !log.requests.events.is_empty()
-            || log.schedule.peek() < pilot.course.clock.time
-        {
+        if log.looks_inside_steps() || log.schedule.peek() < pilot.course.clock.time {
             ending = pilot.with(|course, lab, current, scratch| {
                 log.look_inside(course, lab, lane, current, scratch)
             })?;
@@ -192,20 +192,15 @@ impl<'a, S: System> Journey<'a, S> {
     fn proceed(&mut self, lane: &mut Lane<'_>, mut ending: Option<Ending>) -> Status {
         let Self { pilot, log } = self;
         let (t, time) = (pilot.course.time(), pilot.course.clock.time);
-        let every_step = log.saves_steps || !log.requests.observers.is_empty();
-        if every_step || log.schedule.peek() <= time {
+        let scheduled = log.schedule.peek() <= time;
+        if let Some(status) = log.watched.take() {
+            ending = status?;
+        } else if scheduled || log.reports_steps() {
             pilot.current.refresh();
             let (x, state) = (pilot.current.x.as_ref(), pilot.current.state());
-            if log.saves_steps || log.schedule.peek() <= time {
-                log.recorder.point(t, x, state, false)?;
-            }
+            ending = ending.or(log.report(t, x, state, scheduled || log.saves_steps)?);
             while log.schedule.peek() <= time {
                 log.schedule.advance();
-            }
-            for observer in &mut log.requests.observers {
-                if observer(t, state).is_break() {
-                    ending.get_or_insert(Ending::Observer);
-                }
             }
         }
         if pilot.course.arrived() {
@@ -217,7 +212,7 @@ impl<'a, S: System> Journey<'a, S> {
             progress.set((t - log.span[0]) / (log.span[1] - log.span[0]));
         }
         pilot.review(lane, ending.is_some())?;
-        let every_step = every_step || log.dense || !log.requests.events.is_empty();
+        let every_step = log.looks_inside_steps() || log.reports_steps() && !log.watches;
         pilot
             .course
             .schedule(lane, if every_step { f64::NEG_INFINITY } else { log.schedule.peek() });
@@ -251,128 +246,5 @@ impl<'a, S: System> Journey<'a, S> {
             Ok(_) => Ok(solution),
             Err(fault) => Err(Error::new(fault.at(t), solution)),
         }
-    }
-}
-
-impl<S: System> Log<'_, S> {
-    /// Takes note of new targets, and of the events' sides, at the start or after a change of state.
-    fn rearm(
-        &mut self,
-        course: &Course,
-        lab: &Lab<'_>,
-        current: &mut Current<S>,
-    ) -> Result<(), Fault> {
-        self.recorder.retarget(&lab.probe.constants()[1..=lab.residual.len()]);
-        self.point.copy_from_slice(current.x.as_ref());
-        let events = &mut self.requests.events;
-        let mut condition =
-            |index: usize, t: f64, x: &[f64]| (events[index].condition)(t, current.typed(x));
-        self.watch.restart(&mut condition, course.clock.time, &self.point, lab.epsilon, &self.group)
-    }
-
-    /// Fires the events and saves the points that lie within the last step. An event that stops the
-    /// run or changes its state cuts the step short.
-    fn look_inside(
-        &mut self,
-        course: &mut Course,
-        lab: &mut Lab<'_>,
-        lane: &mut Lane<'_>,
-        current: &mut Current<S>,
-        scratch: &mut [f64],
-    ) -> Status {
-        self.interpolant.build(course, lab, lane, current.x.as_ref());
-        if self.dense {
-            self.recorder.segment(&self.interpolant.record)?;
-        }
-        if !self.requests.events.is_empty() && course.clock.previous < course.clock.time {
-            self.point.copy_from_slice(current.x.as_ref());
-            let (events, step) =
-                (&mut self.requests.events, [course.clock.previous, course.clock.time]);
-            let mut condition =
-                |index: usize, t: f64, x: &[f64]| (events[index].condition)(t, current.typed(x));
-            let mut sample = |t: f64, x: &mut [f64]| self.interpolant.sample(lab.probe, t, x);
-            self.watch.search(&mut condition, &mut sample, step, &self.point)?;
-        }
-        while let Some(time) = self.watch.next_group(&mut self.group) {
-            self.save_before(time, course.direction, lab, current)?;
-            let t = time * course.direction + 0.0;
-            self.point.copy_from_slice(current.x.as_ref());
-            if time < course.clock.time {
-                self.interpolant.sample(lab.probe, t, &mut self.point);
-            }
-            let state = current.typed(&self.point);
-            for (index, value) in &mut self.group {
-                *value = (self.requests.events[*index].condition)(t, state);
-                self.recorder.event(t, state, *index)?;
-            }
-            let mut fired =
-                self.group.iter().map(|&(index, _)| (index, &self.requests.events[index]));
-            let changes = fired.clone().any(|(_, event)| event.action.is_some());
-            let ending =
-                fired.find(|(_, event)| event.stops).map(|(index, _)| Ending::Event(index));
-            if changes || ending.is_some() {
-                course.clock.time = time;
-                current.x.as_mut().copy_from_slice(&self.point);
-                if changes {
-                    self.change_state(course, lab, lane, current, scratch)?;
-                }
-                return Ok(ending);
-            }
-        }
-        self.save_before(course.clock.time, course.direction, lab, current).map(|()| None)
-    }
-
-    fn save_before(
-        &mut self,
-        time: f64,
-        direction: f64,
-        lab: &mut Lab<'_>,
-        current: &mut Current<S>,
-    ) -> Result<(), Fault> {
-        while self.schedule.peek() < time {
-            let t = self.schedule.peek() * direction + 0.0;
-            self.interpolant.sample(lab.probe, t, &mut self.point);
-            self.recorder.point(t, &self.point, current.typed(&self.point), false)?;
-            self.schedule.advance();
-        }
-        Ok(())
-    }
-
-    /// Applies the actions of the current group to the state, which `point` holds too.
-    fn change_state(
-        &mut self,
-        course: &mut Course,
-        lab: &mut Lab<'_>,
-        lane: &mut Lane<'_>,
-        current: &mut Current<S>,
-        scratch: &mut [f64],
-    ) -> Result<(), Fault> {
-        let t = course.time();
-        let state = current.refresh();
-        if self.saves_steps {
-            self.recorder.point(t, &self.point, state, false)?;
-        }
-        for &(index, _) in &self.group {
-            if let Some(action) = &mut self.requests.events[index].action {
-                self.watch.note_change(index, course.clock.time)?;
-                action(t, state);
-            }
-        }
-        if let Err(fault) =
-            current.adopt().and_then(|()| course.restart(lab, current.x.as_ref(), scratch))
-        {
-            current.x.as_mut().copy_from_slice(&self.point);
-            return Err(fault.after_event(self.group[0].0));
-        }
-        let changed = current.x.as_ref() != self.point;
-        if !course.arrived() {
-            course.aim(lab, lane, self.span[1], current.x.as_ref(), scratch)?;
-        }
-        self.rearm(course, lab, current)?;
-        if self.saves_steps {
-            current.refresh();
-            self.recorder.point(t, current.x.as_ref(), current.state(), changed)?;
-        }
-        Ok(())
     }
 }

@@ -12,6 +12,8 @@ mod events;
 mod interpolant;
 #[cfg(feature = "alloc")]
 mod journey;
+#[cfg(feature = "alloc")]
+mod log;
 mod pilot;
 #[cfg(feature = "progress")]
 mod progress;

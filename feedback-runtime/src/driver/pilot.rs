@@ -73,6 +73,12 @@ impl<S: System> Current<S> {
         &mut self.state
     }
 
+    /// Room for a flat state, and the typed one to fill from it.
+    #[cfg(feature = "alloc")]
+    pub fn parts(&mut self) -> (&mut [S::Real], &mut S::State) {
+        (self.reals.as_mut(), &mut self.state)
+    }
+
     /// The typed state as of the last `refresh`.
     pub fn state(&self) -> &S::State {
         &self.state

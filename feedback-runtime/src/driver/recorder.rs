@@ -52,6 +52,11 @@ impl<'a, S: System> Recorder<'a, S> {
             .map_err(|_| Budget::exhausted())
     }
 
+    /// Whether points are written out, and not kept.
+    pub fn streams(&self) -> bool {
+        self.sink.is_some()
+    }
+
     /// Saves a point. A second one at the same time is saved only if the state has `changed`.
     #[inline]
     pub fn point(

@@ -1,6 +1,6 @@
 //! The loop of adaptive steps, with its step controller.
 
-use super::{Core, Interval, LastStep, Law, Pace, Run, Scheme, Traits, Trouble};
+use super::{Core, Interval, LastStep, Law, Pace, Run, Scheme, Traits, Trouble, Watching, show};
 use crate::law::{Settle, VectorField};
 use crate::method::{Control, Setup};
 use crate::model::{System, Vector};
@@ -103,8 +103,8 @@ impl<S: System, T: Lanes<Real = S::Real>, A> Adapting<S, T, A> {
 impl<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>> Scheme<S, T>
     for Adapting<S, T, A>
 {
-    fn burst(&mut self, core: &mut Core<S, T>, system: &S) -> u32 {
-        core.burst(self, system)
+    fn burst(&mut self, core: &mut Core<S, T>, system: &S, watcher: Watching<'_, '_, S>) -> u32 {
+        core.burst(self, system, watcher)
     }
     fn traits(&self) -> Traits {
         let (stability, degree) = self.method.stability_and_degree();
@@ -127,6 +127,7 @@ impl<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>> Pace<S, T> for 
         field: impl VectorField<S, T>,
         law: Law<'_, S, T>,
         run: &mut Run<S, T>,
+        mut watcher: Watching<'_, '_, S>,
     ) -> u32 {
         let Run { clock, start, end, slope, direction, active } = run;
         let zero = clock.time.constant(0.0);
@@ -191,6 +192,9 @@ impl<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>> Pace<S, T> for 
             let attention = (wanted & accepted.bits() | clock.trouble.bits()) & *active;
             if attention != 0 {
                 return attention;
+            }
+            if accepted.bits() != 0 && show(&mut watcher, interval.to, end) {
+                return *active;
             }
         }
     }

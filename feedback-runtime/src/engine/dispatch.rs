@@ -49,7 +49,7 @@ pub fn widest<'a, S: System + 'a, M: Method<S> + 'a>(
     /// Beyond this, eight copies of a method's storage no longer fit the caches.
     const LANE_OPERATIONS: usize = 2000;
 
-    if arithmetic != Arithmetic::Portable {
+    if const { Fused::<S::Real>::POSSIBLE } && arithmetic != Arithmetic::Portable {
         if const {
             cfg!(target_arch = "x86_64")
                 && S::LANES

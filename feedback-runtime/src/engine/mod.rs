@@ -18,7 +18,7 @@ pub use march::{FixedStep, Marching};
 use crate::law::{Declared, Plain, Settle, Settler, VectorField};
 use crate::method::{FieldFn, Method, Setup};
 use crate::model::{Array, Extent, Gains, System, Vector};
-use crate::number::{Lanes, Scalar};
+use crate::number::{Lanes, Scalar, to_reals};
 use crate::settings::Feedback;
 
 /// One step in time, in every lane.
@@ -70,10 +70,30 @@ pub struct Traits {
     pub error_order: Option<usize>,
 }
 
+/// Sees the steps within a burst of a single lane, which is far cheaper than ending the burst at each.
+pub struct Watcher<'a, R> {
+    /// Room for the state.
+    pub x: &'a mut [R],
+    /// Takes a time and a state, and returns whether the burst must end there.
+    pub see: &'a mut dyn FnMut(f64, &[R]) -> bool,
+}
+
+/// The watcher of a burst, if it has one.
+pub type Watching<'a, 'b, S> = Option<&'a mut Watcher<'b, <S as System>::Real>>;
+
+/// Shows a step that does not end the burst to the watcher. Returns whether it must end after all.
+#[inline(always)]
+fn show<T: Lanes>(watcher: &mut Option<&mut Watcher<'_, T::Real>>, t: T::Wide, x: &[T]) -> bool {
+    let Some(watcher) = watcher.as_mut().filter(|_| T::WIDTH == 1) else { return false };
+    core::hint::cold_path();
+    to_reals(x, &mut watcher.x[..x.len()]);
+    (watcher.see)(t.real() + 0.0, watcher.x)
+}
+
 /// A method with its storage and its step controller.
 pub trait Scheme<S: System, T: Lanes<Real = S::Real>> {
     /// Steps until some lane needs the driver, and returns those lanes' bits.
-    fn burst(&mut self, core: &mut Core<S, T>, system: &S) -> u32;
+    fn burst(&mut self, core: &mut Core<S, T>, system: &S, watcher: Watching<'_, '_, S>) -> u32;
     /// See `Traits`.
     fn traits(&self) -> Traits;
     /// Forgets a lane's history.
@@ -86,25 +106,27 @@ pub trait Scheme<S: System, T: Lanes<Real = S::Real>> {
 }
 
 /// A loop of steps on a given field.
-trait Pace<S: System, T: Lanes<Real = S::Real>> {
+pub trait Pace<S: System, T: Lanes<Real = S::Real>> {
     /// Whether the method can integrate X − ∇V as one field.
     const ANY_FIELD: bool;
+    /// See `Scheme::burst`.
     fn run(
         &mut self,
         field: impl VectorField<S, T>,
         law: Law<'_, S, T>,
         run: &mut Run<S, T>,
+        watcher: Watching<'_, '_, S>,
     ) -> u32;
 }
 
 /// The split-off part of the feedback.
-struct Law<'a, S: System, T: Lanes> {
+pub struct Law<'a, S: System, T: Lanes> {
     how: Settle,
     settler: &'a mut Settler<S, T>,
 }
 
 /// The moving part of the lanes.
-struct Run<S: System, T: Lanes> {
+pub struct Run<S: System, T: Lanes> {
     clock: Clock<T::Wide>,
     /// The state before the last attempt.
     start: Vector<S, T>,
@@ -127,23 +149,30 @@ pub struct Core<S: System, T: Lanes> {
 
 impl<S: System, T: Lanes<Real = S::Real>> Core<S, T> {
     /// Puts the feedback law around a loop of steps.
-    #[inline(always)]
-    fn burst<P: Pace<S, T>>(&mut self, pace: &mut P, system: &S) -> u32 {
-        let Self { run, constants, settler, feedback } = self;
-        let zero = run.clock.time;
-        let mut how = Settle::of(*feedback);
-        if const { !matches!(S::GAINS, Gains::Undeclared) } && *feedback == Feedback::Declared {
-            if const { P::ANY_FIELD } {
-                return zero.tuned(
-                    #[inline(always)]
-                    move || run_declared(pace, system, constants, settler, run),
-                );
-            }
-            how = Settle::Pull;
+    pub fn burst<P: Pace<S, T>>(&mut self, pace: &mut P, system: &S, watcher: Watching<'_, '_, S>) -> u32 {
+        if const { P::ANY_FIELD && !matches!(S::GAINS, Gains::Undeclared) } && self.feedback == Feedback::Declared {
+            self.burst_declared(pace, system, watcher)
+        } else {
+            self.burst_plain(pace, system, watcher)
         }
-        zero.tuned(
+    }
+
+    /// The same where the field is known to be X − A∇V.
+    pub fn burst_declared(&mut self, pace: &mut impl Pace<S, T>, system: &S, watcher: Watching<'_, '_, S>) -> u32 {
+        let Self { run, constants, settler, .. } = self;
+        run.clock.time.tuned(
             #[inline(always)]
-            move || run_plain(pace, system, constants, Law { how, settler }, run),
+            move || run_declared(pace, system, constants, settler, run, watcher),
+        )
+    }
+
+    /// The same where it is known to be X, with any feedback split off.
+    pub fn burst_plain(&mut self, pace: &mut impl Pace<S, T>, system: &S, watcher: Watching<'_, '_, S>) -> u32 {
+        let Self { run, constants, settler, feedback } = self;
+        let how = if *feedback == Feedback::Declared { Settle::Pull } else { Settle::of(*feedback) };
+        run.clock.time.tuned(
+            #[inline(always)]
+            move || run_plain(pace, system, constants, Law { how, settler }, run, watcher),
         )
     }
 }
@@ -157,8 +186,14 @@ fn run_declared<S: System, T: Lanes<Real = S::Real>>(
     constants: &Array<S::Constants, T>,
     settler: &mut Settler<S, T>,
     run: &mut Run<S, T>,
+    watcher: Watching<'_, '_, S>,
 ) -> u32 {
-    pace.run(Declared(system, constants.as_ref()), Law { how: Settle::Nothing, settler }, run)
+    pace.run(
+        Declared(system, constants.as_ref()),
+        Law { how: Settle::Nothing, settler },
+        run,
+        watcher,
+    )
 }
 
 #[inline(always)]
@@ -168,8 +203,9 @@ fn run_plain<S: System, T: Lanes<Real = S::Real>>(
     constants: &Array<S::Constants, T>,
     law: Law<'_, S, T>,
     run: &mut Run<S, T>,
+    watcher: Watching<'_, '_, S>,
 ) -> u32 {
-    pace.run(Plain(system, constants.as_ref()), law, run)
+    pace.run(Plain(system, constants.as_ref()), law, run, watcher)
 }
 
 /// A vector that each lane has.
@@ -212,9 +248,9 @@ pub trait Controls {
 }
 
 /// The lanes and their method.
-pub trait Engine<S>: Controls {
+pub trait Engine<S: System>: Controls {
     /// See `Scheme::burst`.
-    fn burst(&mut self, system: &S) -> u32;
+    fn burst(&mut self, system: &S, watcher: Watching<'_, '_, S>) -> u32;
 }
 
 /// The one implementation of `Engine`.
@@ -302,7 +338,7 @@ impl<S: System, M: Method<S>, T: Lanes<Real = S::Real>> Controls for Machine<S, 
 }
 
 impl<S: System, M: Method<S>, T: Lanes<Real = S::Real>> Engine<S> for Machine<S, M, T> {
-    fn burst(&mut self, system: &S) -> u32 {
-        self.scheme.burst(&mut self.core, system)
+    fn burst(&mut self, system: &S, watcher: Watching<'_, '_, S>) -> u32 {
+        self.scheme.burst(&mut self.core, system, watcher)
     }
 }

@@ -1,7 +1,7 @@
 //! The default method.
 
 use super::{Dop853, Method, Pacing, Setup, Taylor};
-use crate::engine::{Core, LastStep, Scheme, Traits};
+use crate::engine::{Core, LastStep, Scheme, Traits, Watching};
 use crate::fault::Fault;
 use crate::model::{Series, Smoothness, System};
 use crate::number::{Lanes, Real};
@@ -64,8 +64,13 @@ macro_rules! either {
 }
 
 impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for Either<S, T> {
-    fn burst(&mut self, core: &mut Core<S, T>, system: &S) -> u32 {
-        either!(self, scheme => scheme.burst(core, system))
+    fn burst(&mut self, core: &mut Core<S, T>, system: &S, watcher: Watching<'_, '_, S>) -> u32 {
+        match self {
+            Self::Taylor(scheme) if const { suits_taylor::<S>() } => core.burst_plain(scheme, system, watcher),
+            Self::Dop853(scheme) if const { !suits_taylor::<S>() } => core.burst(scheme, system, watcher),
+            Self::Dop853(scheme) if const { may_need_dop853::<S>() && suits_taylor::<S>() } => core.burst_declared(scheme, system, watcher),
+            _ => unreachable!("`scheme` chooses by the same conditions"),
+        }
     }
     fn traits(&self) -> Traits {
         either!(self, scheme => scheme.traits())

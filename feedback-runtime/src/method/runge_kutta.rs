@@ -7,7 +7,7 @@ use super::{Method, Pacing, Setup, Tableau, fixed_step_method};
 use crate::engine::{FixedStep, Interval, Marching};
 use crate::fault::Fault;
 use crate::law::VectorField;
-use crate::model::{System, Vector};
+use crate::model::{System, Vector, is_small};
 use crate::number::{Lanes, Scalar};
 
 /// Where the coefficients come from: a constant, or the user.
@@ -34,6 +34,7 @@ impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> Fi
 {
     // A cubic through an Euler step would bulge, and cross levels that the steps do not.
     const DEGREE: usize = if N == 1 { 1 } else { 3 };
+    const SPRINTS: bool = N == 1;
 
     #[inline(always)]
     fn step(
@@ -43,14 +44,16 @@ impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> Fi
         start: &[T],
         end: &mut [T],
     ) -> T::Wide {
+        let mut local = const { N == 1 && is_small::<S>() }.then(|| self.k.clone());
+        let k = local.as_mut().unwrap_or(&mut self.k);
         if const { N == 1 } {
-            field.eval_inline(T::narrow(interval.from), start, self.k[0].as_mut());
+            field.eval_inline(T::narrow(interval.from), start, k[0].as_mut());
         } else {
-            field.eval(interval.from, start, self.k[0].as_mut());
+            field.eval(interval.from, start, k[0].as_mut());
         }
         let tableau = self.coefficients.tableau();
-        tableau.stages(field, interval, start, &mut self.k, end);
-        tableau.advance(T::narrow(interval.length), start, &self.k, end);
+        tableau.stages(field, interval, start, k, end);
+        tableau.advance(T::narrow(interval.length), start, k, end);
         interval.length.constant(N as f64)
     }
 

@@ -21,7 +21,7 @@ pub use extent::{Array, Extent, Fixed};
 pub use flat::Flat;
 pub use layout::{Element, Field, Gains, Hold, Layout, Operations, Parameter, Quantity};
 pub use series::{NoSeries, Order, Series, Smoothness};
-pub use sizes::{Sizes, Vector};
+pub use sizes::{Sizes, Vector, is_small};
 pub use stated::{Stated, Whole, stated};
 
 use crate::number::{Real, Scalar};

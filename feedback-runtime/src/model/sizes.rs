@@ -8,6 +8,11 @@ use super::{Array, Element, Extent, Field, Gains, Layout, Quantity, System};
 /// One value for each component of the state.
 pub type Vector<S, T> = Array<<S as System>::Dimension, T>;
 
+/// Whether a state is small enough that a local copy of it can stay in registers.
+pub const fn is_small<S: System>() -> bool {
+    matches!(S::Dimension::LEN, Some(..=16))
+}
+
 /// The lengths of a system's buffers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sizes {

@@ -41,12 +41,13 @@ mod proof {
 pub struct Fused<R>(R, proof::Proof);
 
 impl<R: Real> Fused<R> {
-    /// Whether any CPU of the target can.
-    pub const POSSIBLE: bool = proof::POSSIBLE;
+    /// Whether any CPU of the target can. An unoptimised build never fuses: that would make it
+    /// slower, both to compile and to run.
+    pub const POSSIBLE: bool = proof::POSSIBLE && cfg!(optimized);
 
     /// Zero, if this CPU can.
     pub fn zero() -> Option<Self> {
-        proof::detect().map(|proof| Self(R::of(0.0), proof))
+        proof::detect().filter(|_| Self::POSSIBLE).map(|proof| Self(R::of(0.0), proof))
     }
 }
 

@@ -108,6 +108,15 @@ pub fn inverse_root<W: Wide>(x: W, one_over_n: f64) -> W {
     rest.mul_add(slope, number(1.0)) * biased.exponent_from_low_bits()
 }
 
+/// Copies number by number. `copy_from_slice` would read in wide loads what has just been written in
+/// narrow stores, and such a load has to wait until the stores are complete.
+#[inline(always)]
+pub fn copy<T: Copy>(values: &[T], out: &mut [T]) {
+    for (out, &value) in out.iter_mut().zip(values) {
+        *out = value;
+    }
+}
+
 /// Copies numbers for the user's own code.
 #[inline(always)]
 pub fn to_reals<T: Scalar>(values: &[T], out: &mut [T::Real]) {

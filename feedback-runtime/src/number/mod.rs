@@ -13,7 +13,7 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 
 pub use function::{Function, Function2};
 pub use fused::Fused;
-pub use lanes::{Lanes, Wide, finite, from_reals, inverse_root, lanes_in, not, to_reals};
+pub use lanes::{Lanes, Wide, copy, finite, from_reals, inverse_root, lanes_in, not, to_reals};
 pub use noisy::Noisy;
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
 pub use pack::Packed;

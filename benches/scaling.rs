@@ -16,7 +16,10 @@ fn span<M: Method<Kepler> + Copy>(name: &str, method: M, periods: f64) {
     };
     let [short, long] = best_times(20, [&|| run(periods), &|| run(10.0 * periods)]);
     let [few, many] = [periods, 10.0 * periods].map(|periods| peak_bytes(|| run(periods)));
-    println!("| {name} | {periods} | {:.2} | {few} | {many} |", long / short);
+    println!(
+        "| {name} | {periods} | {:.2} | {few} | {many} |",
+        long / short
+    );
 }
 
 fn main() {
@@ -32,8 +35,13 @@ fn main() {
         let bytes = peak_bytes(|| {
             let ensemble = Ensemble::new((0..members).map(|_| orbit())).method(Euler::step(0.005));
             let ensemble = ensemble.feedback(Feedback::Off).save(Save::End).threads(1);
-            ensemble.fold(0.0, 0.005, 0.0, |sum, outcome| sum + outcome.unwrap().end_state().x.y)
+            ensemble.fold(0.0, 0.005, 0.0, |sum, outcome| {
+                sum + outcome.unwrap().end_state().x.y
+            })
         });
-        println!("| {members} | {bytes} | {:.1?} |", start.elapsed() / members);
+        println!(
+            "| {members} | {bytes} | {:.1?} |",
+            start.elapsed() / members
+        );
     }
 }

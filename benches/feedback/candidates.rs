@@ -28,7 +28,8 @@ fn residual(state: &State) -> State {
 
 fn jacobian(state: &State) -> Matrix6<f64> {
     let ((x, v), one) = (split(state), Matrix3::identity());
-    let by_x = one * (v.norm_squared() - 1.0 / x.norm()) - v * v.transpose() + x * x.transpose() / x.norm().powi(3);
+    let by_x = one * (v.norm_squared() - 1.0 / x.norm()) - v * v.transpose()
+        + x * x.transpose() / x.norm().powi(3);
     let by_v = 2.0 * x * v.transpose() - one * x.dot(&v) - v * x.transpose();
     let blocks = [[-v.cross_matrix(), x.cross_matrix()], [by_x, by_v]];
     Matrix6::from_fn(|i, j| blocks[i / 3][j / 3][(i % 3, j % 3)])
@@ -45,7 +46,9 @@ fn gauss_newton(state: &State) -> State {
     let j = jacobian(state);
     let gram = j * j.transpose();
     let damped = gram + Matrix6::from_diagonal(&(1e-6 * gram.diagonal()));
-    damped.cholesky().map_or(State::zeros(), |factors| j.tr_mul(&factors.solve(&residual(state))))
+    damped.cholesky().map_or(State::zeros(), |factors| {
+        j.tr_mul(&factors.solve(&residual(state)))
+    })
 }
 
 fn euler(field: &dyn Fn(&State) -> State, x: &State, h: f64) -> State {
@@ -64,7 +67,9 @@ type Law = fn(&State) -> State;
 type Placement = fn(Scheme, Law, &State, f64) -> State;
 
 const PLACEMENTS: [(&str, Placement); 3] = [
-    ("in each stage", |scheme, law, x, h| scheme(&|x| dynamics(x) - law(x) / h, x, h)),
+    ("in each stage", |scheme, law, x, h| {
+        scheme(&|x| dynamics(x) - law(x) / h, x, h)
+    }),
     ("held over the step", |scheme, law, x, h| {
         let pull = law(x) / h;
         scheme(&|x| dynamics(x) - pull, x, h)
@@ -95,7 +100,11 @@ pub fn report() {
             let (fourth, [seconds]) = (by_rk4(), best_times(10, [&by_rk4]));
             println!(
                 "| {name} | {place} | {:.1e} | {:.1e} | {:.1e} | {:.1e} | {:.0} ns |",
-                first.0, first.1, fourth.0, fourth.1, 1e9 * seconds / 14_000.0
+                first.0,
+                first.1,
+                fourth.0,
+                fourth.1,
+                1e9 * seconds / 14_000.0
             );
         }
     }

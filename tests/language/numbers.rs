@@ -74,3 +74,15 @@ same_as_rust! {
         Vector3<f32> => v.cross(&Vector3::<f32>::x()) / v.norm().powi(3);
     }
 }
+
+same_as_rust! {
+    f64;
+    state { x: f64 = 49.0; y: f64 = -98.0; }
+    parameters { period: f64 = 49.0; }
+
+    fn a_whole_quotient_is_whole_where_a_function_jumps {
+        [f64; 4] => [(x / period).floor(), (y / period).ceil(), (x / -49.0).trunc(), (y / x).fract()];
+        [f64; 3] => [x / period < 1.0, x / period == 1.0, -2.0 >= y / x].map(f64::from);
+        f64 => ((x / period) as i32) as f64;
+    }
+}

@@ -87,7 +87,21 @@ impl Graph {
             return self.constant(a / b);
         }
         let reciprocal = self.power(b, -1.0);
-        self.mul(a, reciprocal)
+        let product = self.mul(a, reciprocal);
+        if product.unsigned() != a.unsigned() && matches!(self.node(product), Node::Mul(..)) {
+            let numerator = a.negated_if(product.is_negated());
+            self.quotients.insert(product.unsigned(), (numerator, b));
+        }
+        product
+    }
+
+    /// `a` with a true division if it is a quotient, for a function that jumps: 49 · (1/49) is below 1.
+    pub fn correctly_rounded(&mut self, a: Id) -> Id {
+        let Some(&(numerator, denominator)) = self.quotients.get(&a.unsigned()) else {
+            return a;
+        };
+        self.binary(Binary::Quotient, numerator, denominator)
+            .negated_if(a.is_negated())
     }
 
     pub fn sqrt(&mut self, a: Id) -> Id {

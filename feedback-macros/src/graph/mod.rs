@@ -61,6 +61,8 @@ pub struct Graph {
     ids: Map<Node, Id>,
     calls: Vec<Call>,
     call_indices: Map<Call, u32>,
+    /// The numerator and the denominator of each product that `div` has made.
+    quotients: Map<Id, (Id, Id)>,
 }
 
 impl Graph {
@@ -71,6 +73,7 @@ impl Graph {
             ids: Map::default(),
             calls: Vec::new(),
             call_indices: Map::default(),
+            quotients: Map::default(),
         };
         graph.constant(0.0);
         graph.constant(1.0);

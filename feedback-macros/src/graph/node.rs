@@ -232,7 +232,8 @@ pub enum Binary {
     Larger,
     /// `if a < b { a } else { b }`.
     Smaller,
-    /// The machine's division. Before emission a quotient is a product with a `Node::Power`.
+    /// The machine's division. Elsewhere than at a jump, a quotient is a product with a
+    /// `Node::Power` until it is emitted.
     Quotient,
 }
 

@@ -220,6 +220,7 @@ impl<'a> Interpreter<'a> {
             (_, Some(number)) => Value::Integer((number as i128).clamp(least, most)),
             (Value::Number(_), _) => {
                 let [least, most] = [least, most].map(|n| self.graph.constant(n as f64));
+                let node = self.graph.correctly_rounded(node);
                 let whole = self.graph.unary(Unary::Trunc, node);
                 let clamped = self.clamp(whole, least, most);
                 let is_number = self.graph.binary(Binary::Equal, node, node);

@@ -212,6 +212,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn compare(&mut self, operator: Operator, a: Id, b: Id) -> Option<Value<'a>> {
+        let [a, b] = [a, b].map(|side| self.graph.correctly_rounded(side));
         Some(Value::Bool(match operator {
             Operator::Equal => self.graph.binary(Binary::Equal, a, b),
             Operator::Less => self.graph.binary(Binary::Less, a, b),

@@ -59,7 +59,12 @@ pub struct Watch {
 
 impl Watch {
     /// Events for a run over this span.
-    pub fn new(triggers: Vec<Option<bool>>, [began, end]: [f64; 2], direction: f64, dimension: usize) -> Self {
+    pub fn new(
+        triggers: Vec<Option<bool>>,
+        [began, end]: [f64; 2],
+        direction: f64,
+        dimension: usize,
+    ) -> Self {
         Self {
             sides: vec![Side::default(); triggers.len()],
             rhythms: vec![Rhythm { last: began, ..Rhythm::default() }; triggers.len()],
@@ -130,7 +135,11 @@ impl Watch {
         let window = |time: f64| 4.0 * f64::EPSILON * (time.abs() + 8.0 * (step[1] - step[0]));
         self.window = 8.0 * window(step[1]);
         // A function of the time may be rounded on the scale of the run, not of its small first step.
-        let scale = if self.restarted == self.began { self.span.min(1e5 * (step[1] - step[0])) } else { 0.0 };
+        let scale = if self.restarted == self.began {
+            self.span.min(1e5 * (step[1] - step[0]))
+        } else {
+            0.0
+        };
         let earliest = self.restarted + 4.0 * f64::EPSILON * scale;
         for (index, (trigger, side)) in self.triggers.iter().zip(&mut self.sides).enumerate() {
             let mut function = |time: f64| match times[1..].iter().rposition(|&node| node == time) {
@@ -153,8 +162,7 @@ impl Watch {
                 .crossings
                 .iter()
                 .filter(|crossing| trigger.is_none_or(|rising| rising == crossing.rising));
-            let later =
-                wanted.filter(|crossing| crossing.time - earliest > window(crossing.time));
+            let later = wanted.filter(|crossing| crossing.time - earliest > window(crossing.time));
             if let Some(first) = later.clone().next() {
                 self.rhythms[index].peak = first.peak;
             }

@@ -71,7 +71,11 @@ impl<S: System, T: Lanes<Real = S::Real>, F: FixedStep<S, T>> Pace<S, T> for Mar
 
         let (count, mut done, mut evaluations) = (count as i64, 0, zero);
         let grid = Grid { clock, step, direction, length };
-        if const { F::SPRINTS && T::FAST && S::LANES && is_small::<S>() } && law.how == Settle::Nothing && watcher.is_none() && count > 1 {
+        if const { F::SPRINTS && T::FAST && S::LANES && is_small::<S>() }
+            && law.how == Settle::Nothing
+            && watcher.is_none()
+            && count > 1
+        {
             // Nothing finite ever comes of what is not, so one check serves many steps. If it fails,
             // the loop below takes them again to find which.
             let (mut start, mut end) = (run.end.clone(), run.end.clone());

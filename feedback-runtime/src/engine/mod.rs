@@ -149,8 +149,15 @@ pub struct Core<S: System, T: Lanes> {
 
 impl<S: System, T: Lanes<Real = S::Real>> Core<S, T> {
     /// Puts the feedback law around a loop of steps.
-    pub fn burst<P: Pace<S, T>>(&mut self, pace: &mut P, system: &S, watcher: Watching<'_, '_, S>) -> u32 {
-        if const { P::ANY_FIELD && !matches!(S::GAINS, Gains::Undeclared) } && self.feedback == Feedback::Declared {
+    pub fn burst<P: Pace<S, T>>(
+        &mut self,
+        pace: &mut P,
+        system: &S,
+        watcher: Watching<'_, '_, S>,
+    ) -> u32 {
+        if const { P::ANY_FIELD && !matches!(S::GAINS, Gains::Undeclared) }
+            && self.feedback == Feedback::Declared
+        {
             self.burst_declared(pace, system, watcher)
         } else {
             self.burst_plain(pace, system, watcher)
@@ -158,7 +165,12 @@ impl<S: System, T: Lanes<Real = S::Real>> Core<S, T> {
     }
 
     /// The same where the field is known to be X − A∇V.
-    pub fn burst_declared(&mut self, pace: &mut impl Pace<S, T>, system: &S, watcher: Watching<'_, '_, S>) -> u32 {
+    pub fn burst_declared(
+        &mut self,
+        pace: &mut impl Pace<S, T>,
+        system: &S,
+        watcher: Watching<'_, '_, S>,
+    ) -> u32 {
         let Self { run, constants, settler, .. } = self;
         run.clock.time.tuned(
             #[inline(always)]
@@ -167,9 +179,15 @@ impl<S: System, T: Lanes<Real = S::Real>> Core<S, T> {
     }
 
     /// The same where it is known to be X, with any feedback split off.
-    pub fn burst_plain(&mut self, pace: &mut impl Pace<S, T>, system: &S, watcher: Watching<'_, '_, S>) -> u32 {
+    pub fn burst_plain(
+        &mut self,
+        pace: &mut impl Pace<S, T>,
+        system: &S,
+        watcher: Watching<'_, '_, S>,
+    ) -> u32 {
         let Self { run, constants, settler, feedback } = self;
-        let how = if *feedback == Feedback::Declared { Settle::Pull } else { Settle::of(*feedback) };
+        let how =
+            if *feedback == Feedback::Declared { Settle::Pull } else { Settle::of(*feedback) };
         run.clock.time.tuned(
             #[inline(always)]
             move || run_plain(pace, system, constants, Law { how, settler }, run, watcher),

@@ -66,9 +66,15 @@ macro_rules! either {
 impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for Either<S, T> {
     fn burst(&mut self, core: &mut Core<S, T>, system: &S, watcher: Watching<'_, '_, S>) -> u32 {
         match self {
-            Self::Taylor(scheme) if const { suits_taylor::<S>() } => core.burst_plain(scheme, system, watcher),
-            Self::Dop853(scheme) if const { !suits_taylor::<S>() } => core.burst(scheme, system, watcher),
-            Self::Dop853(scheme) if const { may_need_dop853::<S>() && suits_taylor::<S>() } => core.burst_declared(scheme, system, watcher),
+            Self::Taylor(scheme) if const { suits_taylor::<S>() } => {
+                core.burst_plain(scheme, system, watcher)
+            }
+            Self::Dop853(scheme) if const { !suits_taylor::<S>() } => {
+                core.burst(scheme, system, watcher)
+            }
+            Self::Dop853(scheme) if const { may_need_dop853::<S>() && suits_taylor::<S>() } => {
+                core.burst_declared(scheme, system, watcher)
+            }
             _ => unreachable!("`scheme` chooses by the same conditions"),
         }
     }

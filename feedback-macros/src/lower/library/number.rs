@@ -21,6 +21,15 @@ macro_rules! unary {
     };
 }
 
+macro_rules! rounding {
+    ($name:literal, $function:ident) => {
+        Method($name, 0, |s, x, _| {
+            let x = s.graph.correctly_rounded(x);
+            Ok(s.graph.unary(Unary::$function, x).into())
+        })
+    };
+}
+
 macro_rules! binary {
     ($name:literal, $function:ident) => {
         Method($name, 1, |s, x, call| {
@@ -68,10 +77,10 @@ pub const METHODS: &[Method<OnNumber>] = &[
     unary!("log10", Log10),
     unary!("ln_1p", Ln1p),
     unary!("cbrt", Cbrt),
-    unary!("floor", Floor),
-    unary!("ceil", Ceil),
-    unary!("round", Round),
-    unary!("trunc", Trunc),
+    rounding!("floor", Floor),
+    rounding!("ceil", Ceil),
+    rounding!("round", Round),
+    rounding!("trunc", Trunc),
     unary!("signum", Signum),
     binary!("atan2", Atan2),
     binary!("hypot", Hypot),
@@ -89,6 +98,7 @@ pub const METHODS: &[Method<OnNumber>] = &[
         Ok(Value::tuple(s.sin_cos(x).map(Value::Number)))
     }),
     Method("fract", 0, |s, x, _| {
+        let x = s.graph.correctly_rounded(x);
         let whole = s.graph.unary(Unary::Trunc, x);
         Ok(s.graph.sub(x, whole).into())
     }),

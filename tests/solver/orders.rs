@@ -87,7 +87,7 @@ fn adaptive_methods_held_to_one_step_keep_their_order_under_every_feedback() {
             )
         };
         if !declared {
-            assert_order(11, 0.3, taylor, ("Taylor", feedback));
+            assert_order(11, 0.25, taylor, ("Taylor", feedback));
         }
     }
 }

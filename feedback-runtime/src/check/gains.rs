@@ -46,7 +46,15 @@ impl GainWatch {
             lab.healthy.copy_from_slice(x);
             self.healthy_time = t;
         }
-        let unstable = distance >= NEAR && feedback_rate(lab, t, x, scratch) > limit;
+        let mut unstable = distance >= NEAR && feedback_rate(lab, t, x, scratch) > limit;
+        if !unstable && distance > 20.0 * NEAR {
+            // A method of several stages can come to rest where λ is lower, beside the level set.
+            let ([nearest], scratch) = carve(scratch, x.len());
+            nearest.copy_from_slice(x);
+            unstable = lab.project(t, nearest, false, 8, scratch) < NEAR
+                && feedback_rate(lab, t, nearest, scratch) > limit;
+            lab.linearize(t, x);
+        }
         self.unstable = if unstable { self.unstable + 1 } else { 0 };
         self.unstable >= 16 || unstable && last && distance > 0.25
     }

@@ -9,10 +9,10 @@ use crate::number::{Real, Scalar};
 pub const SCRATCH: usize = 8;
 
 /// Takes `K` vectors of length `n` from the front of `scratch`, and returns the rest too.
+#[inline]
 pub fn carve<const K: usize>(scratch: &mut [f64], n: usize) -> ([&mut [f64]; K], &mut [f64]) {
-    let (taken, rest) = scratch.split_at_mut(K * n);
-    let mut vectors = taken.chunks_exact_mut(n.max(1));
-    (core::array::from_fn(|_| vectors.next().unwrap_or_default()), rest)
+    let (mut taken, rest) = scratch.split_at_mut(K * n);
+    (core::array::from_fn(|_| taken.split_off_mut(..n).unwrap_or_default()), rest)
 }
 
 /// What a `Lab` borrows.
@@ -110,10 +110,12 @@ pub struct Lab<'a> {
 impl Lab<'_> {
     /// Writes to each component the squared norm of its block.
     pub fn block_squares(&self, x: &[f64], out: &mut [f64]) {
-        for (field, range) in self.layout.field_ranges() {
-            let size = field.element.size().max(1);
-            for (block, out) in x[range.clone()].chunks(size).zip(out[range].chunks_mut(size)) {
-                out.fill(block.iter().map(|x| x * x).sum());
+        let mut start = 0;
+        for field in self.layout.fields {
+            for _ in 0..field.elements() {
+                let block = start..start + field.element.size();
+                start = block.end;
+                out[block.clone()].fill(x[block].iter().map(|x| x * x).sum());
             }
         }
     }
@@ -140,6 +142,7 @@ impl Lab<'_> {
     }
 
     /// The columns and values in a row of the Jacobian.
+    #[inline]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
         let range = self.layout.row(row);
         let columns = self.layout.columns[range.clone()].iter();
@@ -148,6 +151,9 @@ impl Lab<'_> {
 
     /// The name of a quantity whose gradient is not finite.
     pub fn without_gradient(&self) -> Option<&'static str> {
+        if self.entries.iter().fold(true, |finite, entry| finite & entry.is_finite()) {
+            return None;
+        }
         let broken = |&row: &usize| self.row(row).any(|(_, entry)| !entry.is_finite());
         (0..self.residual.len()).find(broken).map(|row| self.layout.quantity_name(row))
     }

@@ -6,7 +6,7 @@ use crate::method::{Control, Setup};
 use crate::model::{System, Vector};
 use crate::number::{Lanes, Real, Scalar, finite, inverse_root, not};
 
-const SAFETY: f64 = 0.9;
+const SAFETY: f64 = 0.85;
 const LEAST_FACTOR: f64 = 0.2;
 const GREATEST_FACTOR: f64 = 10.0;
 

@@ -1,7 +1,7 @@
 //! Dormand and Prince's method of order 8, with its error estimate and dense output.
 
 use super::control::adaptive_method;
-use super::dop853_coefficients::{DENSE_STAGES, DENSE_TERMS, ERROR_3, ERROR_5, TABLEAU};
+use super::dop853_coefficients::{DENSE_STAGES, DENSE_TERMS, ERROR_5, TABLEAU, WEIGHTS_3};
 use super::tableau::{add_weighted, weighted};
 use super::{Method, Pacing, Setup};
 use crate::engine::{Adapting, AdaptiveStep, Interval, LastStep, Tolerances, read_lane};
@@ -53,7 +53,8 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Slopes<S, T> {
             let scale = h / tolerances.allowed(i, start.abs().larger(end.abs()));
             let error = weighted(&ERROR_5, k, i).unwrap_or(zero) * scale;
             fifth = error.mul_add(error, fifth);
-            let error = weighted(&ERROR_3, k, i).unwrap_or(zero) * scale;
+            let rise = weighted(&TABLEAU.b, k, i).unwrap_or(zero);
+            let error = (rise - weighted(&WEIGHTS_3, k, i).unwrap_or(zero)) * scale;
             third = error.mul_add(error, third);
         }
         // e₅² / √(e₅² + e₃²/100) behaves like the error of a method of order 7.
@@ -118,8 +119,8 @@ mod tests {
     #[test]
     fn the_method_and_its_embedded_ones_have_orders_8_5_and_3() {
         assert_eq!(TABLEAU.validate(), Ok(()));
-        for (error, order) in [([0.0; 12], 8), (ERROR_5, 5), (ERROR_3, 3)] {
-            let weights: [f64; 12] = core::array::from_fn(|i| TABLEAU.b[i] - error[i]);
+        let fifth = core::array::from_fn(|i| TABLEAU.b[i] - ERROR_5[i]);
+        for (weights, order) in [(TABLEAU.b, 8), (fifth, 5), (WEIGHTS_3, 3)] {
             assert_eq!(TABLEAU.order_of(&weights), order);
         }
     }

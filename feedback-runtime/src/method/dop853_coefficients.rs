@@ -115,21 +115,9 @@ pub const ERROR_5: [f64; 12] = [
     0.08192320648511571,
     -0.022355307863886294,
 ];
-/// The weights minus those of the embedded method of order 3.
-pub const ERROR_3: [f64; 12] = [
-    -0.18980075407240762,
-    0.0,
-    0.0,
-    0.0,
-    0.0,
-    4.450312892752409,
-    1.8915178993145003,
-    -5.801203960010585,
-    -0.4226823213237919,
-    -0.1521609496625161,
-    0.20136540080403034,
-    0.02265179219836082,
-];
+/// The weights of the embedded method of order 3.
+pub const WEIGHTS_3: [f64; 12] =
+    [31.0 / 127.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 12675.0 / 17272.0, 0.0, 0.0, 3.0 / 136.0];
 
 /// The nodes and rows of the three further stages of dense output. Stage 12 is the step's end.
 pub const DENSE_STAGES: [(f64, &[f64]); 3] = [

@@ -74,8 +74,11 @@ impl Course {
             longest = INTERVALS.1;
         }
         // Checkpoints start dense, so that a wrong quantity is caught before it can do harm.
-        let (growth, longest) =
-            if verdict == Verdict::Conserved { (0.4, longest) } else { (1.0, BACK_OFF * longest) };
+        let (growth, longest) = if verdict == Verdict::Conserved {
+            (if steps < 20.0 { 2.0 } else { 0.5 }, longest)
+        } else {
+            (1.0, BACK_OFF * longest)
+        };
         let growth = if self.feedback == Feedback::Off { 8.0 } else { growth };
         self.checkpoint = steps + floor(growth * steps + 1.0).min(longest);
         Ok(())

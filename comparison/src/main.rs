@@ -33,8 +33,9 @@
 //! hand: Rust with `target-cpu=native`, link-time optimisation and more unrolling, C++ with
 //! `-O3 -march=native`, and heyoka with `fast_math`.
 //!
-//! **The ensemble** is 2048 Kepler orbits over 20 periods, in order of eccentricity from 0 to 0.7,
-//! so that the lanes of heyoka's batches finish together. Its error is that of the worst member.
+//! **The ensembles** are 128 Kepler orbits over 1000 periods, and 2048 over only 20, in order of
+//! eccentricity from 0 to 0.7, so that the lanes of heyoka's batches finish together. The error is
+//! that of the worst member.
 //! Each method is swept on one core, then timed on two cores and (ours) as a plain loop over
 //! `Solver`, at the loosest tolerance that reaches 1e-6. Rk4 takes 200 steps per period.
 
@@ -60,7 +61,7 @@ const TARGET_ERROR: f64 = 1e-6;
 #[derive(Parser)]
 struct Options {
     /// Only problems whose names hold one of these: kepler, rigid-body, henon-heiles, arenstorf,
-    /// solar-system, ensemble
+    /// solar-system, ensemble, ensemble-short
     #[arg(short, long, value_delimiter = ',')]
     problems: Vec<String>,
     /// Only solvers whose names hold one of these, such as ours, ours/taylor+feedback, heyoka,

@@ -4,8 +4,6 @@ use anyhow::{Result, ensure};
 use serde::Deserialize;
 use std::f64::consts::TAU;
 
-const MEMBERS: usize = 2048;
-const PERIODS: f64 = 20.0;
 const LARGEST_ECCENTRICITY: f64 = 0.7;
 /// The period of every orbit in the ensemble, whose semi-major axes are 1.
 pub const ENSEMBLE_PERIOD: f64 = TAU;
@@ -23,20 +21,21 @@ pub struct Problem {
 
 pub fn all() -> Result<Vec<Problem>> {
     let mut problems: Vec<Problem> = serde_json::from_str(include_str!("../problems.json"))?;
-    problems.push(ensemble());
+    problems.push(ensemble("ensemble", 128, 1000.0));
+    problems.push(ensemble("ensemble-short", 2048, 20.0));
     Ok(problems)
 }
 
 /// Orbits that start at pericentre and are back there after whole periods.
-fn ensemble() -> Problem {
-    let start: Vec<f64> = (0..MEMBERS)
-        .map(|member| LARGEST_ECCENTRICITY * member as f64 / (MEMBERS - 1) as f64)
+fn ensemble(name: &str, members: usize, periods: f64) -> Problem {
+    let start: Vec<f64> = (0..members)
+        .map(|member| LARGEST_ECCENTRICITY * member as f64 / (members - 1) as f64)
         .flat_map(|e| [1.0 - e, 0.0, 0.0, 0.0, ((1.0 + e) / (1.0 - e)).sqrt(), 0.0])
         .collect();
     Problem {
-        name: "ensemble".into(),
-        title: format!("{MEMBERS} Kepler orbits, {PERIODS} periods"),
-        end_time: PERIODS * ENSEMBLE_PERIOD,
+        name: name.into(),
+        title: format!("{members} Kepler orbits, {periods} periods"),
+        end_time: periods * ENSEMBLE_PERIOD,
         positions: 3,
         end: start.clone(),
         start,
@@ -45,7 +44,12 @@ fn ensemble() -> Problem {
 
 impl Problem {
     pub fn is_ensemble(&self) -> bool {
-        self.name == "ensemble"
+        self.name.starts_with("ensemble")
+    }
+
+    /// Which of our programs solves it.
+    pub fn program(&self) -> &str {
+        if self.is_ensemble() { "ensemble" } else { &self.name }
     }
 
     pub fn system(&self) -> &str {
@@ -66,7 +70,7 @@ impl Problem {
             end.iter().all(|value| value.is_finite()),
             "the end state is not finite"
         );
-        let size = end.len() / if self.is_ensemble() { MEMBERS } else { 1 };
+        let size = if self.is_ensemble() { 6 } else { end.len() };
         let distances = end
             .chunks(size)
             .zip(self.end.chunks(size))
@@ -88,7 +92,7 @@ mod tests {
 
     #[test]
     fn the_error_of_an_ensemble_is_the_position_error_of_its_worst_member() {
-        let problem = ensemble();
+        let problem = ensemble("ensemble", 16, 1.0);
         let mut end = problem.start.clone();
         end[1] = 1.0;
         end[6 * 7 + 1] = 3.0;

@@ -33,7 +33,7 @@ impl Family {
     fn build(self, problems: &[Problem]) -> Result<()> {
         match self {
             Self::Ours => {
-                let programs = problems.iter().flat_map(|problem| ["--bin", &problem.name]);
+                let programs = problems.iter().flat_map(|problem| ["--bin", problem.program()]);
                 run(cargo("build", "ours", "").arg("--release").args(programs))
             }
             Self::Rust => {
@@ -71,7 +71,7 @@ impl Family {
 
     fn command(self, problem: &Problem) -> Command {
         match self {
-            Self::Ours => Command::new(path("target/ours/release").join(&problem.name)),
+            Self::Ours => Command::new(path("target/ours/release").join(problem.program())),
             Self::Rust => Command::new(path("target/rust-peers/tuned/rust-peers")),
             Self::Odeint => Command::new(path("target/odeint")),
             Self::Heyoka => {

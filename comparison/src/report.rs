@@ -123,10 +123,11 @@ fn compare(
 fn speed_ups(text: &mut String, result: &Measured, programs: &Programs) -> Result<()> {
     use Family::{Heyoka, Odeint, Ours, Rust};
     let title = result.problem.title.as_str();
+    let (one_core, two_cores) = (format!("{title}, one core"), format!("{title}, two cores"));
     let comparisons = if result.problem.is_ensemble() {
         vec![
-            ("Ensemble, one core", Heyoka, 1, Some(ENSEMBLE_HEYOKA)),
-            ("Ensemble, two cores", Heyoka, 2, Some(ENSEMBLE_HEYOKA)),
+            (one_core.as_str(), Heyoka, 1, Some(ENSEMBLE_HEYOKA)),
+            (two_cores.as_str(), Heyoka, 2, Some(ENSEMBLE_HEYOKA)),
         ]
     } else {
         let (rust, heyoka) = match result.problem.name.as_str() {
@@ -162,7 +163,7 @@ fn speed_ups(text: &mut String, result: &Measured, programs: &Programs) -> Resul
         let plain = Side::timed("our scalar loop", plain.seconds);
         compare(
             text,
-            "Ensemble, one core",
+            one_core.as_str(),
             &ours(one.seconds),
             &plain,
             Some(ENSEMBLE_LOOP),
@@ -170,7 +171,7 @@ fn speed_ups(text: &mut String, result: &Measured, programs: &Programs) -> Resul
         let one = Side::timed("one core", one.seconds);
         compare(
             text,
-            "Ensemble, two cores",
+            two_cores.as_str(),
             &ours(two.seconds),
             &one,
             Some(ENSEMBLE_CORES),

@@ -18,7 +18,7 @@ const BATCH: usize = 2048;
 /// Each member has its own steps and outcome, and a failure touches no other. Its result is, bit for
 /// bit, what [`Solver`](crate::Solver) gives for it alone, whatever the number of threads.
 ///
-/// Members share the eight lanes of a SIMD register on CPUs with AVX2 or AVX-512, unless the system
+/// Members share the lanes of a SIMD register, four with AVX2 and eight with AVX-512, unless the system
 /// is very large or calls the user's own functions.
 #[must_use = "an ensemble does nothing until `solve` or `fold` is called"]
 pub struct Ensemble<I, M = Automatic> {

@@ -145,6 +145,7 @@ impl<'a> Methods<'a> {
             ),
         };
         let ([products, squares, row, sums, saved], [inline_start, inline_next]) = (sizes, inlines);
+        let sources = series.iter().flat_map(|series| &series.sources).map(|&place| proc_macro2::Literal::usize_unsuffixed(place));
         quote! {
             pub struct #name;
             #[automatically_derived]
@@ -152,6 +153,7 @@ impl<'a> Methods<'a> {
                 const SMOOTHNESS: __rt::Smoothness = __rt::Smoothness::#smoothness;
                 const PRODUCTS: ::core::primitive::usize = #products;
                 const SQUARES: ::core::primitive::usize = #squares;
+                const SOURCES: &'static [::core::primitive::usize] = &[#(#sources),*];
                 type Row = __rt::Fixed<#row>;
                 type Sums = __rt::Fixed<#sums>;
                 type Saved = __rt::Fixed<#saved>;

@@ -20,6 +20,8 @@ pub struct Series {
     pub analytic: bool,
     pub products: usize,
     pub squares: usize,
+    /// For each place in a row, the one place that stands for all with the same series.
+    pub sources: Vec<usize>,
     /// The field, in the form whose nodes `next` refers to.
     pub rates: Vec<Id>,
     pub next: Program,
@@ -111,7 +113,10 @@ fn arrange(
     let width = padded(products.len());
     let mut slots = vec![0; convolutions.len()];
     let mut outputs = stores(Buffer::Out, &expansion.rates);
-    let mut store = |index, value| {
+    let mut sources: Vec<usize> = (0..2 * width + padded(squares.len())).collect();
+    let mut places = std::collections::BTreeMap::new();
+    let mut store = |index: usize, value| {
+        sources[index] = *places.entry(value).or_insert(index);
         outputs.push(Store {
             buffer: Buffer::Row,
             index,
@@ -137,6 +142,7 @@ fn arrange(
         analytic,
         products: products.len(),
         squares: squares.len(),
+        sources,
         rates,
         next,
     }

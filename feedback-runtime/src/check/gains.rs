@@ -95,8 +95,6 @@ impl GainWatch {
         lab.weights.fill(0.0);
         lab.weigh(x, scratch);
         x.copy_from_slice(lab.healthy);
-        // The failure may have blown the scales up.
-        lab.weights.fill(0.0);
         let (mut t, mut so_far, mut overall) = (self.healthy_time, 0.0_f64, 0.0_f64);
         for index in 0..REPLAY {
             let before_failure = (failed - t) / step >= 0.0;

@@ -63,11 +63,11 @@ pub fn widest<'a, S: System + 'a, M: Method<S> + 'a>(
                 if let Some(avx512) =
                     level.as_avx512().filter(|_| arithmetic == Arithmetic::Fastest)
                 {
-                    let zero = <S::Real as Real>::Pack::zero(avx512);
+                    let zero = <S::Real as Real>::Octet::zero(avx512);
                     return Box::new(Machine::new(system, method, setup, zero));
                 }
                 if let Some(avx2) = level.as_avx2() {
-                    let zero = <S::Real as Real>::Pack::zero(avx2);
+                    let zero = <S::Real as Real>::Quad::zero(avx2);
                     return Box::new(Machine::new(system, method, setup, zero));
                 }
             }

@@ -42,6 +42,8 @@ pub trait Series<R>: 'static {
     const PRODUCTS: usize;
     /// The number of convolutions of a series with itself.
     const SQUARES: usize;
+    /// For each place in a row, the one place that stands for all with the same series.
+    const SOURCES: &'static [usize];
     /// 2P + Q.
     type Row: Extent;
     /// P + Q.
@@ -71,6 +73,7 @@ impl<R> Series<R> for NoSeries {
     const SMOOTHNESS: Smoothness = Smoothness::Not("it is not declared with `#[feedback_system]`");
     const PRODUCTS: usize = 0;
     const SQUARES: usize = 0;
+    const SOURCES: &'static [usize] = &[];
     type Row = Fixed<0>;
     type Sums = Fixed<0>;
     type Saved = Fixed<0>;

@@ -25,8 +25,8 @@ pub trait Real:
     /// Eight lanes of this precision.
     #[cfg(all(feature = "std", target_arch = "x86_64"))]
     #[doc(hidden)]
-    type Pack<I: fearless_simd::Simd>: Packed<I, Real = Self>;
-    /// Four values of this precision.
+    type Octet: Packed<fearless_simd::Avx512, Real = Self>;
+    /// Four lanes, or four values of one run, of this precision.
     #[cfg(all(feature = "std", target_arch = "x86_64"))]
     #[doc(hidden)]
     type Quad: pack::Quad<Real = Self>;

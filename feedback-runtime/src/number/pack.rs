@@ -1,9 +1,9 @@
-//! SIMD registers as numbers: eight lanes, or four values of one run.
+//! SIMD registers as numbers: lanes, or four values of one run.
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Avx2, f32x4, f32x8, f64x4, f64x8};
+use fearless_simd::{Avx2, Avx512, f32x4, f32x8, f64x4, f64x8};
 
 use super::lanes::ROUNDER;
 use super::{Function, Function2, Lanes, Scalar, Wide};
@@ -15,7 +15,7 @@ pub trait Packed<I>: Lanes {
 }
 
 /// Four different values of one run.
-pub trait Quad: Scalar {
+pub trait Quad: Packed<Avx2> {
     /// Gathers them.
     fn new(proof: Avx2, values: [Self::Real; 4]) -> Self;
     /// Scatters them.
@@ -103,47 +103,34 @@ macro_rules! scalar {
     };
 }
 
-macro_rules! pack {
-    ($float:ident, $vector:ident, $quad:ident) => {
-        scalar!($float, $quad);
+macro_rules! lanes {
+    ($float:ident, $vector:ident, $wide:ident, $isa:ident, $width:literal) => {
+        scalar!($float, $vector);
 
-        impl Quad for Pack<$quad<Avx2>> {
+        impl Packed<$isa> for Pack<$vector<$isa>> {
             #[cfg_attr(optimized, inline(always))]
-            fn new(proof: Avx2, values: [$float; 4]) -> Self {
-                Self($quad::load_array(proof, values))
-            }
-            #[cfg_attr(optimized, inline(always))]
-            fn parts(self) -> (Avx2, [$float; 4]) {
-                (self.0.simd, self.0.to_array())
-            }
-        }
-
-        impl<I: Simd> Packed<I> for Pack<$vector<I>> {
-            #[cfg_attr(optimized, inline(always))]
-            fn zero(instructions: I) -> Self {
+            fn zero(instructions: $isa) -> Self {
                 Self($vector::splat(instructions, 0.0))
             }
         }
 
-        scalar!($float, $vector);
-
-        impl<I: Simd> Lanes for Pack<$vector<I>> {
-            const WIDTH: usize = 8;
+        impl Lanes for Pack<$vector<$isa>> {
+            const WIDTH: usize = $width;
             const FAST: bool = true;
-            type Wide = Pack<f64x8<I>>;
+            type Wide = Pack<$wide<$isa>>;
             super::lanes::ungrouped!();
 
             #[cfg_attr(optimized, inline(always))]
             fn widen(self) -> Self::Wide {
-                let mut values = [0.0; 8];
+                let mut values = [0.0; $width];
                 for (wide, &value) in values.iter_mut().zip(self.0.as_slice()) {
                     *wide = value.into();
                 }
-                Pack(f64x8::load_array(self.0.simd, values))
+                Pack($wide::load_array(self.0.simd, values))
             }
             #[cfg_attr(optimized, inline(always))]
             fn narrow(wide: Self::Wide) -> Self {
-                let mut values = [0.0; 8];
+                let mut values = [0.0; $width];
                 for (value, &wide) in values.iter_mut().zip(wide.0.as_slice()) {
                     *value = wide as $float;
                 }
@@ -159,24 +146,51 @@ macro_rules! pack {
             }
             #[cfg_attr(optimized, inline(always))]
             fn bits(self) -> u32 {
-                !self.0.simd_eq(0.0).to_bitmask() as u32 & 0xff
+                !self.0.simd_eq(0.0).to_bitmask() as u32 & ((1 << $width) - 1)
             }
         }
     };
 }
 
-pack!(f64, f64x8, f64x4);
-pack!(f32, f32x8, f32x4);
+lanes!(f64, f64x8, f64x8, Avx512, 8);
+lanes!(f32, f32x8, f64x8, Avx512, 8);
+lanes!(f64, f64x4, f64x4, Avx2, 4);
+lanes!(f32, f32x4, f64x4, Avx2, 4);
 
-impl<I: Simd> Wide for Pack<f64x8<I>> {
-    #[cfg_attr(optimized, inline(always))]
-    fn split(self) -> (Self, Self) {
-        let bits = self.0.to_bits();
-        let exponent = f64x8::from_bits(bits >> 52 | ROUNDER.to_bits()) - (ROUNDER + 1023.0);
-        (Self(exponent), Self(f64x8::from_bits(bits << 12 >> 12 | 1f64.to_bits())))
-    }
-    #[cfg_attr(optimized, inline(always))]
-    fn exponent_from_low_bits(self) -> Self {
-        Self(f64x8::from_bits(self.0.to_bits() << 52))
-    }
+macro_rules! quad {
+    ($float:ident, $vector:ident) => {
+        impl Quad for Pack<$vector<Avx2>> {
+            #[cfg_attr(optimized, inline(always))]
+            fn new(proof: Avx2, values: [$float; 4]) -> Self {
+                Self($vector::load_array(proof, values))
+            }
+            #[cfg_attr(optimized, inline(always))]
+            fn parts(self) -> (Avx2, [$float; 4]) {
+                (self.0.simd, self.0.to_array())
+            }
+        }
+    };
 }
+
+quad!(f64, f64x4);
+quad!(f32, f32x4);
+
+macro_rules! wide {
+    ($vector:ident, $isa:ident) => {
+        impl Wide for Pack<$vector<$isa>> {
+            #[cfg_attr(optimized, inline(always))]
+            fn split(self) -> (Self, Self) {
+                let bits = self.0.to_bits();
+                let exponent = $vector::from_bits(bits >> 52 | ROUNDER.to_bits()) - (ROUNDER + 1023.0);
+                (Self(exponent), Self($vector::from_bits(bits << 12 >> 12 | 1f64.to_bits())))
+            }
+            #[cfg_attr(optimized, inline(always))]
+            fn exponent_from_low_bits(self) -> Self {
+                Self($vector::from_bits(self.0.to_bits() << 52))
+            }
+        }
+    };
+}
+
+wide!(f64x8, Avx512);
+wide!(f64x4, Avx2);

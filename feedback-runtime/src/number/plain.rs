@@ -36,7 +36,7 @@ macro_rules! plain {
 
         impl Real for $float {
             #[cfg(all(feature = "std", target_arch = "x86_64"))]
-            type Pack<I: fearless_simd::Simd> = super::pack::Pack<fearless_simd::$vector<I>>;
+            type Octet = super::pack::Pack<fearless_simd::$vector<fearless_simd::Avx512>>;
             #[cfg(all(feature = "std", target_arch = "x86_64"))]
             type Quad = super::pack::Pack<fearless_simd::$quad<fearless_simd::Avx2>>;
             #[inline(always)]

@@ -6,96 +6,126 @@ use super::expansion::scatter;
 use crate::model::Series;
 use crate::number::{Lanes, Scalar};
 
-/// How many groups are summed at a time: as many as keep their sums in registers.
+/// A system with no more groups of convolutions than this has them summed in one loop.
+const FEW: usize = 10;
+/// How many a larger one has summed at a time: as many as keep their sums in registers.
 const BLOCK: usize = 4;
 
 /// The operands of the orders so far, as rows of left factors, right factors and bases of squares.
 pub struct Operands<'a, Z, T: Lanes>(&'a mut [T::Group], PhantomData<Z>);
 
+/// Where one group of convolutions has its operands and its sums, counted in groups.
+#[derive(Clone, Copy)]
+struct Places {
+    left: usize,
+    right: usize,
+    sum: usize,
+    square: bool,
+}
+
 impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
     const PRODUCTS: usize = Z::PRODUCTS.div_ceil(T::GROUP);
     const SQUARES: usize = Z::SQUARES.div_ceil(T::GROUP);
+    /// The groups that the left factors take, padding included.
+    const PADDED: usize = Z::PRODUCTS.next_multiple_of(4) / T::GROUP;
     /// The groups in a row.
-    pub const STRIDE: usize = 2 * Self::PRODUCTS + Self::SQUARES;
-    /// Where the right factors begin in the generated code's rows, and the squares in its sums.
-    const PADDED: usize = Z::PRODUCTS.next_multiple_of(4);
+    pub const STRIDE: usize = 2 * Self::PADDED + Self::SQUARES;
+    const IS_SMALL: bool = Self::PRODUCTS + Self::SQUARES <= FEW;
 
     #[inline(always)]
     pub fn new(rows: &'a mut [T::Group]) -> Self {
         Self(rows, PhantomData)
     }
 
+    #[inline(always)]
+    fn places(index: usize, square: bool) -> Places {
+        let (left, right, sum) = if square {
+            (2 * Self::PADDED + index, 2 * Self::PADDED + index, Self::PADDED + index)
+        } else {
+            (index, Self::PADDED + index, index)
+        };
+        // Lanes are limited by their loads, so a series that several sums use is kept only once.
+        if const { Self::IS_SMALL && T::GROUP == 1 } {
+            return Places { left: Z::SOURCES[left], right: Z::SOURCES[right], sum, square };
+        }
+        Places { left, right, sum, square }
+    }
+
     /// Keeps `newest` as order k − 1, and writes Σ aⱼ bₖ₋ⱼ over 0 < j < k for each pair of operands.
     #[inline(always)]
     pub fn convolve(&mut self, k: usize, newest: &[T], zero: T, sums: &mut [T]) {
-        let (products, squares) = sums.split_at_mut(Self::PADDED);
-        self.in_blocks::<false>(k, newest, zero, products);
-        self.in_blocks::<true>(k, &newest[2 * Self::PADDED..], zero, squares);
+        if const { Self::IS_SMALL } {
+            let count = Self::PRODUCTS + Self::SQUARES;
+            return self.block::<FEW>(count, k, (newest, zero, sums), #[inline(always)] |i| {
+                let square = i >= Self::PRODUCTS;
+                Self::places(if square { i - Self::PRODUCTS } else { i }, square)
+            });
+        }
+        self.in_blocks::<false>(Self::PRODUCTS, k, newest, zero, sums);
+        self.in_blocks::<true>(Self::SQUARES, k, newest, zero, sums);
     }
 
     #[inline(always)]
-    fn in_blocks<const SQUARE: bool>(&mut self, k: usize, newest: &[T], zero: T, sums: &mut [T]) {
-        let count = if SQUARE { Self::SQUARES } else { Self::PRODUCTS };
+    fn in_blocks<const SQUARE: bool>(&mut self, count: usize, k: usize, newest: &[T], zero: T, sums: &mut [T]) {
+        let from = |first: usize| move |i: usize| Self::places(first + i, SQUARE);
         for block in 0..count / BLOCK {
-            self.block::<SQUARE>([block * BLOCK, BLOCK], k, newest, zero, sums);
+            self.block::<BLOCK>(BLOCK, k, (newest, zero, sums), from(block * BLOCK));
         }
-        if count % BLOCK > 0 {
-            self.block::<SQUARE>([count - count % BLOCK, count % BLOCK], k, newest, zero, sums);
+        let rest = count % BLOCK;
+        if rest > 0 {
+            self.block::<BLOCK>(rest, k, (newest, zero, sums), from(count - rest));
         }
     }
 
     /// Works outwards from the middle. The newest order comes last, straight from registers, so all
     /// else overlaps with the code that is still computing it.
     #[inline(always)]
-    fn block<const SQUARE: bool>(
-        &mut self,
-        [first, count]: [usize; 2],
-        k: usize,
-        newest: &[T],
-        zero: T,
-        sums: &mut [T],
-    ) {
-        let left = first + if SQUARE { 2 * Self::PRODUCTS } else { 0 };
-        let (right, right_offset) =
-            if SQUARE { (left, 0) } else { (left + Self::PRODUCTS, Self::PADDED) };
+    fn block<const ROOM: usize>(&mut self, count: usize, k: usize, (newest, zero, sums): (&[T], T, &mut [T]), places: impl Fn(usize) -> Places) {
         // Row j − 1 holds order j.
         let (older, rest) = self.0.split_at_mut((k - 2) * Self::STRIDE);
         let row = &mut rest[..Self::STRIDE];
-        let (mut near, mut far) = ([zero.group(&[]); BLOCK], [zero.group(&[]); BLOCK]);
-        let mut inner = older.get(Self::STRIDE..).unwrap_or_default();
-        let (low, high) = inner.split_at((k.max(3) - 3) / 2 * Self::STRIDE);
-        inner = high;
-        if k.is_multiple_of(2)
-            && let Some((middle, high)) = inner.split_at_checked(Self::STRIDE)
-        {
-            inner = high;
-            for i in 0..count {
-                far[i] = middle[left + i] * middle[right + i];
+        let (mut near, mut far) = ([zero.group(&[]); ROOM], [zero.group(&[]); ROOM]);
+        let inner = older.get(Self::STRIDE..).unwrap_or_default();
+        let (low, mut high) = inner.split_at((k.max(3) - 3) / 2 * Self::STRIDE);
+        if k.is_multiple_of(2) && let Some(middle) = high.split_off(..Self::STRIDE) {
+            for (i, far) in far[..count].iter_mut().enumerate() {
+                *far = middle[places(i).left] * middle[places(i).right];
             }
         }
-        for (low, high) in low.rchunks_exact(Self::STRIDE).zip(inner.chunks_exact(Self::STRIDE)) {
+        for (low, high) in low.rchunks_exact(Self::STRIDE).zip(high.chunks_exact(Self::STRIDE)) {
             for i in 0..count {
-                near[i] = low[left + i].mul_add(high[right + i], near[i]);
-                if !SQUARE {
-                    far[i] = high[left + i].mul_add(low[right + i], far[i]);
+                let Places { left, right, square, .. } = places(i);
+                near[i] = low[left].mul_add(high[right], near[i]);
+                if !square {
+                    far[i] = high[left].mul_add(low[right], far[i]);
                 }
             }
         }
+        let Some(oldest) = older.get(..Self::STRIDE) else {
+            for i in 0..count {
+                let (a, b) = keep(places(i), newest, zero, row);
+                scatter(a * b, &mut sums[places(i).sum * T::GROUP..]);
+            }
+            return;
+        };
         for i in 0..count {
-            let at = (first + i) * T::GROUP;
-            let (a, b) = (zero.group(&newest[at..]), zero.group(&newest[right_offset + at..]));
-            (row[left + i], row[right + i]) = (a, b);
-            let two = a.constant(2.0);
-            let sum = match older.get(..Self::STRIDE) {
-                None => a * b,
-                Some(oldest) if SQUARE => {
-                    (oldest[left + i] * two).mul_add(a, near[i].mul_add(two, far[i]))
-                }
-                Some(oldest) => {
-                    oldest[left + i].mul_add(b, a.mul_add(oldest[right + i], near[i] + far[i]))
-                }
+            let Places { left, right, sum, square } = places(i);
+            let (a, b) = keep(places(i), newest, zero, row);
+            let total = if square {
+                (oldest[left] + oldest[left]).mul_add(a, (near[i] + near[i]) + far[i])
+            } else {
+                oldest[left].mul_add(b, a.mul_add(oldest[right], near[i] + far[i]))
             };
-            scatter(sum, &mut sums[at..]);
+            scatter(total, &mut sums[sum * T::GROUP..]);
         }
     }
+}
+
+/// Copies the newest operands to their row, and returns them.
+#[inline(always)]
+fn keep<T: Lanes>(places: Places, newest: &[T], zero: T, row: &mut [T::Group]) -> (T::Group, T::Group) {
+    let a = zero.group(&newest[places.left * T::GROUP..]);
+    let b = zero.group(&newest[places.right * T::GROUP..]);
+    (row[places.left], row[places.right]) = (a, b);
+    (a, b)
 }

@@ -78,11 +78,7 @@ fn build(package: &Path, profile: &str, source: &str) -> f64 {
         command.args([action, "--quiet", "--profile", profile]);
         command.current_dir(package).env("CARGO_INCREMENTAL", "0");
         let output = command.env_remove("CARGO_TARGET_DIR").output().unwrap();
-        assert!(
-            output.status.success(),
-            "{}",
-            String::from_utf8_lossy(&output.stderr)
-        );
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     };
     let start = Instant::now();
     cargo("build");
@@ -101,48 +97,24 @@ fn main() {
          [dependencies]\nfeedback-runtime = {{ path = {runtime:?} }}\n"
     );
     fs::write(package.join("Cargo.toml"), manifest).unwrap();
-    fs::copy(
-        Path::new(root).join("Cargo.lock"),
-        package.join("Cargo.lock"),
-    )
-    .unwrap();
+    fs::copy(Path::new(root).join("Cargo.lock"), package.join("Cargo.lock")).unwrap();
 
-    let (dop853, taylor) = (
-        ".method(Dop853::tolerance(1e-9))",
-        ".method(Taylor::tolerance(1e-9))",
-    );
+    let (dop853, taylor) = (".method(Dop853::tolerance(1e-9))", ".method(Taylor::tolerance(1e-9))");
     let mut cases = vec![
         ("no system".to_owned(), EMPTY.to_owned()),
-        (
-            "rigid body, declared only".to_owned(),
-            format!("{RIGID_BODY} fn main() {{ system(); }}"),
-        ),
-        (
-            "rigid body, Euler".to_owned(),
-            solving(RIGID_BODY, ".method(Euler::step(1e-4))"),
-        ),
-        (
-            "rigid body, default method".to_owned(),
-            solving(RIGID_BODY, ""),
-        ),
+        ("rigid body, declared only".to_owned(), format!("{RIGID_BODY} fn main() {{ system(); }}")),
+        ("rigid body, Euler".to_owned(), solving(RIGID_BODY, ".method(Euler::step(1e-4))")),
+        ("rigid body, default method".to_owned(), solving(RIGID_BODY, "")),
     ];
     for count in [6, 20] {
         cases.extend([
             (format!("{count} bodies, Dop853"), bodies(count, "", dop853)),
             (format!("{count} bodies, Taylor"), bodies(count, "", taylor)),
-            (
-                format!("{count} bodies with gains, Dop853"),
-                bodies(count, ", gain = 1.0", dop853),
-            ),
-            (
-                format!("{count} bodies with gains, Taylor"),
-                bodies(count, ", gain = 1.0", taylor),
-            ),
+            (format!("{count} bodies with gains, Dop853"), bodies(count, ", gain = 1.0", dop853)),
+            (format!("{count} bodies with gains, Taylor"), bodies(count, ", gain = 1.0", taylor)),
         ]);
     }
-    let filter = env::args()
-        .skip(1)
-        .find(|argument| !argument.starts_with('-'));
+    let filter = env::args().skip(1).find(|argument| !argument.starts_with('-'));
     cases.retain(|(name, _)| filter.as_ref().is_none_or(|filter| name.contains(filter)));
 
     let profiles = ["dev", "release"];

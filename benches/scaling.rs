@@ -16,10 +16,7 @@ fn span<M: Method<Kepler> + Copy>(name: &str, method: M, periods: f64) {
     };
     let [short, long] = best_times(20, [&|| run(periods), &|| run(10.0 * periods)]);
     let [few, many] = [periods, 10.0 * periods].map(|periods| peak_bytes(|| run(periods)));
-    println!(
-        "| {name} | {periods} | {:.2} | {few} | {many} |",
-        long / short
-    );
+    println!("| {name} | {periods} | {:.2} | {few} | {many} |", long / short);
 }
 
 fn main() {
@@ -35,13 +32,8 @@ fn main() {
         let bytes = peak_bytes(|| {
             let ensemble = Ensemble::new((0..members).map(|_| orbit())).method(Euler::step(0.005));
             let ensemble = ensemble.feedback(Feedback::Off).save(Save::End).threads(1);
-            ensemble.fold(0.0, 0.005, 0.0, |sum, outcome| {
-                sum + outcome.unwrap().end_state().x.y
-            })
+            ensemble.fold(0.0, 0.005, 0.0, |sum, outcome| sum + outcome.unwrap().end_state().x.y)
         });
-        println!(
-            "| {members} | {bytes} | {:.1?} |",
-            start.elapsed() / members
-        );
+        println!("| {members} | {bytes} | {:.1?} |", start.elapsed() / members);
     }
 }

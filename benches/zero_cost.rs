@@ -63,11 +63,7 @@ struct RigidBody {
 /// R(RᵀR − I).
 #[inline(never)]
 fn rigid_body_by_hand(body: RigidBody, h: f64, steps: u32) -> V {
-    let RigidBody {
-        mut r,
-        mut omega,
-        inertia,
-    } = body;
+    let RigidBody { mut r, mut omega, inertia } = body;
     let (k0, k1, k2) = (50.0, 100.0, 50.0);
     let inverse = inertia.map(f64::recip);
     let momentum = inertia.component_mul(&omega);
@@ -172,10 +168,7 @@ fn planets_by_hand(Planets { mut q, mut v, m, g }: Planets, h: f64, steps: u32) 
 /// Prints both times per step and their ratio, after checking that both reach the same point.
 fn compare(name: &str, steps: u32, contestants: [&dyn Fn(u32) -> V; 2]) {
     let [ours, theirs] = contestants.map(|run| run(steps));
-    assert!(
-        (ours - theirs).norm() < 1e-7 * theirs.norm(),
-        "{name}: {ours} is not {theirs}"
-    );
+    assert!((ours - theirs).norm() < 1e-7 * theirs.norm(), "{name}: {ours} is not {theirs}");
     let mut best = [f64::INFINITY; 2];
     for _ in 0..200 {
         for (best, run) in best.iter_mut().zip(contestants) {
@@ -185,10 +178,7 @@ fn compare(name: &str, steps: u32, contestants: [&dyn Fn(u32) -> V; 2]) {
         }
     }
     let [ours, theirs] = best.map(|seconds| 1e9 * seconds / f64::from(steps));
-    println!(
-        "{name:<34}{ours:>9.1} ns{theirs:>9.1} ns{:>8.2}",
-        ours / theirs
-    );
+    println!("{name:<34}{ours:>9.1} ns{theirs:>9.1} ns{:>8.2}", ours / theirs);
 }
 
 /// The end of a run of `steps` steps through `Solver`.
@@ -205,22 +195,14 @@ macro_rules! solved {
 }
 
 fn main() {
-    println!(
-        "{:<34}{:>12}{:>12}{:>8}",
-        "per step", "Solver", "by hand", "ratio"
-    );
-    let orbit = Kepler {
-        x: V::x(),
-        v: V::y() * 1.8f64.sqrt(),
-        mu: 1.0,
-    };
+    println!("{:<34}{:>12}{:>12}{:>8}", "per step", "Solver", "by hand", "ratio");
+    let orbit = Kepler { x: V::x(), v: V::y() * 1.8f64.sqrt(), mu: 1.0 };
     compare(
         "Kepler, Euler with feedback",
         100_000,
-        [
-            &|steps| solved!(orbit, Euler, Declared, 0.005, steps).x,
-            &|steps| kepler_by_hand(black_box(orbit), black_box(0.005), steps),
-        ],
+        [&|steps| solved!(orbit, Euler, Declared, 0.005, steps).x, &|steps| {
+            kepler_by_hand(black_box(orbit), black_box(0.005), steps)
+        }],
     );
     let body = RigidBody {
         r: Matrix3::identity(),
@@ -230,18 +212,16 @@ fn main() {
     compare(
         "rigid body, Euler with feedback",
         100_000,
-        [
-            &|steps| solved!(body, Euler, Declared, 1e-4, steps).omega,
-            &|steps| rigid_body_by_hand(black_box(body), black_box(1e-4), steps),
-        ],
+        [&|steps| solved!(body, Euler, Declared, 1e-4, steps).omega, &|steps| {
+            rigid_body_by_hand(black_box(body), black_box(1e-4), steps)
+        }],
     );
     let planets = outer_solar_system();
     compare(
         "outer solar system, Rk4",
         5_000,
-        [
-            &|steps| solved!(planets, Rk4, Off, 10.0, steps).q[1],
-            &|steps| planets_by_hand(black_box(planets), black_box(10.0), steps),
-        ],
+        [&|steps| solved!(planets, Rk4, Off, 10.0, steps).q[1], &|steps| {
+            planets_by_hand(black_box(planets), black_box(10.0), steps)
+        }],
     );
 }

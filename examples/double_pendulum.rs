@@ -55,10 +55,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 /// The expected values are from SciPy 1.17's DOP853 at 1e-13, on Lagrange's equations for the angles.
 #[test]
 fn it_ends_where_the_equations_for_the_angles_put_it() {
-    let expected = [
-        vector![-0.2990177354, -0.9542475538],
-        vector![-0.9794339856, -1.1186669155],
-    ];
+    let expected = [vector![-0.2990177354, -0.9542475538], vector![-0.9794339856, -1.1186669155]];
     for (x, expected) in solve().unwrap().end_state().x.iter().zip(expected) {
         assert!((x - expected).norm() < 1e-7, "{x}");
     }

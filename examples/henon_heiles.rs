@@ -16,10 +16,7 @@ struct HenonHeiles {
 }
 
 fn solve() -> Result<Solution<HenonHeiles>, Fault> {
-    let star = HenonHeiles {
-        q: vector![0.0, 0.1],
-        p: vector![0.3, 0.0],
-    };
+    let star = HenonHeiles { q: vector![0.0, 0.1], p: vector![0.3, 0.0] };
     let solver = Solver::new(star).method(Dop853::tolerance(1e-12));
     Ok(solver.save(Save::Every(0.05)).solve(0.0, 1000.0)?)
 }
@@ -34,12 +31,6 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 #[test]
 fn it_ends_where_a_taylor_method_in_extended_precision_does() {
     let HenonHeilesState { q, p } = *solve().unwrap().end_state();
-    assert!(
-        (q - vector![0.1311500954, 0.2476048253]).norm() < 1e-8,
-        "{q}"
-    );
-    assert!(
-        (p - vector![0.1342017574, -0.0664610835]).norm() < 1e-8,
-        "{p}"
-    );
+    assert!((q - vector![0.1311500954, 0.2476048253]).norm() < 1e-8, "{q}");
+    assert!((p - vector![0.1342017574, -0.0664610835]).norm() < 1e-8, "{p}");
 }

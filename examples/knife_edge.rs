@@ -32,9 +32,7 @@ fn solve() -> Result<Solution<KnifeEdge>, Fault> {
         spin: 1.5,
         gravity: 4.9,
     };
-    Ok(Solver::new(blade)
-        .save(Save::Every(0.001))
-        .solve(0.0, 2.0 * std::f64::consts::PI)?)
+    Ok(Solver::new(blade).save(Save::Every(0.001)).solve(0.0, 2.0 * std::f64::consts::PI)?)
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

@@ -17,15 +17,8 @@ struct LotkaVolterra {
 }
 
 fn solve() -> Result<Solution<LotkaVolterra>, Fault> {
-    let populations = LotkaVolterra {
-        prey: 10.0,
-        predators: 5.0,
-        birth: 1.5,
-        death: 3.0,
-    };
-    Ok(Solver::new(populations)
-        .save(Save::Every(0.01))
-        .solve(0.0, 20.0)?)
+    let populations = LotkaVolterra { prey: 10.0, predators: 5.0, birth: 1.5, death: 3.0 };
+    Ok(Solver::new(populations).save(Save::Every(0.01)).solve(0.0, 20.0)?)
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

@@ -23,9 +23,7 @@ struct Adapter(FeedbackField<Pendulum>);
 
 impl ode_solvers::System<f64, Vector> for Adapter {
     fn system(&self, t: f64, x: &Vector, rate: &mut Vector) {
-        self.0
-            .eval_flat(t, x.as_slice(), rate.as_mut_slice())
-            .expect("a state has two numbers");
+        self.0.eval_flat(t, x.as_slice(), rate.as_mut_slice()).expect("a state has two numbers");
     }
 }
 
@@ -39,16 +37,11 @@ pub fn swing(
     field.start().pack(start.as_mut_slice());
     let mut solver = ode_solvers::Rk4::new(Adapter(field), t0, start, t0 + span, step);
     solver.integrate()?;
-    Ok(PendulumState::unpack(
-        solver.y_out().last().unwrap_or(&start).as_slice(),
-    ))
+    Ok(PendulumState::unpack(solver.y_out().last().unwrap_or(&start).as_slice()))
 }
 
 pub fn main() -> Result<(), Box<dyn Error>> {
-    let released = || Pendulum {
-        angle: 2.0,
-        speed: 0.0,
-    };
+    let released = || Pendulum { angle: 2.0, speed: 0.0 };
     let feedback = FeedbackField::new(released(), 0.0)?;
     let plain = FeedbackField::plain(released(), 0.0)?;
     for (name, field) in [("with feedback", feedback), ("without", plain)] {

@@ -23,28 +23,15 @@ pub struct Robertson {
 
 /// The concentrations at each of the ascending `times`.
 pub fn concentrations(times: &[f64]) -> Result<Vec<RobertsonState>, Box<dyn Error>> {
-    let field = FeedbackField::new(
-        Robertson {
-            a: 1.0,
-            b: 0.0,
-            c: 0.0,
-        },
-        0.0,
-    )?;
-    let problem = field
-        .diffsol()?
-        .rtol(1e-9)
-        .atol([1e-14, 1e-19, 1e-14])
-        .build()?;
+    let field = FeedbackField::new(Robertson { a: 1.0, b: 0.0, c: 0.0 }, 0.0)?;
+    let problem = field.diffsol()?.rtol(1e-9).atol([1e-14, 1e-19, 1e-14]).build()?;
     let mut solver = problem.bdf::<NalgebraLU<f64>>()?;
     let mut states = Vec::new();
     for &t in times {
         while solver.state().t < t {
             solver.step()?;
         }
-        states.push(RobertsonState::unpack(
-            solver.interpolate(t)?.batch_as_slice(0),
-        ));
+        states.push(RobertsonState::unpack(solver.interpolate(t)?.batch_as_slice(0)));
     }
     Ok(states)
 }

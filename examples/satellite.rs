@@ -25,9 +25,7 @@ fn solve() -> Result<Solution<Satellite>, Fault> {
         omega: vector![0.05, 1.0, 0.0],
         inertia: vector![1.0, 2.0, 3.0],
     };
-    Ok(Solver::new(satellite)
-        .save(Save::Every(0.01))
-        .solve(0.0, 60.0)?)
+    Ok(Solver::new(satellite).save(Save::Every(0.01)).solve(0.0, 60.0)?)
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -45,12 +43,6 @@ fn it_ends_in_the_attitude_that_the_matrix_equations_give() {
         0.6454293672, -0.0309518725, 0.7631925796
     ];
     let SatelliteState { attitude, omega } = *solve().unwrap().end_state();
-    assert!(
-        (attitude.to_rotation_matrix().matrix() - rotation).norm() < 1e-7,
-        "{attitude}"
-    );
-    assert!(
-        (omega - vector![0.0540184185, 0.9997909834, 0.0118038064]).norm() < 1e-7,
-        "{omega}"
-    );
+    assert!((attitude.to_rotation_matrix().matrix() - rotation).norm() < 1e-7, "{attitude}");
+    assert!((omega - vector![0.0540184185, 0.9997909834, 0.0118038064]).norm() < 1e-7, "{omega}");
 }

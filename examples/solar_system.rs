@@ -69,9 +69,7 @@ fn solve() -> Result<Solution<SolarSystem>, Fault> {
             1.0 / 1.3e8,
         ],
     };
-    Ok(Solver::new(system)
-        .method(Dop853::tolerance(1e-13))
-        .solve(0.0, 200_000.0)?)
+    Ok(Solver::new(system).method(Dop853::tolerance(1e-13)).solve(0.0, 200_000.0)?)
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -92,10 +90,6 @@ fn every_body_ends_within_1e_8_au_of_its_place() {
         vector![36.5669506988, -13.7676844013, -15.0434692218],
     ];
     for (x, expected) in solve().unwrap().end_state().x.iter().zip(expected) {
-        assert!(
-            (x - expected).norm() < 1e-8,
-            "{:e} AU from {expected}",
-            (x - expected).norm()
-        );
+        assert!((x - expected).norm() < 1e-8, "{:e} AU from {expected}", (x - expected).norm());
     }
 }

@@ -23,11 +23,7 @@ pub struct Kepler {
 
 /// An orbit of eccentricity 0.5 and period 2π, at its nearest point.
 pub fn orbit(gain: f64) -> Kepler {
-    Kepler {
-        x: Vector3::x() * 0.5,
-        v: Vector3::y() * 3f64.sqrt(),
-        gain,
-    }
+    Kepler { x: Vector3::x() * 0.5, v: Vector3::y() * 3f64.sqrt(), gain }
 }
 
 /// The state after `span`, and the number of steps to it.
@@ -47,10 +43,7 @@ pub fn implicit(
 
 pub fn main() -> Result<(), Box<dyn Error>> {
     let (gain, span) = (1e6, TAU);
-    if let Err(error) = Solver::new(orbit(gain))
-        .method(Rk4::step(0.001))
-        .solve(0.0, span)
-    {
+    if let Err(error) = Solver::new(orbit(gain)).method(Rk4::step(0.001)).solve(0.0, span) {
         println!("Rk4: {error}");
     }
     let feedback = FeedbackField::new(orbit(gain), 0.0)?;

@@ -24,11 +24,7 @@ pub const PERIOD: f64 = 70.248_147_310_407_3;
 
 /// The paper's orbit, of eccentricity 0.8.
 pub fn orbit() -> Kepler {
-    black_box(Kepler {
-        x: Vector3::x(),
-        v: Vector3::y() * 1.8_f64.sqrt(),
-        mu: 1.0,
-    })
+    black_box(Kepler { x: Vector3::x(), v: Vector3::y() * 1.8_f64.sqrt(), mu: 1.0 })
 }
 
 /// The best time in seconds of each contestant, over rounds in which they take turns.

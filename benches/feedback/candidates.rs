@@ -46,9 +46,7 @@ fn gauss_newton(state: &State) -> State {
     let j = jacobian(state);
     let gram = j * j.transpose();
     let damped = gram + Matrix6::from_diagonal(&(1e-6 * gram.diagonal()));
-    damped.cholesky().map_or(State::zeros(), |factors| {
-        j.tr_mul(&factors.solve(&residual(state)))
-    })
+    damped.cholesky().map_or(State::zeros(), |factors| j.tr_mul(&factors.solve(&residual(state))))
 }
 
 fn euler(field: &dyn Fn(&State) -> State, x: &State, h: f64) -> State {
@@ -67,9 +65,7 @@ type Law = fn(&State) -> State;
 type Placement = fn(Scheme, Law, &State, f64) -> State;
 
 const PLACEMENTS: [(&str, Placement); 3] = [
-    ("in each stage", |scheme, law, x, h| {
-        scheme(&|x| dynamics(x) - law(x) / h, x, h)
-    }),
+    ("in each stage", |scheme, law, x, h| scheme(&|x| dynamics(x) - law(x) / h, x, h)),
     ("held over the step", |scheme, law, x, h| {
         let pull = law(x) / h;
         scheme(&|x| dynamics(x) - pull, x, h)

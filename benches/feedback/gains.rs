@@ -47,61 +47,25 @@ fn row<S: System<Real = f64> + Clone>(name: &str, system: S, end: f64) {
         solution.end_state().pack(x.as_mut_slice());
         x
     };
-    let solver = |feedback| {
-        Solver::new(system.clone())
-            .feedback(feedback)
-            .save(Save::End)
-    };
-    let exact = flat(
-        solver(Feedback::Auto)
-            .method(Taylor::tolerance(1e-15))
-            .solve(0.0, end)
-            .unwrap(),
-    );
+    let solver = |feedback| Solver::new(system.clone()).feedback(feedback).save(Save::End);
+    let exact =
+        flat(solver(Feedback::Auto).method(Taylor::tolerance(1e-15)).solve(0.0, end).unwrap());
     let [off, auto] = [Feedback::Off, Feedback::Auto].map(|feedback| {
-        (flat(
-            solver(feedback)
-                .method(Dop853::tolerance(1e-9))
-                .solve(0.0, end)
-                .unwrap(),
-        ) - exact)
+        (flat(solver(feedback).method(Dop853::tolerance(1e-9)).solve(0.0, end).unwrap()) - exact)
             .norm()
     });
-    let Diagnosis {
-        rank, dimension, ..
-    } = Diagnosis::of(system.clone(), 0.0, 1.0).unwrap();
-    println!(
-        "| {name} | {} of {dimension} | {off:.1e} | {auto:.1e} | {:.1} |",
-        rank.1,
-        off / auto
-    );
+    let Diagnosis { rank, dimension, .. } = Diagnosis::of(system.clone(), 0.0, 1.0).unwrap();
+    println!("| {name} | {} of {dimension} | {off:.1e} | {auto:.1e} | {:.1} |", rank.1, off / auto);
 }
 
 pub fn report() {
     println!("\n| System | Directions held | Error, `Off` | Error, `Auto` | Ratio |");
     println!("|---|---|---|---|---|");
     row("Kepler, 1000 periods", orbit(), 1000.0 * PERIOD);
-    row(
-        "Pendulum, t = 10,000",
-        Pendulum {
-            angle: 2.0,
-            rate: 0.0,
-        },
-        1e4,
-    );
-    let star = |speed| HenonHeiles {
-        q: Vector2::new(0.0, 0.1),
-        p: Vector2::new(speed, 0.0),
-    };
+    row("Pendulum, t = 10,000", Pendulum { angle: 2.0, rate: 0.0 }, 1e4);
+    let star = |speed| HenonHeiles { q: Vector2::new(0.0, 0.1), p: Vector2::new(speed, 0.0) };
     row("Hénon–Heiles, regular, t = 1000", star(0.3), 1000.0);
     row("Hénon–Heiles, chaotic, t = 100", star(0.56), 100.0);
     let q = SVector::from_fn(|i, _| 0.3 * ((i * i) as f64).sin());
-    row(
-        "Ring of 12 nonlinear springs, t = 200",
-        Ring {
-            q,
-            p: SVector::zeros(),
-        },
-        200.0,
-    );
+    row("Ring of 12 nonlinear springs, t = 200", Ring { q, p: SVector::zeros() }, 200.0);
 }

@@ -11,17 +11,12 @@ use feedback_runtime::prelude::*;
 fn cost<M: Method<Kepler> + Copy>(name: &str, method: M, periods: f64) {
     let run = |feedback, check| {
         let solver = Solver::new(orbit()).method(method).feedback(feedback);
-        solver
-            .check_conservation(check)
-            .save(Save::End)
-            .solve(0.0, periods * PERIOD)
-            .unwrap()
+        solver.check_conservation(check).save(Save::End).solve(0.0, periods * PERIOD).unwrap()
     };
-    let contestants: [&dyn Fn() -> _; 3] = [
-        &|| run(Feedback::Off, true),
-        &|| run(Feedback::Auto, false),
-        &|| run(Feedback::Auto, true),
-    ];
+    let contestants: [&dyn Fn() -> _; 3] =
+        [&|| run(Feedback::Off, true), &|| run(Feedback::Auto, false), &|| {
+            run(Feedback::Auto, true)
+        }];
     let [off, unchecked, auto] = best_times(100, contestants);
     let per_step =
         |seconds: f64, feedback| 1e9 * seconds / run(feedback, true).statistics().steps as f64;
@@ -38,16 +33,8 @@ fn main() {
     println!("| Method | Step, `Off` | Step, `Auto` | `Auto` adds | The check adds |");
     println!("|---|---|---|---|---|");
     cost("`Euler`, h = 0.005, 20 periods", Euler::step(0.005), 20.0);
-    cost(
-        "`Dop853`, 1e-10, 1000 periods",
-        Dop853::tolerance(1e-10),
-        1000.0,
-    );
-    cost(
-        "`Taylor`, 1e-9, 1000 periods",
-        Taylor::tolerance(1e-9),
-        1000.0,
-    );
+    cost("`Dop853`, 1e-10, 1000 periods", Dop853::tolerance(1e-10), 1000.0);
+    cost("`Taylor`, 1e-9, 1000 periods", Taylor::tolerance(1e-9), 1000.0);
     gains::report();
     candidates::report();
 }

@@ -22,9 +22,7 @@ pub const WINDOW: f64 = 0.0999;
 
 /// The largest error from the first of `points`, which run from loose to tight, through its window.
 fn credited_error(points: &[Point]) -> f64 {
-    let window = points
-        .iter()
-        .take_while(|point| point.tolerance >= WINDOW * points[0].tolerance);
+    let window = points.iter().take_while(|point| point.tolerance >= WINDOW * points[0].tolerance);
     window.map(|point| point.error).fold(0.0, f64::max)
 }
 
@@ -38,9 +36,7 @@ pub fn crossing(points: &[Point], target: f64) -> Option<Crossing> {
         let share = (target / credited(index)).ln() / (credited(before) / credited(index)).ln();
         seconds = seconds.min(seconds * (points[before].seconds / seconds).powf(share));
     }
-    let seconds = reaching
-        .map(|index| points[index].seconds)
-        .fold(seconds, f64::min);
+    let seconds = reaching.map(|index| points[index].seconds).fold(seconds, f64::min);
     Some(Crossing { index, seconds })
 }
 
@@ -53,23 +49,14 @@ mod tests {
         let point = |rung| {
             let tolerance = 10f64.powf(-f64::from(rung) / 3.0);
             let error = 100.0 * tolerance;
-            Point {
-                tolerance,
-                error,
-                seconds: error.powf(-0.125),
-                steps: 0,
-                order: 0,
-            }
+            Point { tolerance, error, seconds: error.powf(-0.125), steps: 0, order: 0 }
         };
         (12..36).map(point).collect()
     }
 
     fn assert_time(points: &[Point], target: f64, expected: f64) {
         let seconds = crossing(points, target).unwrap().seconds;
-        assert!(
-            (seconds / expected - 1.0).abs() < 1e-12,
-            "{seconds} is not {expected}"
-        );
+        assert!((seconds / expected - 1.0).abs() < 1e-12, "{seconds} is not {expected}");
     }
 
     #[test]

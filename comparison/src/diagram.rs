@@ -18,11 +18,8 @@ type Pixel = (i32, i32);
 const SIZE: (u32, u32) = (1760, 1080);
 const LEGEND_WIDTH: u32 = 440;
 const FONT: &str = "Helvetica, Arial, sans-serif";
-const MARKERS: [&[Pixel]; 3] = [
-    &[],
-    &[(0, -6), (5, 4), (-5, 4)],
-    &[(-4, -4), (4, -4), (4, 4), (-4, 4)],
-];
+const MARKERS: [&[Pixel]; 3] =
+    [&[], &[(0, -6), (5, 4), (-5, 4)], &[(-4, -4), (4, -4), (4, 4), (-4, 4)]];
 
 /// The palette of Okabe and Ito, which colour-blind readers can tell apart.
 fn colour(entry: &Entry) -> RGBColor {
@@ -49,12 +46,8 @@ struct Pen {
 impl Pen {
     fn new(entry: &Entry) -> Self {
         let ours = entry.family == Family::Ours;
-        let siblings = entry::all()
-            .into_iter()
-            .filter(|other| other.library() == entry.library());
-        let place = siblings
-            .take_while(|other| other.name != entry.name)
-            .count();
+        let siblings = entry::all().into_iter().filter(|other| other.library() == entry.library());
+        let place = siblings.take_while(|other| other.name != entry.name).count();
         Self {
             colour: colour(entry),
             width: if ours { 4 } else { 2 },
@@ -68,10 +61,7 @@ impl Pen {
             let style = self.colour.stroke_width(self.width - 1);
             area.draw(&DashedPathElement::new(pixels, 9, 6, style))?;
         } else {
-            area.draw(&PathElement::new(
-                pixels,
-                self.colour.stroke_width(self.width),
-            ))?;
+            area.draw(&PathElement::new(pixels, self.colour.stroke_width(self.width)))?;
         }
         Ok(())
     }
@@ -94,25 +84,14 @@ impl Pen {
 
 /// A curve's points within the diagram, as decimal logarithms of time and error.
 fn visible(curve: &Curve) -> Vec<(f64, f64)> {
-    let points = curve
-        .points
-        .iter()
-        .filter(|point| ERRORS.contains(&point.error));
-    points
-        .map(|point| (point.seconds.log10(), point.error.log10()))
-        .collect()
+    let points = curve.points.iter().filter(|point| ERRORS.contains(&point.error));
+    points.map(|point| (point.seconds.log10(), point.error.log10())).collect()
 }
 
 fn power_of_ten(exponent: i32) -> String {
     let digits: Vec<_> = "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().collect();
-    let raise = |symbol: char| {
-        symbol
-            .to_digit(10)
-            .map_or('⁻', |digit| digits[digit as usize])
-    };
-    "10".chars()
-        .chain(exponent.to_string().chars().map(raise))
-        .collect()
+    let raise = |symbol: char| symbol.to_digit(10).map_or('⁻', |digit| digits[digit as usize]);
+    "10".chars().chain(exponent.to_string().chars().map(raise)).collect()
 }
 
 fn write(area: &Area, text: &str, size: u32, anchor: HPos, at: Pixel) -> Result<()> {
@@ -167,29 +146,17 @@ impl Axes {
         for decade in ERRORS.start().log10().round() as i32..=ERRORS.end().log10().round() as i32 {
             let y = Self::y(f64::from(decade));
             area.draw(&PathElement::new([(left, y), (right, y)], grid))?;
-            area.draw(&PathElement::new(
-                [(left, y), (left + 9, y)],
-                BLACK.stroke_width(2),
-            ))?;
+            area.draw(&PathElement::new([(left, y), (left + 9, y)], BLACK.stroke_width(2)))?;
             write(area, &power_of_ten(decade), 32, HPos::Right, (left - 12, y))?;
         }
         let target = Self::y(TARGET_ERROR.log10());
         let grey = RGBColor(130, 130, 130).stroke_width(2);
         area.draw(&PathElement::new([(left, target), (right, target)], grey))?;
-        area.draw(&Rectangle::new(
-            [(left, top), (right, bottom)],
-            BLACK.stroke_width(2),
-        ))?;
+        area.draw(&Rectangle::new([(left, top), (right, bottom)], BLACK.stroke_width(2)))?;
 
         let middle = (left + right) / 2;
         write(area, title, 42, HPos::Center, (middle, top - 38))?;
-        write(
-            area,
-            "Run time (ms)",
-            36,
-            HPos::Center,
-            (middle, bottom + 82),
-        )?;
+        write(area, "Run time (ms)", 36, HPos::Center, (middle, bottom + 82))?;
         let upright = TextStyle::from((FONT, 36)).transform(FontTransform::Rotate270);
         let upright = upright.pos(Pos::new(HPos::Center, VPos::Center));
         Ok(area.draw_text("End position error", &upright, (32, (top + bottom) / 2))?)
@@ -215,25 +182,13 @@ fn legend(area: &Area, curves: &[&Curve]) -> Result<()> {
 }
 
 pub fn draw(result: &Measured, file: &Path) -> Result<()> {
-    let curves: Vec<_> = result
-        .curves
-        .iter()
-        .filter(|curve| !visible(curve).is_empty())
-        .collect();
-    let times = || {
-        curves
-            .iter()
-            .flat_map(|curve| visible(curve))
-            .map(|(time, _)| time)
-    };
+    let curves: Vec<_> = result.curves.iter().filter(|curve| !visible(curve).is_empty()).collect();
+    let times = || curves.iter().flat_map(|curve| visible(curve)).map(|(time, _)| time);
     let (Some(fastest), Some(slowest)) = (times().reduce(f64::min), times().reduce(f64::max))
     else {
         return Ok(());
     };
-    let axes = Axes {
-        fastest: fastest - 0.08,
-        slowest: slowest + 0.08,
-    };
+    let axes = Axes { fastest: fastest - 0.08, slowest: slowest + 0.08 };
 
     let mut svg = String::new();
     {
@@ -245,19 +200,11 @@ pub fn draw(result: &Measured, file: &Path) -> Result<()> {
             let place = |(time, error)| (axes.x(time), Axes::y(error));
             let pixels: Vec<_> = visible(curve).into_iter().map(place).collect();
             pen.line(&area, pixels.clone())?;
-            pixels
-                .into_iter()
-                .try_for_each(|pixel| pen.marker(&area, pixel))?;
+            pixels.into_iter().try_for_each(|pixel| pen.marker(&area, pixel))?;
         }
         legend(&area, &curves)?;
         area.present()?;
     }
-    let size = |shrink| {
-        format!(
-            r#"width="{}" height="{}""#,
-            SIZE.0 / shrink,
-            SIZE.1 / shrink
-        )
-    };
+    let size = |shrink| format!(r#"width="{}" height="{}""#, SIZE.0 / shrink, SIZE.1 / shrink);
     Ok(std::fs::write(file, svg.replacen(&size(1), &size(2), 1))?)
 }

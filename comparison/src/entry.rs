@@ -52,23 +52,13 @@ pub fn all() -> Vec<Entry> {
         ("ode_solvers/dopri5", "Dopri5", Rust, Single),
         ("diffsol/tsit45", "Tsitouras 5(4)", Rust, Single),
     ];
-    entries
-        .map(|(name, label, family, scope)| Entry {
-            name,
-            label,
-            family,
-            scope,
-        })
-        .into()
+    entries.map(|(name, label, family, scope)| Entry { name, label, family, scope }).into()
 }
 
 impl Entry {
     pub fn library(&self) -> &'static str {
         match self.family {
-            Family::Rust => self
-                .name
-                .split_once('/')
-                .map_or(self.name, |(library, _)| library),
+            Family::Rust => self.name.split_once('/').map_or(self.name, |(library, _)| library),
             family => family.name(),
         }
     }
@@ -78,12 +68,7 @@ impl Entry {
     }
 
     pub fn solves(&self, problem: &Problem) -> bool {
-        self.scope
-            != if problem.is_ensemble() {
-                Scope::Single
-            } else {
-                Scope::Ensemble
-            }
+        self.scope != if problem.is_ensemble() { Scope::Single } else { Scope::Ensemble }
     }
 
     pub fn ladder(&self) -> Ladder {

@@ -108,10 +108,7 @@ fn main() -> Result<()> {
         eprintln!("Timing {}", problem.title);
         let result = measure::measure(problem, &entries, &mut programs, effort)?;
         if effort.whole_curves && !problem.is_ensemble() {
-            diagram::draw(
-                &result,
-                &output.join(format!("work-precision-{}.svg", problem.name)),
-            )?;
+            diagram::draw(&result, &output.join(format!("work-precision-{}.svg", problem.name)))?;
         }
         results.push(result);
     }

@@ -94,10 +94,7 @@ pub fn measure<'a>(
     effort: Effort,
 ) -> Result<Measured<'a>> {
     let whole_curves = effort.whole_curves && !problem.is_ensemble();
-    let mut bench = Bench {
-        problem,
-        processes: BTreeMap::new(),
-    };
+    let mut bench = Bench { problem, processes: BTreeMap::new() };
     let mut curves = Vec::new();
     for entry in entries.iter().filter(|entry| entry.solves(problem)) {
         if let btree_map::Entry::Vacant(slot) = bench.processes.entry(entry.family) {
@@ -133,13 +130,8 @@ pub fn measure<'a>(
 fn contends(curve: &Curve, curves: &[Curve]) -> bool {
     let family = curve.entry.family;
     let rivals = curves.iter().filter(|rival| rival.entry.family == family);
-    let fastest = rivals
-        .filter_map(|rival| rival.seconds(1))
-        .fold(f64::INFINITY, f64::min);
-    family == Family::Ours
-        || curve
-            .seconds(1)
-            .is_some_and(|seconds| seconds < CONTENDER * fastest)
+    let fastest = rivals.filter_map(|rival| rival.seconds(1)).fold(f64::INFINITY, f64::min);
+    family == Family::Ours || curve.seconds(1).is_some_and(|seconds| seconds < CONTENDER * fastest)
 }
 
 impl Bench<'_> {
@@ -154,13 +146,9 @@ impl Bench<'_> {
             end_time: self.problem.end_time,
             start: self.problem.start.clone(),
         };
-        let process = self
-            .processes
-            .get_mut(&entry.family)
-            .context("not started")?;
-        let reply = process
-            .ask(&request)
-            .with_context(|| format!("{} at {tolerance:e}", entry.name))?;
+        let process = self.processes.get_mut(&entry.family).context("not started")?;
+        let reply =
+            process.ask(&request).with_context(|| format!("{} at {tolerance:e}", entry.name))?;
         Ok(reply.map_err(anyhow::Error::from_boxed).and_then(|reply| {
             ensure!(reply.seconds > 0.0, "the time is not positive");
             Ok(Point {
@@ -180,9 +168,7 @@ impl Bench<'_> {
     }
 
     fn time_again(&mut self, entry: &Entry, point: &mut Point, cores: usize) -> Result<()> {
-        point.seconds = point
-            .seconds
-            .min(self.rerun(entry, point.tolerance, cores)?.seconds);
+        point.seconds = point.seconds.min(self.rerun(entry, point.tolerance, cores)?.seconds);
         Ok(())
     }
 
@@ -209,12 +195,8 @@ impl Bench<'_> {
     }
 
     fn sweep<'a>(&mut self, entry: &'a Entry, whole: bool) -> Result<Curve<'a>> {
-        let mut curve = Curve {
-            entry,
-            points: Vec::new(),
-            variants: BTreeMap::new(),
-            failure: None,
-        };
+        let mut curve =
+            Curve { entry, points: Vec::new(), variants: BTreeMap::new(), failure: None };
         let ratio = match entry.ladder() {
             Ladder::Ratio(ratio) => ratio,
             Ladder::FixedStep(step) => {
@@ -225,11 +207,7 @@ impl Bench<'_> {
                 return Ok(curve);
             }
         };
-        let errors = if whole {
-            ERRORS
-        } else {
-            TARGET_ERROR..=10.0 * TARGET_ERROR
-        };
+        let errors = if whole { ERRORS } else { TARGET_ERROR..=10.0 * TARGET_ERROR };
         let rungs = |first: i32, direction: i32| {
             (first..)
                 .map(move |rung| FIRST_TOLERANCE * ratio.powi(direction * rung))
@@ -237,11 +215,7 @@ impl Bench<'_> {
         };
 
         // An ensemble is slow by design, and its sweep stops soon after the target anyway.
-        let slow = if self.problem.is_ensemble() {
-            10.0 * SLOW
-        } else {
-            SLOW
-        };
+        let slow = if self.problem.is_ensemble() { 10.0 * SLOW } else { SLOW };
         // Tighter, until the error has stayed small through a whole window.
         let mut small_since = None;
         for tolerance in rungs(0, -1) {
@@ -268,11 +242,7 @@ impl Bench<'_> {
         }
         // Looser, until the error is large.
         for tolerance in rungs(1, 1) {
-            if curve
-                .points
-                .first()
-                .is_none_or(|point| point.error > *errors.end())
-            {
+            if curve.points.first().is_none_or(|point| point.error > *errors.end()) {
                 break;
             }
             let Ok(point) = self.run(entry, tolerance, 1)? else {

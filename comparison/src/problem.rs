@@ -53,35 +53,18 @@ impl Problem {
     }
 
     pub fn system(&self) -> &str {
-        if self.is_ensemble() {
-            "kepler"
-        } else {
-            &self.name
-        }
+        if self.is_ensemble() { "kepler" } else { &self.name }
     }
 
     /// The distance of the worst member from its true end position.
     pub fn error(&self, end: &[f64]) -> Result<f64> {
-        ensure!(
-            end.len() == self.end.len(),
-            "the end state has the wrong length"
-        );
-        ensure!(
-            end.iter().all(|value| value.is_finite()),
-            "the end state is not finite"
-        );
+        ensure!(end.len() == self.end.len(), "the end state has the wrong length");
+        ensure!(end.iter().all(|value| value.is_finite()), "the end state is not finite");
         let size = if self.is_ensemble() { 6 } else { end.len() };
-        let distances = end
-            .chunks(size)
-            .zip(self.end.chunks(size))
-            .map(|(found, right)| {
-                let gaps = found
-                    .iter()
-                    .zip(right)
-                    .take(self.positions)
-                    .map(|(a, b)| a - b);
-                gaps.fold(0.0, f64::hypot)
-            });
+        let distances = end.chunks(size).zip(self.end.chunks(size)).map(|(found, right)| {
+            let gaps = found.iter().zip(right).take(self.positions).map(|(a, b)| a - b);
+            gaps.fold(0.0, f64::hypot)
+        });
         Ok(distances.fold(0.0, f64::max))
     }
 }

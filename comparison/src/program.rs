@@ -38,11 +38,7 @@ impl Family {
             }
             Self::Rust => {
                 // Unrolling the loops over stages saves about 15% on Kepler.
-                let options = [
-                    "--profile=tuned",
-                    "--",
-                    "-Cllvm-args=-unroll-threshold=3000",
-                ];
+                let options = ["--profile=tuned", "--", "-Cllvm-args=-unroll-threshold=3000"];
                 run(cargo("rustc", "rust-peers", "-C target-cpu=native").args(options))
             }
             Self::Odeint => {
@@ -52,18 +48,8 @@ impl Family {
                     return Ok(());
                 }
                 std::fs::create_dir_all(path("target"))?;
-                let flags = [
-                    "-std=gnu++17",
-                    "-O3",
-                    "-march=native",
-                    "-fno-math-errno",
-                    "-DNDEBUG",
-                ];
-                run(Command::new("g++")
-                    .args(flags)
-                    .arg(source)
-                    .arg("-o")
-                    .arg(program))
+                let flags = ["-std=gnu++17", "-O3", "-march=native", "-fno-math-errno", "-DNDEBUG"];
+                run(Command::new("g++").args(flags).arg(source).arg("-o").arg(program))
             }
             Self::Heyoka => Ok(()),
         }
@@ -90,21 +76,14 @@ fn path(relative: &str) -> PathBuf {
 /// Builds `package` with exactly these flags, in a target directory of its own.
 fn cargo(action: &str, package: &str, flags: &str) -> Command {
     let mut cargo = Command::new(env!("CARGO"));
-    cargo
-        .current_dir(ROOT)
-        .env_remove("CARGO_ENCODED_RUSTFLAGS")
-        .env("RUSTFLAGS", flags);
-    cargo
-        .args([action, "--package", package, "--target-dir"])
-        .arg(path("target").join(package));
+    cargo.current_dir(ROOT).env_remove("CARGO_ENCODED_RUSTFLAGS").env("RUSTFLAGS", flags);
+    cargo.args([action, "--package", package, "--target-dir"]).arg(path("target").join(package));
     cargo
 }
 
 fn run(command: &mut Command) -> Result<()> {
     let name = command.get_program().display().to_string();
-    let status = command
-        .status()
-        .with_context(|| format!("cannot run {name}"))?;
+    let status = command.status().with_context(|| format!("cannot run {name}"))?;
     ensure!(status.success(), "{name} could not build it");
     Ok(())
 }
@@ -117,10 +96,7 @@ pub struct Programs {
 
 impl Programs {
     pub fn build(problems: &[Problem], entries: &[Entry]) -> Result<Self> {
-        let mut programs = Self {
-            versions: BTreeMap::new(),
-            missing: BTreeMap::new(),
-        };
+        let mut programs = Self { versions: BTreeMap::new(), missing: BTreeMap::new() };
         for family in [Family::Ours, Family::Odeint, Family::Rust] {
             let wanted = |entry: &Entry| {
                 entry.family == family && problems.iter().any(|problem| entry.solves(problem))
@@ -170,18 +146,13 @@ impl Process {
         let output = BufReader::new(child.stdout.take().context("no pipe")?);
         let mut process = Self { child, output };
         let greeting = process.read_line()?;
-        let versions = greeting
-            .strip_prefix("ready ")
-            .ok_or_else(|| anyhow!("{greeting}"))?;
+        let versions = greeting.strip_prefix("ready ").ok_or_else(|| anyhow!("{greeting}"))?;
         Ok((process, versions.into()))
     }
 
     fn read_line(&mut self) -> Result<String> {
         let mut line = String::new();
-        ensure!(
-            self.output.read_line(&mut line)? > 0,
-            "the program ended without an answer"
-        );
+        ensure!(self.output.read_line(&mut line)? > 0, "the program ended without an answer");
         Ok(line.trim_end().into())
     }
 

@@ -21,10 +21,7 @@ const ENSEMBLE_HEYOKA: Goal = Goal(1.5, 3.0);
 
 pub fn markdown(results: &[Measured], programs: &Programs) -> Result<String> {
     let mut text = format!("## Speed-ups at a position error of {TARGET_ERROR:e}\n\n");
-    header(
-        &mut text,
-        "Problem|Ours|Against|Speed-up|Must reach|Aim|Result",
-    )?;
+    header(&mut text, "Problem|Ours|Against|Speed-up|Must reach|Aim|Result")?;
     for result in results {
         speed_ups(&mut text, result, programs)?;
     }
@@ -53,10 +50,8 @@ fn header(text: &mut String, columns: &str) -> Result<()> {
 /// A time to three significant digits.
 fn duration(seconds: f64) -> String {
     let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs")];
-    let (scale, unit) = units
-        .into_iter()
-        .find(|&(scale, _)| seconds >= scale)
-        .unwrap_or((1e-9, "ns"));
+    let (scale, unit) =
+        units.into_iter().find(|&(scale, _)| seconds >= scale).unwrap_or((1e-9, "ns"));
     let value = seconds / scale;
     let decimals = usize::from(value < 100.0) + usize::from(value < 10.0);
     format!("{value:.decimals$} {unit}")
@@ -81,11 +76,8 @@ impl Side {
         if programs.missing.contains_key(&family) {
             return untimed("missing");
         }
-        let mut curves = result
-            .curves
-            .iter()
-            .filter(|curve| curve.entry.family == family)
-            .peekable();
+        let mut curves =
+            result.curves.iter().filter(|curve| curve.entry.family == family).peekable();
         curves.peek()?;
         let times = curves.filter_map(|curve| Some((curve.entry, curve.seconds(cores)?)));
         match times.min_by(|a, b| a.1.total_cmp(&b.1)) {
@@ -114,10 +106,7 @@ fn compare(
     };
     let [speed_up, must, aim] = [speed_up, goal.map(|goal| goal.0), goal.map(|goal| goal.1)]
         .map(|ratio| ratio.map_or(String::new(), |ratio| format!("{ratio:.2}×")));
-    row(
-        text,
-        &[title, &ours.0, &other.0, &speed_up, &must, &aim, verdict],
-    )
+    row(text, &[title, &ours.0, &other.0, &speed_up, &must, &aim, verdict])
 }
 
 fn speed_ups(text: &mut String, result: &Measured, programs: &Programs) -> Result<()> {
@@ -147,35 +136,17 @@ fn speed_ups(text: &mut String, result: &Measured, programs: &Programs) -> Resul
             compare(text, title, &ours, &peer, goal)?;
         }
     }
-    for curve in result
-        .curves
-        .iter()
-        .filter(|curve| curve.entry.family == Ours)
-    {
-        let (Some(one), Some(two), Some(plain)) = (
-            curve.anchor(),
-            curve.variants.get(&2),
-            curve.variants.get(&0),
-        ) else {
+    for curve in result.curves.iter().filter(|curve| curve.entry.family == Ours) {
+        let (Some(one), Some(two), Some(plain)) =
+            (curve.anchor(), curve.variants.get(&2), curve.variants.get(&0))
+        else {
             continue;
         };
         let ours = |seconds| Side::timed(curve.entry.label, seconds);
         let plain = Side::timed("our scalar loop", plain.seconds);
-        compare(
-            text,
-            one_core.as_str(),
-            &ours(one.seconds),
-            &plain,
-            Some(ENSEMBLE_LOOP),
-        )?;
+        compare(text, one_core.as_str(), &ours(one.seconds), &plain, Some(ENSEMBLE_LOOP))?;
         let one = Side::timed("one core", one.seconds);
-        compare(
-            text,
-            two_cores.as_str(),
-            &ours(two.seconds),
-            &one,
-            Some(ENSEMBLE_CORES),
-        )?;
+        compare(text, two_cores.as_str(), &ours(two.seconds), &one, Some(ENSEMBLE_CORES))?;
     }
     Ok(())
 }
@@ -186,45 +157,18 @@ fn times(text: &mut String, result: &Measured) -> Result<()> {
         text,
         "From the tolerance on, the columns show the loosest run that reaches the error.\n"
     )?;
-    let last = if result.problem.is_ensemble() {
-        "Two cores|Scalar loop"
-    } else {
-        "Steps|Per step"
-    };
-    header(
-        text,
-        &format!("Solver|Time at {TARGET_ERROR:e}|Tolerance|Error|Order|Time|{last}"),
-    )?;
+    let last =
+        if result.problem.is_ensemble() { "Two cores|Scalar loop" } else { "Steps|Per step" };
+    header(text, &format!("Solver|Time at {TARGET_ERROR:e}|Tolerance|Error|Order|Time|{last}"))?;
     for curve in &result.curves {
         let Some(point) = curve.anchor() else {
-            row(
-                text,
-                &[
-                    &curve.entry.title(),
-                    &shortfall(curve),
-                    "",
-                    "",
-                    "",
-                    "",
-                    "",
-                    "",
-                ],
-            )?;
+            row(text, &[&curve.entry.title(), &shortfall(curve), "", "", "", "", "", ""])?;
             continue;
         };
         let last = if result.problem.is_ensemble() {
-            [2, 0].map(|cores| {
-                curve
-                    .variants
-                    .get(&cores)
-                    .map(|point| duration(point.seconds))
-            })
+            [2, 0].map(|cores| curve.variants.get(&cores).map(|point| duration(point.seconds)))
         } else {
-            [
-                point.steps.to_string(),
-                duration(point.seconds / point.steps as f64),
-            ]
-            .map(Some)
+            [point.steps.to_string(), duration(point.seconds / point.steps as f64)].map(Some)
         };
         let [first, second] = last.map(Option::unwrap_or_default);
         row(
@@ -234,11 +178,7 @@ fn times(text: &mut String, result: &Measured) -> Result<()> {
                 &curve.seconds(1).map_or("fixed step".into(), duration),
                 &format!("{:.1e}", point.tolerance),
                 &format!("{:.1e}", point.error),
-                &if point.order > 0 {
-                    point.order.to_string()
-                } else {
-                    String::new()
-                },
+                &if point.order > 0 { point.order.to_string() } else { String::new() },
                 &duration(point.seconds),
                 &first,
                 &second,
@@ -251,64 +191,35 @@ fn times(text: &mut String, result: &Measured) -> Result<()> {
 /// How far a solver got that did not reach the target error.
 fn shortfall(curve: &Curve) -> String {
     let last = curve.points.last().map(|point| {
-        format!(
-            "not reached: the sweep ends at {:.1e} in {}",
-            point.error,
-            duration(point.seconds)
-        )
+        format!("not reached: the sweep ends at {:.1e} in {}", point.error, duration(point.seconds))
     });
-    let failure = curve
-        .failure
-        .as_ref()
-        .map(|why| format!("failed: {}", why.replace('|', "\\|")));
-    last.into_iter()
-        .chain(failure)
-        .collect::<Vec<_>>()
-        .join("; ")
+    let failure = curve.failure.as_ref().map(|why| format!("failed: {}", why.replace('|', "\\|")));
+    last.into_iter().chain(failure).collect::<Vec<_>>().join("; ")
 }
 
 fn hardware() -> String {
     let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let field = |name: &str| {
         let mut fields = info.lines().filter_map(|line| line.split_once(':'));
-        fields
-            .find(|(key, _)| key.trim() == name)
-            .map(|(_, value)| value.trim())
+        fields.find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim())
     };
-    let mut parts = vec![
-        field("model name")
-            .unwrap_or(std::env::consts::ARCH)
-            .to_string(),
-    ];
+    let mut parts = vec![field("model name").unwrap_or(std::env::consts::ARCH).to_string()];
     if let (Some(family), Some(model)) = (field("cpu family"), field("model")) {
         parts[0] += &format!(" (family {family}, model {model})");
     }
     parts.extend(std::thread::available_parallelism().map(|cores| format!("{cores} cores")));
     let flags: Vec<_> = field("flags").unwrap_or_default().split(' ').collect();
-    let notable = [
-        ("avx2", "AVX2"),
-        ("fma", "FMA"),
-        ("avx512f", "AVX-512"),
-        ("hypervisor", "virtual"),
-    ];
+    let notable =
+        [("avx2", "AVX2"), ("fma", "FMA"), ("avx512f", "AVX-512"), ("hypervisor", "virtual")];
     parts.extend(
-        notable
-            .iter()
-            .filter(|(flag, _)| flags.contains(flag))
-            .map(|(_, name)| name.to_string()),
+        notable.iter().filter(|(flag, _)| flags.contains(flag)).map(|(_, name)| name.to_string()),
     );
     parts.join(", ")
 }
 
 fn rustc() -> Option<String> {
     let output = Command::new("rustc").arg("--version").output().ok()?;
-    Some(
-        String::from_utf8_lossy(&output.stdout)
-            .split(" (")
-            .next()?
-            .trim()
-            .into(),
-    )
+    Some(String::from_utf8_lossy(&output.stdout).split(" (").next()?.trim().into())
 }
 
 /// Every point. Zero cores is a plain loop over an ensemble; zero steps or order is not reported.
@@ -316,18 +227,11 @@ pub fn csv(results: &[Measured]) -> Result<String> {
     let mut text = String::from("problem,solver,cores,tolerance,error,seconds,steps,order\n");
     for Measured { problem, curves } in results {
         for curve in curves {
-            for (cores, point) in curve
-                .points
-                .iter()
-                .map(|point| (&1, point))
-                .chain(&curve.variants)
+            for (cores, point) in
+                curve.points.iter().map(|point| (&1, point)).chain(&curve.variants)
             {
                 write!(text, "{},{},{cores},", problem.name, curve.entry.name)?;
-                write!(
-                    text,
-                    "{:.3e},{:.3e},{:.4e},",
-                    point.tolerance, point.error, point.seconds
-                )?;
+                write!(text, "{:.3e},{:.3e},{:.4e},", point.tolerance, point.error, point.seconds)?;
                 writeln!(text, "{},{}", point.steps, point.order)?;
             }
         }

@@ -9,10 +9,7 @@ pub fn figure_path(name: &str) -> io::Result<PathBuf> {
     let directory =
         named.unwrap_or_else(|| Path::new(env!("CARGO_MANIFEST_DIR")).join("target/figures"));
     fs::create_dir_all(&directory).map_err(|error| {
-        io::Error::new(
-            error.kind(),
-            format!("cannot create {}: {error}", directory.display()),
-        )
+        io::Error::new(error.kind(), format!("cannot create {}: {error}", directory.display()))
     })?;
     let path = directory.join(format!("{name}.svg"));
     println!("drawing {}", path.display());

@@ -39,10 +39,7 @@ impl<P: System> Run<P> {
             }
             Ok(solver.solve(0.0, end)?)
         };
-        Self {
-            label,
-            solve: Box::new(solve),
-        }
+        Self { label, solve: Box::new(solve) }
     }
 }
 
@@ -64,19 +61,9 @@ impl<P: Problem<N>, const N: usize> Experiment<P, N> {
     pub fn reproduce(&self) -> Result<(), Box<dyn Error>> {
         let (problem, [across, up]) = (P::paper(), self.axes);
         let mut orbits = Figure::new(format!("{}: trajectories", self.title)).share_ranges();
-        let mut panels = self
-            .errors
-            .map(|(_, symbol)| Panel::logarithmic("t", symbol));
-        println!(
-            "\n{}, h = {}, t ≤ {}: largest errors",
-            self.title,
-            P::STEP,
-            P::END
-        );
-        let symbols = self
-            .errors
-            .map(|(_, symbol)| format!("{symbol:>14}"))
-            .concat();
+        let mut panels = self.errors.map(|(_, symbol)| Panel::logarithmic("t", symbol));
+        println!("\n{}, h = {}, t ≤ {}: largest errors", self.title, P::STEP, P::END);
+        let symbols = self.errors.map(|(_, symbol)| format!("{symbol:>14}")).concat();
         println!("{:30}{symbols}{:>11}{:>9}", "", "steps", "ns/step");
         for (index, (run, time)) in self.runs.iter().zip(self.step_times(10)?).enumerate() {
             let mut orbit = Curve::path(run.label);
@@ -99,14 +86,9 @@ impl<P: Problem<N>, const N: usize> Experiment<P, N> {
         }
         orbits.save(figure_path(&format!("{}-trajectories", self.file))?)?;
         for (panel, (name, _)) in panels.into_iter().zip(self.errors) {
-            let path = figure_path(&format!(
-                "{}-{}",
-                self.file,
-                name.replace(' ', "-").to_lowercase()
-            ))?;
-            Figure::new(format!("{}: {name} error", self.title))
-                .panel(panel)
-                .save(path)?;
+            let path =
+                figure_path(&format!("{}-{}", self.file, name.replace(' ', "-").to_lowercase()))?;
+            Figure::new(format!("{}: {name} error", self.title)).panel(panel).save(path)?;
         }
         Ok(())
     }
@@ -115,12 +97,7 @@ impl<P: Problem<N>, const N: usize> Experiment<P, N> {
     pub fn print_step_times(&self) -> Result<(), Fault> {
         let times = self.step_times(100)?;
         for (run, time) in self.runs.iter().zip(&times) {
-            println!(
-                "| {} | {} | {time:.1} | {:.2} |",
-                self.title,
-                run.label,
-                time / times[0]
-            );
+            println!("| {} | {} | {time:.1} | {:.2} |", self.title, run.label, time / times[0]);
         }
         Ok(())
     }
@@ -132,9 +109,7 @@ impl<P: Problem<N>, const N: usize> Experiment<P, N> {
         for _ in 0..rounds {
             for (run, least) in self.runs.iter().zip(&mut least) {
                 let start = Instant::now();
-                let steps = (run.solve)(P::END.min(5e4 * P::STEP), None)?
-                    .statistics()
-                    .steps;
+                let steps = (run.solve)(P::END.min(5e4 * P::STEP), None)?.statistics().steps;
                 *least = least.min(1e9 * start.elapsed().as_secs_f64() / steps as f64);
             }
         }

@@ -25,11 +25,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         kepler().print_step_times()?;
         return Ok(perturbed_kepler().print_step_times()?);
     }
-    if arguments.len() > 1
-        || arguments
-            .iter()
-            .any(|word| word.to_string_lossy().starts_with('-'))
-    {
+    if arguments.len() > 1 || arguments.iter().any(|word| word.to_string_lossy().starts_with('-')) {
         return Err("usage: paper [DIRECTORY | --timings]".into());
     }
     rigid_body().reproduce()?;
@@ -46,21 +42,13 @@ fn rigid_body() -> Experiment<RigidBody, 3> {
         // Ω circles the body's first axis.
         project: |state| [state.omega.y, state.omega.z],
         axes: ["Ω₂", "Ω₃"],
-        errors: [
-            ("energy", "|ΔE|"),
-            ("momentum", "|Δπ|"),
-            ("rotation", "‖RᵀR − I‖"),
-        ],
+        errors: [("energy", "|ΔE|"), ("momentum", "|Δπ|"), ("rotation", "‖RᵀR − I‖")],
         runs: vec![
             Run::new("Euler with feedback", euler, Feedback::Declared),
             Run::new("Euler with projection", euler, Feedback::Projection(1e-4)),
             Run::new("Splitting", Custom::step(ThreeRotations, h), Feedback::Off),
             Run::new("Plain Euler", euler, Feedback::Off),
-            Run::new(
-                "Euler with projection, 1e-10",
-                euler,
-                Feedback::Projection(1e-10),
-            ),
+            Run::new("Euler with projection, 1e-10", euler, Feedback::Projection(1e-10)),
             Run::new("Euler with Auto", euler, Feedback::Auto),
         ],
     }
@@ -80,11 +68,7 @@ fn kepler() -> Experiment<Kepler, 2> {
             Run::new("Störmer–Verlet A", VerletA::step(h), Feedback::Off),
             Run::new("Störmer–Verlet B", VerletB::step(h), Feedback::Off),
             Run::new("Plain Euler", euler, Feedback::Off),
-            Run::new(
-                "Euler with projection, 1e-10",
-                euler,
-                Feedback::Projection(1e-10),
-            ),
+            Run::new("Euler with projection, 1e-10", euler, Feedback::Projection(1e-10)),
             Run::new("Euler with Auto", euler, Feedback::Auto),
         ],
     }
@@ -104,11 +88,7 @@ fn perturbed_kepler() -> Experiment<PerturbedKepler, 2> {
             Run::new("Störmer–Verlet A", VerletA::step(h), Feedback::Off),
             Run::new("Dormand–Prince", Dopri5::tolerance(1e-10), Feedback::Off),
             Run::new("Plain Euler", euler, Feedback::Off),
-            Run::new(
-                "Euler with feedback, h = 0.01",
-                Euler::step(0.01),
-                Feedback::Declared,
-            ),
+            Run::new("Euler with feedback, h = 0.01", Euler::step(0.01), Feedback::Declared),
             Run::new("Euler with Auto", euler, Feedback::Auto),
         ],
     }

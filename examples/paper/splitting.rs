@@ -17,9 +17,7 @@ impl OneStep<RigidBody> for ThreeRotations {
     fn step(&mut self, body: &RigidBody, _: &mut FieldFn<'_, f64>, _: f64, h: f64, x: &mut [f64]) {
         // The flat state is R by columns, then Ω.
         let (r, omega) = x.split_at_mut(9);
-        let mut y = body
-            .inertia
-            .component_mul(&Vector3::from_column_slice(omega));
+        let mut y = body.inertia.component_mul(&Vector3::from_column_slice(omega));
         for (i, share) in [(2, 0.5), (1, 0.5), (0, 1.0), (1, 0.5), (2, 0.5)] {
             let (j, k) = ((i + 1) % 3, (i + 2) % 3);
             let (sin, cos) = (share * h * y[i] / body.inertia[i]).sin_cos();

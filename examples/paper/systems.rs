@@ -92,11 +92,7 @@ impl Problem<2> for Kepler {
     const END: f64 = 70_248.1;
 
     fn paper() -> Self {
-        Self {
-            x: Vector3::x(),
-            v: Vector3::y() * 1.8f64.sqrt(),
-            mu: 1.0,
-        }
+        Self { x: Vector3::x(), v: Vector3::y() * 1.8f64.sqrt(), mu: 1.0 }
     }
 
     fn errors(&self, KeplerState { x, v }: &KeplerState) -> [f64; 2] {
@@ -112,12 +108,7 @@ impl Problem<2> for PerturbedKepler {
     const END: f64 = 200.01;
 
     fn paper() -> Self {
-        Self {
-            x: Vector3::x() * 0.4,
-            v: Vector3::y() * 2.0,
-            mu: 1.0,
-            delta: 0.0025,
-        }
+        Self { x: Vector3::x() * 0.4, v: Vector3::y() * 2.0, mu: 1.0, delta: 0.0025 }
     }
 
     fn errors(&self, PerturbedKeplerState { x, v }: &PerturbedKeplerState) -> [f64; 2] {

@@ -16,10 +16,7 @@ fn expressions() -> Vec<TokenStream> {
         ),
         quote!(
             (0..3).filter(|&j| j != 1).map(|j| a[j].sqrt()).sum::<f64>()
-                + a.iter()
-                    .zip(1..)
-                    .rev()
-                    .fold(x, |s, (a, i)| s * a + i as f64)
+                + a.iter().zip(1..).rev().fold(x, |s, (a, i)| s * a + i as f64)
         ),
         quote!({
             let mut b = [0.0; 3];
@@ -80,10 +77,8 @@ fn garble(tokens: TokenStream, pool: &[TokenTree], random: &mut fastrand::Rng) -
     let replace = |token: TokenTree| match token {
         _ if random.u32(..20) == 0 => {
             let kind = std::mem::discriminant(&token);
-            let alike: Vec<_> = pool
-                .iter()
-                .filter(|t| std::mem::discriminant(*t) == kind)
-                .collect();
+            let alike: Vec<_> =
+                pool.iter().filter(|t| std::mem::discriminant(*t) == kind).collect();
             alike[random.usize(..alike.len())].clone()
         }
         TokenTree::Group(group) => {
@@ -128,10 +123,7 @@ fn a_garbled_declaration_gives_a_system_or_a_message() {
         assert_eq!(messages(expression), [""; 0], "{expression}");
         collect(expression.clone(), &mut pool);
     }
-    collect(
-        quote!(0 7 99999999999999999999999999999999999999),
-        &mut pool,
-    );
+    collect(quote!(0 7 99999999999999999999999999999999999999), &mut pool);
     let mut random = fastrand::Rng::with_seed(1);
     for expression in expressions.iter().cycle().take(900) {
         let garbled = garble(expression.clone(), &pool, &mut random);

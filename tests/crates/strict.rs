@@ -4,7 +4,7 @@
 #![deny(warnings, missing_docs, rust_2018_idioms, clippy::pedantic)]
 
 use ode::nalgebra::{Matrix3, Vector3};
-use ode::{Dop853, Fault, Feedback, Save, Solver, Taylor, feedback_system};
+use ode::{feedback_system, Dop853, Fault, Feedback, Save, Solver, Taylor};
 
 /// A free rigid body.
 #[feedback_system(crate = ode)]
@@ -26,26 +26,15 @@ pub struct RigidBody {
 
 fn main() -> Result<(), Fault> {
     let (omega, inertia) = (Vector3::new(1.0, 0.0, 1.0), Vector3::new(1.0, 1.0, 2.0));
-    let solver = || {
-        Solver::new(RigidBody {
-            r: Matrix3::identity(),
-            omega,
-            inertia,
-        })
-        .save(Save::End)
-    };
+    let solver =
+        || Solver::new(RigidBody { r: Matrix3::identity(), omega, inertia }).save(Save::End);
     let declared = solver().method(Dop853::tolerance(1e-10)).solve(0.0, 10.0)?;
-    let automatic = solver()
-        .method(Taylor::tolerance(1e-10))
-        .feedback(Feedback::Auto)
-        .solve(0.0, 10.0)?;
+    let automatic =
+        solver().method(Taylor::tolerance(1e-10)).feedback(Feedback::Auto).solve(0.0, 10.0)?;
     // In a symmetric top, omega turns about the axis at the rate (I₃ − I₁) ω₃ / I₁, which is one.
     let exact = Vector3::new(10f64.cos(), 10f64.sin(), 1.0);
     for solution in [declared, automatic] {
-        assert!(
-            (solution.end_state().omega - exact).norm() < 1e-7,
-            "{solution}"
-        );
+        assert!((solution.end_state().omega - exact).norm() < 1e-7, "{solution}");
     }
     Ok(())
 }

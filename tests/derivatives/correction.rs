@@ -81,10 +81,7 @@ struct Redundant {
 #[test]
 fn the_step_equals_a_dense_solve_with_opposite_and_vanishing_rows() {
     let Kepler { x, v, .. } = kepler();
-    check(
-        Redundant { x, v, rest: 0.0 },
-        &[(3, 0.0), (3, 0.0), (1, 0.0)],
-    );
+    check(Redundant { x, v, rest: 0.0 }, &[(3, 0.0), (3, 0.0), (1, 0.0)]);
 }
 
 #[feedback_system]
@@ -104,12 +101,7 @@ struct Earth {
 #[test]
 fn single_precision_in_si_units_does_not_overflow() {
     let (x, v) = (vector![1.5e11, 2e10, 1e10], vector![4e3, 2.5e4, 3e3]);
-    let probe = Probe::new(Earth {
-        x,
-        v,
-        mu: 1.327e20,
-        mass: 6e12,
-    });
+    let probe = Probe::new(Earth { x, v, mu: 1.327e20, mass: 6e12 });
     let x: Vec<f32> = probe.start.iter().map(|x| x * 1.01).collect();
     let (mut weights, mut step) = ([0.0; 2], [0.0; 6]);
     (probe.system).correction(

@@ -49,12 +49,7 @@ mod crowded {
     }
 
     pub fn system() -> Crowded<'static, u8, 2> {
-        Crowded {
-            x: 1.0,
-            v1: 3.0,
-            r#type: 2.0,
-            ..Crowded::default()
-        }
+        Crowded { x: 1.0, v1: 3.0, r#type: 2.0, ..Crowded::default() }
     }
 }
 
@@ -80,10 +75,7 @@ fn a_call_on_parameters_alone_is_made_once_and_keeps_lanes() {
         k: f64,
     }
     let probe = Probe::new(Growth { x: 1.0, k: 2.0 });
-    assert_eq!(
-        [1.0, 2.0].map(|x| probe.vector(Growth::dynamics, &[x])),
-        [[3.0], [6.0]]
-    );
+    assert_eq!([1.0, 2.0].map(|x| probe.vector(Growth::dynamics, &[x])), [[3.0], [6.0]]);
     assert_eq!((CALLS.get(), Growth::LANES), (1, true));
 }
 
@@ -114,8 +106,6 @@ fn zeros_nans_and_infinities_behave_as_in_rust() {
         #[state]
         y: [f64; 5],
     }
-    let actual = rates(Corners {
-        y: [2.0, 2.0, -1.0, 0.0, 0.0],
-    });
+    let actual = rates(Corners { y: [2.0, 2.0, -1.0, 0.0, 0.0] });
     assert_close(&actual, &[std::f64::consts::PI, 1.0, 2.0, 2.0, 2.0], 0.0);
 }

@@ -30,11 +30,7 @@ fn check<S: System<Real = f64>>(probe: &Probe<S>, v: f64, gradient: [f64; 2], pu
     assert_close(&probe.vector(S::lyapunov, x)[..1], &[v], 1e-15);
     assert_close(&probe.vector(S::gradient, x), &gradient, 1e-15);
     assert_close(&probe.vector(S::pull, x), &pull, 1e-15);
-    assert_close(
-        &probe.vector(S::field, x),
-        &[3.0 - pull[0], -2.0 - pull[1]],
-        1e-15,
-    );
+    assert_close(&probe.vector(S::field, x), &[3.0 - pull[0], -2.0 - pull[1]], 1e-15);
 }
 
 #[test]
@@ -65,12 +61,6 @@ fn tangents_equal_central_differences() {
         let slopes = above.iter().zip(below).map(|(a, b)| (a - b) / (2.0 * h));
         assert_close(&tangent, &slopes.collect::<Vec<_>>(), 1e-8);
     };
-    check(
-        Kepler::dynamics,
-        probe.vector(|s, c, t, x, out| s.dynamics_tangent(c, t, x, v, out), x),
-    );
-    check(
-        Kepler::field,
-        probe.vector(|s, c, t, x, out| s.field_tangent(c, t, x, v, out), x),
-    );
+    check(Kepler::dynamics, probe.vector(|s, c, t, x, out| s.dynamics_tangent(c, t, x, v, out), x));
+    check(Kepler::field, probe.vector(|s, c, t, x, out| s.field_tangent(c, t, x, v, out), x));
 }

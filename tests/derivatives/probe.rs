@@ -34,11 +34,7 @@ impl<S: System> Probe<S> {
                 constants[1 + row] = values[row];
             }
         }
-        Self {
-            system,
-            start,
-            constants,
-        }
+        Self { system, start, constants }
     }
 
     /// The result of a kernel with one entry for each state component.
@@ -72,9 +68,7 @@ impl<S: System> Probe<S> {
     pub fn nearby(&self, spread: f64) -> Vec<Vec<S::Real>> {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut shift = |&x: &S::Real| x + <S::Real>::of(spread * (2.0 * rng.f64() - 1.0));
-        (0..20)
-            .map(|_| self.start.iter().map(&mut shift).collect::<Vec<S::Real>>())
-            .collect()
+        (0..20).map(|_| self.start.iter().map(&mut shift).collect::<Vec<S::Real>>()).collect()
     }
 }
 

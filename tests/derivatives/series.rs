@@ -18,21 +18,13 @@ fn expand<Z: Series<f64>>(c: &[f64], start: &[f64], orders: usize) -> Vec<Vec<f6
     for k in 1..orders {
         for (slot, sum) in sums.iter_mut().enumerate() {
             let left = if slot < width { slot } else { slot + width };
-            *sum = (1..k)
-                .map(|j| rows[j][left] * rows[k - j][slot + width])
-                .sum();
+            *sum = (1..k).map(|j| rows[j][left] * rows[k - j][slot + width]).sum();
         }
-        let order = Order {
-            k: k as f64,
-            inverse: 1.0 / k as f64,
-            time: f64::from(k == 1),
-        };
+        let order = Order { k: k as f64, inverse: 1.0 / k as f64, time: f64::from(k == 1) };
         let x: Vec<f64> = rates[k - 1].iter().map(|rate| rate / k as f64).collect();
         Z::next(c, &saved, order, &x, &sums, &mut rates[k], &mut rows[k]);
     }
-    (0..start.len())
-        .map(|i| rates.iter().map(|rate| rate[i]).collect())
-        .collect()
+    (0..start.len()).map(|i| rates.iter().map(|rate| rate[i]).collect()).collect()
 }
 
 fn plain<S: System<Real = f64>>(system: S, orders: usize) -> Vec<Vec<f64>> {
@@ -57,11 +49,7 @@ fn integral_of_quadratic(sign: f64, p: f64, k: usize) -> f64 {
 }
 
 fn logarithm(k: usize) -> f64 {
-    if k == 0 {
-        0.0
-    } else {
-        -(-1f64).powi(k as i32) / k as f64
-    }
+    if k == 0 { 0.0 } else { -(-1f64).powi(k as i32) / k as f64 }
 }
 
 fn tangent(sign: f64, k: usize) -> f64 {
@@ -125,25 +113,11 @@ fn every_function_has_its_textbook_series() {
 
 #[test]
 fn a_circular_orbit_expands_to_sine_and_cosine_with_or_without_feedback() {
-    let probe = Probe::new(Kepler {
-        x: Vector3::x(),
-        v: Vector3::y(),
-        mu: 1.0,
-    });
+    let probe = Probe::new(Kepler { x: Vector3::x(), v: Vector3::y(), mu: 1.0 });
     let (c, x) = (&probe.constants, &probe.start);
-    let cosine: Vec<f64> = (0..16)
-        .map(|k| [1.0, 0.0, -1.0, 0.0][k % 4] / factorial(k))
-        .collect();
-    assert_close(
-        &expand::<<Kepler as System>::PlainSeries>(c, x, 16)[1],
-        &cosine,
-        1e-15,
-    );
-    assert_close(
-        &expand::<<Kepler as System>::FeedbackSeries>(c, x, 16)[1],
-        &cosine,
-        1e-12,
-    );
+    let cosine: Vec<f64> = (0..16).map(|k| [1.0, 0.0, -1.0, 0.0][k % 4] / factorial(k)).collect();
+    assert_close(&expand::<<Kepler as System>::PlainSeries>(c, x, 16)[1], &cosine, 1e-15);
+    assert_close(&expand::<<Kepler as System>::FeedbackSeries>(c, x, 16)[1], &cosine, 1e-12);
 }
 
 /// Checks that the field's series sums to the field at the point that the solution's series gives.
@@ -153,27 +127,13 @@ fn check_consistency<S: System<Real = f64>>(system: S, step: f64) {
     let check = |rates: Vec<Vec<f64>>, kernel: fn(&S, &[f64], f64, &[f64], &mut [f64])| {
         let sum = |series: &Vec<f64>| series.iter().rfold(0.0, |sum, term| sum * step + term);
         let integral = |(x, series): (&f64, &Vec<f64>)| {
-            x + step
-                * sum(&(1..)
-                    .zip(series)
-                    .map(|(k, term)| term / f64::from(k))
-                    .collect())
+            x + step * sum(&(1..).zip(series).map(|(k, term)| term / f64::from(k)).collect())
         };
         let x: Vec<f64> = start.iter().zip(&rates).map(integral).collect();
-        assert_close(
-            &rates.iter().map(sum).collect::<Vec<_>>(),
-            &probe.vector(kernel, &x),
-            1e-11,
-        );
+        assert_close(&rates.iter().map(sum).collect::<Vec<_>>(), &probe.vector(kernel, &x), 1e-11);
     };
-    check(
-        expand::<S::PlainSeries>(&probe.constants, start, 40),
-        S::dynamics,
-    );
-    check(
-        expand::<S::FeedbackSeries>(&probe.constants, start, 40),
-        S::field,
-    );
+    check(expand::<S::PlainSeries>(&probe.constants, start, 40), S::dynamics);
+    check(expand::<S::FeedbackSeries>(&probe.constants, start, 40), S::field);
 }
 
 #[test]
@@ -225,10 +185,7 @@ macro_rules! smoothness {
 
 #[test]
 fn smoothness_depends_only_on_what_varies() {
-    assert_eq!(
-        smoothness!(y, p: p.abs().sqrt() * table(p) / y.sqrt()),
-        Smoothness::Analytic
-    );
+    assert_eq!(smoothness!(y, p: p.abs().sqrt() * table(p) / y.sqrt()), Smoothness::Analytic);
     assert_eq!(smoothness!(y, p: p * y.sqrt()), Smoothness::Mostly);
     assert_eq!(smoothness!(y, p: y.powf(p)), Smoothness::Mostly);
     for (smoothness, cause) in [

@@ -20,27 +20,15 @@ macro_rules! positions {
 
 #[test]
 fn positions_are_the_side_whose_rate_is_linear_or_else_the_first() {
-    assert_eq!(
-        positions!(p: f64 = -q.sin(), q: f64 = 0.5 * p),
-        Some(vec![false, true])
-    );
-    assert_eq!(
-        positions!(v: f64 = -2.0 * x, x: f64 = v),
-        Some(vec![false, true])
-    );
-    assert_eq!(
-        positions!(a: f64 = b.sin(), b: f64 = a.exp()),
-        Some(vec![true, false])
-    );
+    assert_eq!(positions!(p: f64 = -q.sin(), q: f64 = 0.5 * p), Some(vec![false, true]));
+    assert_eq!(positions!(v: f64 = -2.0 * x, x: f64 = v), Some(vec![false, true]));
+    assert_eq!(positions!(a: f64 = b.sin(), b: f64 = a.exp()), Some(vec![true, false]));
 }
 
 #[test]
 fn a_field_is_split_only_if_it_has_to_be() {
     let (q, p) = (true, false);
-    assert_eq!(
-        positions!(y: Vector2<f64> = vector![y.y, -y.x.sin()]),
-        Some(vec![q, p])
-    );
+    assert_eq!(positions!(y: Vector2<f64> = vector![y.y, -y.x.sin()]), Some(vec![q, p]));
     let whole = positions!(x: Vector2<f64> = v, v: Vector2<f64> = vector![x.x.sin(), 1.0]);
     assert_eq!(whole, Some(vec![q, q, p, p]));
 }
@@ -54,10 +42,7 @@ fn a_force_that_depends_on_velocity_has_no_split() {
 #[test]
 fn velocities_are_the_rates_of_the_positions() {
     let probe = Probe::new(kepler());
-    assert_eq!(
-        probe.vector(Kepler::velocities, &probe.start)[..3],
-        probe.start[3..]
-    );
+    assert_eq!(probe.vector(Kepler::velocities, &probe.start)[..3], probe.start[3..]);
 }
 
 #[test]

@@ -16,11 +16,7 @@ pub struct Kepler {
 }
 
 pub fn kepler() -> Kepler {
-    Kepler {
-        x: vector![1.0, 0.2, -0.1],
-        v: vector![0.1, 1.2, 0.3],
-        mu: 1.3,
-    }
+    Kepler { x: vector![1.0, 0.2, -0.1], v: vector![0.1, 1.2, 0.3], mu: 1.3 }
 }
 
 #[feedback_system]
@@ -39,12 +35,7 @@ pub struct PerturbedKepler {
 
 pub fn perturbed_kepler() -> PerturbedKepler {
     let Kepler { x, v, mu } = kepler();
-    PerturbedKepler {
-        x,
-        v,
-        mu,
-        delta: 0.25,
-    }
+    PerturbedKepler { x, v, mu, delta: 0.25 }
 }
 
 #[feedback_system]
@@ -105,10 +96,5 @@ pub fn bodies() -> Bodies {
     let mut rng = fastrand::Rng::with_seed(2);
     let mut vectors = || [(); 9].map(|()| Vector3::from_fn(|_, _| 6.0 * rng.f64() - 3.0));
     let m = std::array::from_fn(|i| 1.0 + 0.3 * i as f64);
-    Bodies {
-        q: vectors(),
-        v: vectors(),
-        m,
-        g: 0.7,
-    }
+    Bodies { q: vectors(), v: vectors(), m, g: 0.7 }
 }

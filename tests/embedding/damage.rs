@@ -16,20 +16,14 @@ fn edited(pointer: &str, edit: impl FnOnce(&mut Value)) -> String {
 /// The pointer of every value, at any depth.
 fn pointers(value: &Value, path: &str) -> Vec<String> {
     let children: Vec<(String, &Value)> = match value {
-        Value::Array(items) => items
-            .iter()
-            .enumerate()
-            .map(|(i, item)| (i.to_string(), item))
-            .collect(),
-        Value::Object(fields) => fields
-            .iter()
-            .map(|(name, field)| (name.clone(), field))
-            .collect(),
+        Value::Array(items) => {
+            items.iter().enumerate().map(|(i, item)| (i.to_string(), item)).collect()
+        }
+        Value::Object(fields) => fields.iter().map(|(name, field)| (name.clone(), field)).collect(),
         _ => Vec::new(),
     };
-    let inner = children
-        .into_iter()
-        .flat_map(|(name, child)| pointers(child, &format!("{path}/{name}")));
+    let inner =
+        children.into_iter().flat_map(|(name, child)| pointers(child, &format!("{path}/{name}")));
     inner.chain([path.to_owned()]).collect()
 }
 
@@ -37,75 +31,23 @@ fn pointers(value: &Value, path: &str) -> Vec<String> {
 fn each_kind_of_damage_is_named() {
     for (pointer, value, reason) in [
         ("", json!({"format": 2, "other": []}), "stored in format 2"),
-        (
-            "/layout/name",
-            json!("Kepler"),
-            "the name `Kepler`, not `Spring`",
-        ),
-        (
-            "/layout/precision",
-            json!("f32"),
-            "the precision `f32`, not `f64`",
-        ),
-        (
-            "/layout/fields/0/name",
-            json!("y"),
-            "state fields `y [2, 1], v [2, 1]`",
-        ),
+        ("/layout/name", json!("Kepler"), "the name `Kepler`, not `Spring`"),
+        ("/layout/precision", json!("f32"), "the precision `f32`, not `f64`"),
+        ("/layout/fields/0/name", json!("y"), "state fields `y [2, 1], v [2, 1]`"),
         ("/layout/quantities", json!([]), "not `energy [1]`"),
-        (
-            "/system/stiffness",
-            json!(2.0),
-            "another value of `stiffness`",
-        ),
+        ("/system/stiffness", json!(2.0), "another value of `stiffness`"),
         ("/system/x/0", json!(2.0), "another starting state"),
         ("/run/times", json!([0.0]), "6 rows in `states`, not 1"),
-        (
-            "/run/times/2",
-            json!(9.0),
-            "`times` are not finite and in order",
-        ),
-        (
-            "/run/times/5",
-            json!("inf"),
-            "`times` are not finite and in order",
-        ),
-        (
-            "/run/states/3",
-            json!([1.0]),
-            "a row of 1 numbers follows rows of 4",
-        ),
-        (
-            "/run/end/state",
-            json!([1.0]),
-            "1 numbers in a state, not 4",
-        ),
-        (
-            "/run/events/0/state",
-            json!([]),
-            "0 numbers in a state, not 4",
-        ),
+        ("/run/times/2", json!(9.0), "`times` are not finite and in order"),
+        ("/run/times/5", json!("inf"), "`times` are not finite and in order"),
+        ("/run/states/3", json!([1.0]), "a row of 1 numbers follows rows of 4"),
+        ("/run/end/state", json!([1.0]), "1 numbers in a state, not 4"),
+        ("/run/events/0/state", json!([]), "0 numbers in a state, not 4"),
         ("/run/targets", json!([]), "`targets` does not cover"),
-        (
-            "/run/targets/1/step",
-            json!(u64::MAX),
-            "`targets` does not cover",
-        ),
-        (
-            "/run/targets/1/values",
-            json!([1.0, 2.0]),
-            "2 values in an item of `targets`, not 1",
-        ),
-        (
-            "/run/dense/noise",
-            json!([]),
-            "0 rows in a table of `dense`",
-        ),
-        (
-            "/run/dense/spans/1/0",
-            json!(9.0),
-            "`spans` are not finite and in order",
-        ),
+        ("/run/targets/1/step", json!(u64::MAX), "`targets` does not cover"),
+        ("/run/targets/1/values", json!([1.0, 2.0]), "2 values in an item of `targets`, not 1"),
+        ("/run/dense/noise", json!([]), "0 rows in a table of `dense`"),
+        ("/run/dense/spans/1/0", json!(9.0), "`spans` are not finite and in order"),
         ("/run/states/3/0", json!(0.07), "`float_roundtrip`"),
     ] {
         assert_refused::<Solution<Spring>>(&edited(pointer, |old| *old = value), reason);
@@ -121,10 +63,7 @@ fn the_smallest_change_to_any_value_is_refused() {
             Value::Array(items) if !items.is_empty() => drop(items.pop()),
             _ => *value = Value::Null,
         });
-        assert!(
-            serde_json::from_str::<Solution<Spring>>(&damaged).is_err(),
-            "{pointer}"
-        );
+        assert!(serde_json::from_str::<Solution<Spring>>(&damaged).is_err(), "{pointer}");
     }
 }
 
@@ -136,10 +75,7 @@ fn binary_data_that_is_cut_short_or_has_a_flipped_bit_is_refused() {
         let mut bytes = BINARY.to_vec();
         bytes[at] ^= 1 << random.u8(..8);
         for damaged in [&bytes, &BINARY[..at]] {
-            assert!(
-                postcard::from_bytes::<Solution<Spring>>(damaged).is_err(),
-                "byte {at}"
-            );
+            assert!(postcard::from_bytes::<Solution<Spring>>(damaged).is_err(), "byte {at}");
         }
     }
 }

@@ -26,8 +26,5 @@ fn copies<T: Serialize + DeserializeOwned>(value: &T) -> [T; 3] {
 #[track_caller]
 fn assert_refused<T: DeserializeOwned + std::fmt::Debug>(json: &str, reason: &str) {
     let message = serde_json::from_str::<T>(json).unwrap_err().to_string();
-    assert!(
-        message.contains(reason),
-        "`{message}` does not say `{reason}`"
-    );
+    assert!(message.contains(reason), "`{message}` does not say `{reason}`");
 }

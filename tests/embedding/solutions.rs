@@ -28,13 +28,9 @@ pub const BINARY: &[u8] = include_bytes!("stored/version-1.postcard");
 /// Goes round the unit circle, and at t = π/2 is kicked to twice its speed.
 fn kicked<'a>() -> Solver<'a, Spring, Dop853> {
     let kick = Event::when(|_, state: &SpringState| state.x.x).apply(|_, state| state.v *= 2.0);
-    Solver::new(Spring {
-        x: Vector2::x(),
-        v: Vector2::y(),
-        stiffness: 1.0,
-    })
-    .method(Dop853::tolerance(1e-7))
-    .event(kick)
+    Solver::new(Spring { x: Vector2::x(), v: Vector2::y(), stiffness: 1.0 })
+        .method(Dop853::tolerance(1e-7))
+        .event(kick)
 }
 
 /// Compares all that a user can see. Floats print with every digit, and NaN prints as itself.
@@ -44,14 +40,9 @@ fn assert_survives<S: System + Serialize + DeserializeOwned>(
     quantity: &str,
 ) {
     let view = |solution: &Solution<S>| {
-        let between: Vec<_> = (-40..=40)
-            .map(|i| solution.at(0.07 * f64::from(i)))
-            .collect();
+        let between: Vec<_> = (-40..=40).map(|i| solution.at(0.07 * f64::from(i))).collect();
         let points = (solution.times(), solution.states(), solution.events());
-        format!(
-            "{solution} {solution:?} {points:?} {:?} {between:?}",
-            solution.drift(quantity)
-        )
+        format!("{solution} {solution:?} {points:?} {:?} {between:?}", solution.drift(quantity))
     };
     for copy in copies(solution) {
         assert_eq!(view(&copy), view(solution));
@@ -72,20 +63,9 @@ fn points_events_targets_and_dense_output_survive_with_each_feedback_in_both_dir
 
 #[test]
 fn every_kind_of_saving_survives() {
-    for save in [
-        Save::Steps,
-        Save::End,
-        Save::Every(0.3),
-        Save::At(Vec::new()),
-    ] {
-        assert_survives(
-            &kicked().save(save.clone()).solve(0.0, 2.5).unwrap(),
-            "energy",
-        );
-        assert_survives(
-            &kicked().save(save).dense().solve(1.0, 1.0).unwrap(),
-            "energy",
-        );
+    for save in [Save::Steps, Save::End, Save::Every(0.3), Save::At(Vec::new())] {
+        assert_survives(&kicked().save(save.clone()).solve(0.0, 2.5).unwrap(), "energy");
+        assert_survives(&kicked().save(save).dense().solve(1.0, 1.0).unwrap(), "energy");
     }
 }
 
@@ -93,11 +73,7 @@ fn every_kind_of_saving_survives() {
 fn every_ending_survives() {
     let stop = Event::when(|t, _: &SpringState| t - 2.0).stop();
     let observer = |t: f64, _: &SpringState| {
-        if t < 1.0 {
-            ControlFlow::Continue(())
-        } else {
-            ControlFlow::Break(())
-        }
+        if t < 1.0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     };
     let spoil =
         Event::when(|t, _| t - 2.0).apply(|_, state: &mut SpringState| state.x.x = f64::NAN);
@@ -107,10 +83,7 @@ fn every_ending_survives() {
         (kicked().event(spoil), Ending::Failed),
         (kicked().memory_limit(2000), Ending::Failed),
     ] {
-        let solution = solver
-            .dense()
-            .solve(0.0, 2.5)
-            .unwrap_or_else(|error| error.into_solution());
+        let solution = solver.dense().solve(0.0, 2.5).unwrap_or_else(|error| error.into_solution());
         assert_eq!(solution.ending(), ending);
         assert_survives(&solution, "energy");
     }
@@ -156,15 +129,10 @@ fn a_solution_of_a_system_sized_at_run_time_survives() {
 #[test]
 fn the_stored_files_of_version_1_give_the_exact_motion() {
     let exact = |t: f64| vector![t.cos() * if t < FRAC_PI_2 { 1.0 } else { 2.0 }, t.sin()];
-    let stored: [Solution<Spring>; 2] = [
-        serde_json::from_str(JSON).unwrap(),
-        postcard::from_bytes(BINARY).unwrap(),
-    ];
+    let stored: [Solution<Spring>; 2] =
+        [serde_json::from_str(JSON).unwrap(), postcard::from_bytes(BINARY).unwrap()];
     for solution in stored {
-        assert_eq!(
-            (solution.end_time(), solution.ending()),
-            (2.5, Ending::Reached)
-        );
+        assert_eq!((solution.end_time(), solution.ending()), (2.5, Ending::Reached));
         assert_eq!(solution.times(), [0.0, 0.5, 1.0, 1.5, 2.0, 2.5]);
         for (&t, state) in solution.times().iter().zip(solution.states()) {
             assert_abs_diff_eq!(state.x, exact(t), epsilon = 1e-6);

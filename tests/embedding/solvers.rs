@@ -31,12 +31,7 @@ fn robertson_agrees_with_radau_and_keeps_its_mass() {
     ];
     let states = robertson::concentrations(&reference.map(|(t, _)| t)).unwrap();
     for (RobertsonState { a, b, c }, (_, expected)) in states.into_iter().zip(reference) {
-        assert_relative_eq!(
-            [a, b, c][..],
-            expected[..],
-            epsilon = 0.0,
-            max_relative = 1e-6
-        );
+        assert_relative_eq!([a, b, c][..], expected[..], epsilon = 0.0, max_relative = 1e-6);
         assert_abs_diff_eq!(a + b + c, 1.0, epsilon = 1e-13);
     }
 }
@@ -49,16 +44,11 @@ fn the_jacobian_is_the_one_derived_by_hand_with_and_without_feedback() {
         0.04, -1e4 * c - 6e7 * b, -1e4 * b;
         0.0, 6e7 * b, 0.0
     ];
-    let start = || Robertson {
-        a: 1.0,
-        b: 0.0,
-        c: 0.0,
-    };
+    let start = || Robertson { a: 1.0, b: 0.0, c: 0.0 };
     // The Hessian of ½ gain (a + b + c − 1)² has the gain in every entry.
-    for (field, gain) in [
-        (FeedbackField::plain(start(), 0.0), 0.0),
-        (FeedbackField::new(start(), 0.0), 1e-3),
-    ] {
+    for (field, gain) in
+        [(FeedbackField::plain(start(), 0.0), 0.0), (FeedbackField::new(start(), 0.0), 1e-3)]
+    {
         let field = field.unwrap();
         let problem = field.diffsol().unwrap().build().unwrap();
         let x = NalgebraVec::from(DVector::from_vec(vec![0.6, b, c]));
@@ -83,46 +73,25 @@ fn the_jacobian_off_the_level_set_agrees_with_central_differences() {
     let v = DVector::from_vec(vec![0.9, 0.1, -0.6, 0.4, -0.8, 0.7]);
     let rate = |x: DVector<f64>| {
         let mut rate = Vector6::zeros();
-        field
-            .eval_flat(0.0, x.as_slice(), rate.as_mut_slice())
-            .unwrap();
+        field.eval_flat(0.0, x.as_slice(), rate.as_mut_slice()).unwrap();
         rate
     };
     let expected = (rate(&x + 1e-6 * &v) - rate(&x - 1e-6 * &v)) / 2e-6;
     let product = problem.eqn().rhs().jac_mul(&x.into(), 0.0, &v.into());
-    assert_abs_diff_eq!(
-        product.batch_as_slice(0),
-        expected.as_slice(),
-        epsilon = 1e-7
-    );
+    assert_abs_diff_eq!(product.batch_as_slice(0), expected.as_slice(), epsilon = 1e-7);
 }
 
 #[test]
 fn an_explicit_method_refuses_huge_gains_and_suggests_the_same_stable_one_for_all() {
-    let solve = |gain| {
-        Solver::new(orbit(gain))
-            .method(Rk4::step(0.001))
-            .solve(0.0, TAU)
-    };
+    let solve = |gain| Solver::new(orbit(gain)).method(Rk4::step(0.001)).solve(0.0, TAU);
     let suggestions = [1e3, 1e4, 1e6, 1e9].map(|gain| {
         let refusal = solve(gain).unwrap_err();
         assert_eq!(refusal.kind(), ErrorKind::GainTooLarge, "{refusal}");
         let text = refusal.to_string();
-        text.split_once("A gain of ")
-            .unwrap()
-            .1
-            .split(' ')
-            .next()
-            .unwrap()
-            .parse::<f64>()
-            .unwrap()
+        text.split_once("A gain of ").unwrap().1.split(' ').next().unwrap().parse::<f64>().unwrap()
     });
     // The rate of decay is in proportion to the gain, so the stable gain does not depend on it.
-    assert_relative_eq!(
-        suggestions[..],
-        [suggestions[0]; 4][..],
-        max_relative = 0.05
-    );
+    assert_relative_eq!(suggestions[..], [suggestions[0]; 4][..], max_relative = 0.05);
     assert!(solve(suggestions[3]).is_ok());
 }
 
@@ -165,64 +134,33 @@ fn a_call_without_a_derivative_is_refused_by_name() {
     }
     let field = FeedbackField::plain(Fall { speed: 0.0 }, 0.0).unwrap();
     let fault = field.diffsol().err().unwrap();
-    assert_eq!(
-        (fault.kind(), fault.name()),
-        (ErrorKind::UnsuitableMethod, Some("drag"))
-    );
+    assert_eq!((fault.kind(), fault.name()), (ErrorKind::UnsuitableMethod, Some("drag")));
 }
 
 #[test]
 fn dynamics_that_are_not_finite_at_the_start_are_refused_by_name() {
-    let field = FeedbackField::plain(
-        Robertson {
-            a: 1.0,
-            b: 1e200,
-            c: 0.0,
-        },
-        0.0,
-    )
-    .unwrap();
+    let field = FeedbackField::plain(Robertson { a: 1.0, b: 1e200, c: 0.0 }, 0.0).unwrap();
     let fault = field.diffsol().err().unwrap();
-    assert_eq!(
-        (fault.kind(), fault.name()),
-        (ErrorKind::InvalidStart, Some("b"))
-    );
+    assert_eq!((fault.kind(), fault.name()), (ErrorKind::InvalidStart, Some("b")));
 }
 
 #[test]
 fn ode_solvers_swings_the_pendulum_in_its_period() {
     // 4 K(sin² 1), from SciPy's ellipk.
     let period = 8.349752926918494;
-    let field = FeedbackField::new(
-        Pendulum {
-            angle: 2.0,
-            speed: 0.0,
-        },
-        0.0,
-    )
-    .unwrap();
+    let field = FeedbackField::new(Pendulum { angle: 2.0, speed: 0.0 }, 0.0).unwrap();
     let end = pendulum::swing(field, period, period / 1024.0).unwrap();
-    assert_abs_diff_eq!(
-        vector![end.angle, end.speed],
-        vector![2.0, 0.0],
-        epsilon = 1e-8
-    );
+    assert_abs_diff_eq!(vector![end.angle, end.speed], vector![2.0, 0.0], epsilon = 1e-8);
 }
 
 #[test]
 fn feedback_stops_the_loss_of_energy_in_ode_solvers() {
-    let released = || Pendulum {
-        angle: 2.0,
-        speed: 0.0,
-    };
-    let [held, plain] = [
-        FeedbackField::new(released(), 0.0),
-        FeedbackField::plain(released(), 0.0),
-    ]
-    .map(|field| {
-        let PendulumState { angle, speed } =
-            pendulum::swing(field.unwrap(), 2000.0, 0.125).unwrap();
-        (0.5 * speed * speed - angle.cos() + 2f64.cos()).abs()
-    });
+    let released = || Pendulum { angle: 2.0, speed: 0.0 };
+    let [held, plain] =
+        [FeedbackField::new(released(), 0.0), FeedbackField::plain(released(), 0.0)].map(|field| {
+            let PendulumState { angle, speed } =
+                pendulum::swing(field.unwrap(), 2000.0, 0.125).unwrap();
+            (0.5 * speed * speed - angle.cos() + 2f64.cos()).abs()
+        });
     assert!(held < plain / 20.0, "{held:e} against {plain:e}");
 }

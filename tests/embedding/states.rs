@@ -82,10 +82,7 @@ fn fields_are_named_matrices_go_by_column_and_arrays_nest() {
     assert_eq!(json["type"], "-inf");
     assert_eq!(json["m"].to_string(), "[1.0,4.0,2.0,5.0,3.0,6.0]");
     assert_eq!(json["q"].to_string(), "[0.0,0.0,0.0,1.0]");
-    assert_eq!(
-        json["bodies"].to_string(),
-        "[[0.0,0.0],[7.0,8.0],[0.0,0.0]]"
-    );
+    assert_eq!(json["bodies"].to_string(), "[[0.0,0.0],[7.0,8.0],[0.0,0.0]]");
 }
 
 #[test]

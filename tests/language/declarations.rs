@@ -36,16 +36,8 @@ fn grad_gives_hamiltons_equations_for_any_shape() {
         #[state]
         s: f64,
     }
-    let (q, p) = (
-        [vector![1.0, 2.0], vector![4.0, 7.0]],
-        [vector![2.0, 4.0], vector![6.0, 8.0]],
-    );
-    let system = Pair {
-        q,
-        p,
-        m: matrix![1.0, 2.0; 3.0, 4.0],
-        s: 2.0,
-    };
+    let (q, p) = ([vector![1.0, 2.0], vector![4.0, 7.0]], [vector![2.0, 4.0], vector![6.0, 8.0]]);
+    let system = Pair { q, p, m: matrix![1.0, 2.0; 3.0, 4.0], s: 2.0 };
     let expected = [
         flat(&p.map(|p| p / 2.0)),
         vec![3.0, 5.0, -3.0, -5.0],
@@ -99,13 +91,7 @@ fn generics_and_unused_parameters_pass_through() {
     impl<F: Fn(f64) -> f64, Tag, const N: usize> Forced<'_, F, Tag, N> {
         const OFFSET: f64 = 0.5;
     }
-    let system = Forced {
-        x: 2.0,
-        force: |x| x * x,
-        label: "square",
-        tags: ['a'],
-    }
-    .clone();
+    let system = Forced { x: 2.0, force: |x| x * x, label: "square", tags: ['a'] }.clone();
     assert_close(&rates(&system), &[4.5], "rate");
     assert_eq!((system.label, system.tags), ("square", ['a']));
 }
@@ -180,19 +166,8 @@ mod bare {
 
 #[test]
 fn a_declaration_needs_no_imports_and_keeps_its_visibility() {
-    assert_close(
-        &rates(&bare::Growth {
-            x: 3.0,
-            rate: 2.0,
-            n: 2,
-        }),
-        &[24.0],
-        "rate",
-    );
-    assert_eq!(
-        format!("{:?}", bare::GrowthState { x: 1.0 }),
-        "GrowthState { x: 1.0 }"
-    );
+    assert_close(&rates(&bare::Growth { x: 3.0, rate: 2.0, n: 2 }), &[24.0], "rate");
+    assert_eq!(format!("{:?}", bare::GrowthState { x: 1.0 }), "GrowthState { x: 1.0 }");
 }
 
 #[test]
@@ -210,10 +185,7 @@ fn macro_rules_may_supply_names_types_lengths_and_expressions() {
         };
     }
     decay!(Decay, amount: [f32; 2], 1.0 + k, #[integral(ratio = amount.x / amount.y)]);
-    let system = Decay {
-        amount: vector![1.0, 2.0],
-        k: 4.0,
-    };
+    let system = Decay { amount: vector![1.0, 2.0], k: 4.0 };
     assert_close(&rates(&system), &[-10.0, -20.0], "rates");
     assert_close(&quantities(&system), &[0.5], "quantities");
 }

@@ -81,15 +81,6 @@ fn a_rotations_constraint_takes_its_own_gain_or_the_largest() {
         k: f64,
     }
     let [p, q] = [2.0, 3.0].map(|w| UnitQuaternion::new_unchecked(Quaternion::from_real(w)));
-    let system = Two {
-        p,
-        q,
-        x: 0.0,
-        k: 7.0,
-    };
-    assert_close(
-        &potential(&system),
-        &[0.5 * (3.0 + 0.5 * 9.0 + 7.0 * 64.0)],
-        "V",
-    );
+    let system = Two { p, q, x: 0.0, k: 7.0 };
+    assert_close(&potential(&system), &[0.5 * (3.0 + 0.5 * 9.0 + 7.0 * 64.0)], "V");
 }

@@ -146,18 +146,7 @@ fn a_branch_that_is_not_taken_calls_nothing() {
     }
 
     let (table, a) = (&Table(Cell::new(0)), [-1.0, 4.0]);
-    let system = Guarded {
-        a,
-        b: a,
-        c: a,
-        d: a,
-        table,
-        empty: Vec::new(),
-    };
-    assert_close(
-        &rates(&system),
-        &[0.0, 2.0, -1.0, 2.0, 0.0, 1.0, 2.0, 7.0],
-        "rates",
-    );
+    let system = Guarded { a, b: a, c: a, d: a, table, empty: Vec::new() };
+    assert_close(&rates(&system), &[0.0, 2.0, -1.0, 2.0, 0.0, 1.0, 2.0, 7.0], "rates");
     assert_eq!(table.0.get(), 4);
 }

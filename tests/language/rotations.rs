@@ -68,35 +68,17 @@ fn rotation_fields_bring_their_constraints() {
         r: Rotation3<f64>,
         w: Vector3<f64>,
     }
-    let q = [
-        Quaternion::new(1.0, 0.5, 0.0, 0.0),
-        Quaternion::new(0.0, 0.0, 2.0, 0.0),
-    ];
-    let (r, w) = (
-        Matrix3::new(1.0, 0.2, 0.0, 0.0, 1.0, 0.0, 0.3, 0.0, 2.0),
-        Vector3::new(0.3, -1.1, 0.8),
-    );
-    let system = Attitudes {
-        q: q.map(Unit::new_unchecked),
-        r: Rotation3::from_matrix_unchecked(r),
-        w,
-    };
+    let q = [Quaternion::new(1.0, 0.5, 0.0, 0.0), Quaternion::new(0.0, 0.0, 2.0, 0.0)];
+    let (r, w) =
+        (Matrix3::new(1.0, 0.2, 0.0, 0.0, 1.0, 0.0, 0.3, 0.0, 2.0), Vector3::new(0.3, -1.1, 0.8));
+    let system =
+        Attitudes { q: q.map(Unit::new_unchecked), r: Rotation3::from_matrix_unchecked(r), w };
 
-    let names: Vec<_> = system
-        .layout()
-        .quantities
-        .iter()
-        .map(|q| (q.name, q.len))
-        .collect();
+    let names: Vec<_> = system.layout().quantities.iter().map(|q| (q.name, q.len)).collect();
     assert_eq!(names, [("q", 2), ("r", 9)]);
-    let expected = [
-        vec![0.25, 3.0],
-        flat(&(r.transpose() * r - Matrix3::identity())),
-    ];
+    let expected = [vec![0.25, 3.0], flat(&(r.transpose() * r - Matrix3::identity()))];
     assert_close(&quantities(&system), &expected.concat(), "constraints");
-    let expected = [
-        flat(&q.map(|q| q * Quaternion::from_imag(w) * 0.5)),
-        flat(&(r * w.cross_matrix())),
-    ];
+    let expected =
+        [flat(&q.map(|q| q * Quaternion::from_imag(w) * 0.5)), flat(&(r * w.cross_matrix()))];
     assert_close(&rates(&system), &expected.concat(), "kinematics");
 }

@@ -21,16 +21,8 @@ fn run<P: Problem<N>, const N: usize>(
             *largest = error.max(*largest);
         }
     };
-    let solver = Solver::new(P::paper())
-        .method(method)
-        .feedback(feedback)
-        .save(Save::End);
-    let state = solver
-        .observe(record)
-        .solve(0.0, end)
-        .unwrap()
-        .end_state()
-        .clone();
+    let solver = Solver::new(P::paper()).method(method).feedback(feedback).save(Save::End);
+    let state = solver.observe(record).solve(0.0, end).unwrap().end_state().clone();
     (largest, state)
 }
 
@@ -68,10 +60,7 @@ fn the_splitting_is_of_order_two_and_keeps_momentum_and_rotation() {
     let [coarse, fine] = [4e-3, 2e-3].map(|h| {
         let method = Custom::step(ThreeRotations, h);
         let ([energy, momentum, rotation], end) = run(method, Feedback::Off, RigidBody::END);
-        assert!(
-            momentum < 1e-9 && rotation < 1e-9,
-            "{momentum:e}, {rotation:e}"
-        );
+        assert!(momentum < 1e-9 && rotation < 1e-9, "{momentum:e}, {rotation:e}");
         [energy, (end.omega - truth).norm()]
     });
     assert_relative_eq!(coarse[0] / fine[0], 4.0, epsilon = 0.05);
@@ -80,10 +69,7 @@ fn the_splitting_is_of_order_two_and_keeps_momentum_and_rotation() {
 
 #[test]
 fn plain_euler_lets_the_kepler_orbit_drift() {
-    assert_four_digits(
-        &euler::<Kepler, 2>(Feedback::Off).0,
-        &[2.014716e-1, 2.163521e-1],
-    );
+    assert_four_digits(&euler::<Kepler, 2>(Feedback::Off).0, &[2.014716e-1, 2.163521e-1]);
 }
 
 #[test]
@@ -95,13 +81,8 @@ fn the_papers_gains_hold_the_kepler_ellipse_but_not_the_place_on_it() {
 
 #[test]
 fn the_papers_kepler_gains_are_reported_as_too_large_for_twice_its_step() {
-    let solver = Solver::new(Kepler::paper())
-        .method(Euler::step(0.01))
-        .save(Save::End);
-    assert_eq!(
-        solver.solve(0.0, Kepler::END).unwrap_err().kind(),
-        ErrorKind::GainTooLarge
-    );
+    let solver = Solver::new(Kepler::paper()).method(Euler::step(0.01)).save(Save::End);
+    assert_eq!(solver.solve(0.0, Kepler::END).unwrap_err().kind(), ErrorKind::GainTooLarge);
 }
 
 /// The two errors differ only in the fourth digit, so each is held to six.
@@ -116,18 +97,12 @@ fn both_verlet_schemes_keep_keplers_angular_momentum_and_let_the_ellipse_turn() 
 
 #[test]
 fn plain_euler_lets_the_perturbed_orbit_drift() {
-    assert_four_digits(
-        &euler::<PerturbedKepler, 2>(Feedback::Off).0,
-        &[5.626340e-1, 3.283522e-1],
-    );
+    assert_four_digits(&euler::<PerturbedKepler, 2>(Feedback::Off).0, &[5.626340e-1, 3.283522e-1]);
 }
 
 #[test]
 fn the_papers_gains_hold_the_perturbed_orbit_only_at_a_smaller_step() {
-    for (h, expected) in [
-        (0.03, [4.807645e-1, 2.053755e-1]),
-        (0.01, [5.856225e-3, 4.555608e-3]),
-    ] {
+    for (h, expected) in [(0.03, [4.807645e-1, 2.053755e-1]), (0.01, [5.856225e-3, 4.555608e-3])] {
         let (errors, _) =
             run::<PerturbedKepler, 2>(Euler::step(h), Feedback::Declared, PerturbedKepler::END);
         assert_four_digits(&errors, &expected);
@@ -146,9 +121,5 @@ fn verlet_a_keeps_the_perturbed_orbits_energy_bounded() {
 #[test]
 fn dormand_prince_serves_as_the_reference_for_the_perturbed_orbit() {
     let (_, end) = run::<PerturbedKepler, 2>(Dopri5::tolerance(1e-10), Feedback::Off, 200.0);
-    assert_relative_eq!(
-        end.x,
-        vector![0.1723577916, 1.3619760928, 0.0],
-        epsilon = 1e-4
-    );
+    assert_relative_eq!(end.x, vector![0.1723577916, 1.3619760928, 0.0], epsilon = 1e-4);
 }

@@ -24,35 +24,20 @@ fn orbit(points: impl IntoIterator<Item = [f64; 2]>) -> Picture {
 }
 
 fn passes(picture: &Picture, [x, y]: [f64; 2], [dx, dy]: [f64; 2]) -> bool {
-    picture
-        .pieces()
-        .concat()
-        .iter()
-        .any(|p| (p[0] - x).abs() <= dx && (p[1] - y).abs() <= dy)
+    picture.pieces().concat().iter().any(|p| (p[0] - x).abs() <= dx && (p[1] - y).abs() <= dy)
 }
 
 #[test]
 fn a_series_of_millions_keeps_each_single_point_spike_in_either_direction_of_time() {
-    let spikes = [
-        (17, 3.0),
-        (700_001, -5.0),
-        (1_234_567, 7.0),
-        (1_999_000, 2.0),
-    ];
+    let spikes = [(17, 3.0), (700_001, -5.0), (1_234_567, 7.0), (1_999_000, 2.0)];
     for direction in [1.0, -1.0] {
         let picture = history((0..2_000_000).map(|i| {
             let spike = spikes.iter().find(|spike| spike.0 == i);
-            [
-                direction * f64::from(i),
-                spike.map_or((0.1 * f64::from(i)).sin(), |spike| spike.1),
-            ]
+            [direction * f64::from(i), spike.map_or((0.1 * f64::from(i)).sin(), |spike| spike.1)]
         }));
         assert!(picture.0.len() < 25_000, "{} bytes", picture.0.len());
         for (i, height) in spikes {
-            assert!(
-                passes(&picture, [direction * f64::from(i), height], [1e3, 0.02]),
-                "spike {i}"
-            );
+            assert!(passes(&picture, [direction * f64::from(i), height], [1e3, 0.02]), "spike {i}");
         }
     }
 }
@@ -61,9 +46,7 @@ fn a_series_of_millions_keeps_each_single_point_spike_in_either_direction_of_tim
 fn a_logarithmic_panel_draws_the_envelope_of_a_fast_error() {
     let envelope = |t: f64| 1e-12 * (t / 50.0).exp();
     let times = (0..1_000_000).map(|i| 1e-3 * f64::from(i));
-    let points = errors(times.map(|t| [t, envelope(t) * (40.0 * t).sin().abs()]))
-        .pieces()
-        .concat();
+    let points = errors(times.map(|t| [t, envelope(t) * (40.0 * t).sin().abs()])).pieces().concat();
     assert!(points.len() > 200);
     for [t, y] in points {
         assert!((y / envelope(t) - 1.0).abs() < 0.05, "{y:e} at {t}");
@@ -74,11 +57,7 @@ fn a_logarithmic_panel_draws_the_envelope_of_a_fast_error() {
 fn an_orbit_of_many_turns_is_drawn_whole_and_keeps_one_excursion() {
     let picture = orbit((0..2_000_000).map(|i| {
         let (sin, cos) = (1e-3 * f64::from(i)).sin_cos();
-        if i == 1_500_000 {
-            [0.1, 0.2]
-        } else {
-            [cos, sin]
-        }
+        if i == 1_500_000 { [0.1, 0.2] } else { [cos, sin] }
     }));
     assert!(picture.0.len() < 40_000, "{} bytes", picture.0.len());
     assert!(passes(&picture, [0.1, 0.2], [0.005; 2]));
@@ -86,10 +65,7 @@ fn an_orbit_of_many_turns_is_drawn_whole_and_keeps_one_excursion() {
     for pair in picture.pieces().iter().flat_map(|piece| piece.windows(2)) {
         let ([ax, ay], [bx, by]) = (pair[0], pair[1]);
         if ax.hypot(ay) > 0.5 && bx.hypot(by) > 0.5 {
-            assert!(
-                (ax.midpoint(bx).hypot(ay.midpoint(by)) - 1.0).abs() < 0.006,
-                "{pair:?}"
-            );
+            assert!((ax.midpoint(bx).hypot(ay.midpoint(by)) - 1.0).abs() < 0.006, "{pair:?}");
             swept += (ax * by - ay * bx).asin();
         }
     }
@@ -100,11 +76,7 @@ fn an_orbit_of_many_turns_is_drawn_whole_and_keeps_one_excursion() {
 fn noise_gives_a_small_file_as_a_path_and_as_a_series() {
     let mut random = fastrand::Rng::with_seed(1);
     let mut value = || {
-        if random.u8(..) < 20 {
-            f64::NAN
-        } else {
-            random.f64()
-        }
+        if random.u8(..) < 20 { f64::NAN } else { random.f64() }
     };
     let points: Vec<_> = (0..50_000).map(|_| [value(), value()]).collect();
     assert!(orbit(points.clone()).0.len() < 130_000);
@@ -114,18 +86,10 @@ fn noise_gives_a_small_file_as_a_path_and_as_a_series() {
 #[test]
 fn values_that_are_not_finite_leave_a_gap_and_a_remark() {
     let value = |i| {
-        if (400..600).contains(&i) {
-            f64::NAN
-        } else {
-            f64::from(i)
-        }
+        if (400..600).contains(&i) { f64::NAN } else { f64::from(i) }
     };
     for draw in [history, errors, orbit] {
-        let picture = draw(
-            (1..1000)
-                .map(|i| [f64::from(i), value(i)])
-                .collect::<Vec<_>>(),
-        );
+        let picture = draw((1..1000).map(|i| [f64::from(i), value(i)]).collect::<Vec<_>>());
         let pieces = picture.pieces();
         assert_eq!(pieces.len(), 2);
         assert!(pieces[0].iter().all(|p| p[0] < 402.0) && pieces[1].iter().all(|p| p[0] > 598.0));
@@ -149,10 +113,7 @@ fn huge_and_tiny_values_can_be_read_off_the_axes() {
     for size in [1e-310, 1e-200, 1e-5, 1.0, 3e7, 1e200, 1.5e308] {
         let picture = history([[-size, size], [0.0, -size], [size, 0.5 * size]]);
         assert!(passes(&picture, [0.0, -size], [0.01 * size; 2]), "{size:e}");
-        assert!(
-            passes(&picture, [size, 0.5 * size], [0.01 * size; 2]),
-            "{size:e}"
-        );
+        assert!(passes(&picture, [size, 0.5 * size], [0.01 * size; 2]), "{size:e}");
     }
 }
 
@@ -165,17 +126,7 @@ fn a_short_span_far_from_zero_is_counted_from_an_origin_in_the_label() {
 
 #[test]
 fn any_floats_stay_inside_the_page() {
-    let odd = [
-        0.0,
-        -0.0,
-        1.0,
-        1.0 + f64::EPSILON,
-        5e-324,
-        f64::MAX,
-        f64::MIN,
-        f64::NAN,
-        1e-308,
-    ];
+    let odd = [0.0, -0.0, 1.0, 1.0 + f64::EPSILON, 5e-324, f64::MAX, f64::MIN, f64::NAN, 1e-308];
     let mut random = fastrand::Rng::with_seed(2);
     for _ in 0..200 {
         let count = random.usize(..5);

@@ -11,11 +11,7 @@ impl Picture {
     /// What `save` writes.
     pub fn of(save: impl FnOnce(&Path) -> io::Result<()>) -> Self {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
-        let name = format!(
-            "{}-{}.svg",
-            std::process::id(),
-            COUNT.fetch_add(1, Ordering::Relaxed)
-        );
+        let name = format!("{}-{}.svg", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
         let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
         save(&path).unwrap();
         let text = fs::read_to_string(&path).unwrap();
@@ -42,17 +38,9 @@ impl Picture {
             let (left, top) = pair.split_once(',').unwrap();
             [x(left.parse().unwrap()), y(top.parse().unwrap())]
         };
-        let curves = self
-            .0
-            .lines()
-            .filter(|line| line.contains(r#"stroke-width="5""#));
+        let curves = self.0.lines().filter(|line| line.contains(r#"stroke-width="5""#));
         curves
-            .map(|line| {
-                attribute(line, "points")
-                    .split_whitespace()
-                    .map(point)
-                    .collect()
-            })
+            .map(|line| attribute(line, "points").split_whitespace().map(point).collect())
             .collect()
     }
 
@@ -67,54 +55,30 @@ impl Picture {
             .filter_map(|pair| {
                 let exponent = exponent(pair[1]);
                 let value = exponent.or_else(|| pair[1].replace('−', "-").parse().ok())?;
-                Some((
-                    attribute(pair[0], name).parse().unwrap(),
-                    value,
-                    exponent.is_some(),
-                ))
+                Some((attribute(pair[0], name).parse().unwrap(), value, exponent.is_some()))
             })
             .collect();
-        let titles = lines
-            .windows(2)
-            .filter(|pair| pair[0].contains("rotate") == upright);
-        let unit = titles
-            .filter_map(|pair| exponent(pair[1].split_once(" / ")?.1))
-            .sum::<f64>();
+        let titles = lines.windows(2).filter(|pair| pair[0].contains("rotate") == upright);
+        let unit = titles.filter_map(|pair| exponent(pair[1].split_once(" / ")?.1)).sum::<f64>();
         let unit: f64 = format!("1e{}", unit as i32).parse().unwrap();
         assert!(ticks.len() >= 2, "an axis needs two ticks to be read");
         let ((start, low, logarithmic), (end, high, _)) = (ticks[0], ticks[ticks.len() - 1]);
         move |place| {
             let along = (place - start) / (end - start);
             let value = low * (1.0 - along) + high * along;
-            if logarithmic {
-                10f64.powf(value)
-            } else {
-                value * unit
-            }
+            if logarithmic { 10f64.powf(value) } else { value * unit }
         }
     }
 }
 
 fn attribute<'a>(tag: &'a str, name: &str) -> &'a str {
-    tag.split_once(&format!(" {name}=\""))
-        .unwrap()
-        .1
-        .split_once('"')
-        .unwrap()
-        .0
+    tag.split_once(&format!(" {name}=\"")).unwrap().1.split_once('"').unwrap().0
 }
 
 /// −12 for `10⁻¹²`.
 fn exponent(text: &str) -> Option<f64> {
-    let lower = |raised| {
-        "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
-            .chars()
-            .zip("0123456789-".chars())
-            .find(|pair| pair.0 == raised)
-    };
-    let digits = text
-        .strip_prefix("10")?
-        .chars()
-        .map(|raised| Some(lower(raised)?.1));
+    let lower =
+        |raised| "⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars().zip("0123456789-".chars()).find(|pair| pair.0 == raised);
+    let digits = text.strip_prefix("10")?.chars().map(|raised| Some(lower(raised)?.1));
     digits.collect::<Option<String>>()?.parse().ok()
 }

@@ -10,9 +10,7 @@ fn picture<S: System>(solution: &Solution<S>) -> Picture {
 }
 
 fn kepler(orbit: Kepler, save: Save, end: f64) -> Picture {
-    let solver = Solver::new(orbit)
-        .method(Euler::step(0.005))
-        .feedback(Feedback::Off);
+    let solver = Solver::new(orbit).method(Euler::step(0.005)).feedback(Feedback::Off);
     picture(&solver.save(save).solve(0.0, end).unwrap())
 }
 
@@ -48,22 +46,14 @@ fn two_million_points_give_a_small_file_with_the_orbit_and_each_drift() {
 
 #[test]
 fn an_orbit_is_drawn_in_the_plane_where_it_moves() {
-    let upright = Kepler {
-        x: Vector3::y(),
-        v: Vector3::z(),
-        mu: 1.0,
-    };
+    let upright = Kepler { x: Vector3::y(), v: Vector3::z(), mu: 1.0 };
     let picture = kepler(upright, Save::Steps, 7.0);
     assert!(picture.says("x[1]") && picture.says("x[2]") && !picture.says("x[0]"));
 }
 
 #[test]
 fn motion_along_a_line_is_drawn_against_time_and_zero_drift_is_named() {
-    let falling = Kepler {
-        x: Vector3::x(),
-        v: Vector3::zeros(),
-        mu: 1.0,
-    };
+    let falling = Kepler { x: Vector3::x(), v: Vector3::zeros(), mu: 1.0 };
     let picture = kepler(falling, Save::Steps, 0.5);
     assert!(picture.says("v[0]") && picture.says("angular_momentum (zero throughout)"));
 }
@@ -79,11 +69,7 @@ fn a_matrix_is_drawn_entry_by_entry() {
 fn a_run_backwards_is_drawn_at_its_own_times() {
     let points = decay(vec![("y", 1)], -2.0).pieces().concat();
     assert!(points.len() > 200);
-    assert!(
-        points
-            .iter()
-            .all(|[t, y]| (-2.01..0.01).contains(t) && (y - (-t).exp()).abs() < 0.02)
-    );
+    assert!(points.iter().all(|[t, y]| (-2.01..0.01).contains(t) && (y - (-t).exp()).abs() < 0.02));
 }
 
 #[test]
@@ -91,9 +77,7 @@ fn a_run_that_saved_one_point_or_none_still_has_a_picture() {
     // Six components and two drifts.
     assert_eq!(kepler(Kepler::paper(), Save::Steps, 0.0).dots(), 8);
     assert!(kepler(Kepler::paper(), Save::At(vec![]), 1.0).says("no points to draw"));
-    let refused = Solver::new(Kepler::paper())
-        .method(Euler::step(-1.0))
-        .solve(0.0, 1.0);
+    let refused = Solver::new(Kepler::paper()).method(Euler::step(-1.0)).solve(0.0, 1.0);
     assert!(picture(refused.unwrap_err().solution()).says("Kepler, up to its failure"));
 }
 

@@ -42,12 +42,7 @@ fn the_arenstorf_orbit_closes_in_about_as_many_steps_as_scipy_takes() {
                 .unwrap();
             // SciPy: 176 steps, 8.3e-9.
             assert!(solution.statistics().steps <= 200, "{solution}");
-            assert_close(
-                (solution.end_state().x - orbit.x).norm(),
-                0.0,
-                2e-8,
-                (kind, feedback),
-            );
+            assert_close((solution.end_state().x - orbit.x).norm(), 0.0, 2e-8, (kind, feedback));
         }
     }
 }
@@ -73,14 +68,8 @@ struct Pleiades {
 fn the_pleiades_end_where_they_should_in_about_as_many_steps_as_scipy_takes() {
     let zip = |x: [f64; 7], y: [f64; 7]| std::array::from_fn(|i| Vector2::new(x[i], y[i]));
     let stars = Pleiades {
-        x: zip(
-            [3.0, 3.0, -1.0, -3.0, 2.0, -2.0, 2.0],
-            [3.0, -3.0, 2.0, 0.0, 0.0, -4.0, 4.0],
-        ),
-        v: zip(
-            [0.0, 0.0, 0.0, 0.0, 0.0, 1.75, -1.5],
-            [0.0, 0.0, 0.0, -1.25, 1.0, 0.0, 0.0],
-        ),
+        x: zip([3.0, 3.0, -1.0, -3.0, 2.0, -2.0, 2.0], [3.0, -3.0, 2.0, 0.0, 0.0, -4.0, 4.0]),
+        v: zip([0.0, 0.0, 0.0, 0.0, 0.0, 1.75, -1.5], [0.0, 0.0, 0.0, -1.25, 1.0, 0.0, 0.0]),
     };
     let expected: [Vector2<f64>; 7] = zip(
         [
@@ -102,10 +91,7 @@ fn the_pleiades_end_where_they_should_in_about_as_many_steps_as_scipy_takes() {
             1.0914492404,
         ],
     );
-    let solution = Solver::new(stars)
-        .method(Dop853::tolerance(1e-10))
-        .solve(0.0, 3.0)
-        .unwrap();
+    let solution = Solver::new(stars).method(Dop853::tolerance(1e-10)).solve(0.0, 3.0).unwrap();
     // SciPy: 226 steps, 2.6e-8.
     assert!(solution.statistics().steps <= 260, "{solution}");
     for (x, expected) in solution.end_state().x.iter().zip(expected) {
@@ -122,12 +108,7 @@ fn the_rigid_body_ends_where_it_should_with_the_default_method() {
             .solve(0.0, 1000.0)
             .unwrap();
         let expected = Vector3::new(1.0527178899, 0.8217999348, -1.1509321731);
-        assert_close(
-            (solution.end_state().omega - expected).norm(),
-            0.0,
-            1e-7,
-            feedback,
-        );
+        assert_close((solution.end_state().omega - expected).norm(), 0.0, 1e-7, feedback);
     }
 }
 
@@ -156,27 +137,16 @@ fn single_precision_works_with_the_defaults_in_any_units() {
         };
         let end = 20.0 * crate::systems::Kepler::period(0.5) * f64::from(time);
         let solution = Solver::new(orbit.clone()).solve(0.0, end).unwrap();
-        assert!(
-            (solution.end_state().x - orbit.x).norm() < 3e-3 * length,
-            "{solution}"
-        );
+        assert!((solution.end_state().x - orbit.x).norm() < 3e-3 * length, "{solution}");
         assert!(
             solution.max_drift("energy").unwrap() < 2e-6 * f64::from(mass * speed * speed),
             "{solution}"
         );
 
         let members = Ensemble::new(vec![orbit.clone(); 3]).solve(0.0, end);
-        assert_eq!(
-            members[2].as_ref().unwrap().end_state(),
-            solution.end_state()
-        );
-        let refused = Solver::new(orbit)
-            .method(Taylor::tolerance(1e-9))
-            .solve(0.0, end)
-            .unwrap_err();
-        assert!(
-            refused.to_string().contains("beyond the precision"),
-            "{refused}"
-        );
+        assert_eq!(members[2].as_ref().unwrap().end_state(), solution.end_state());
+        let refused =
+            Solver::new(orbit).method(Taylor::tolerance(1e-9)).solve(0.0, end).unwrap_err();
+        assert!(refused.to_string().contains("beyond the precision"), "{refused}");
     }
 }

@@ -31,14 +31,10 @@ fn a_longer_solve_allocates_no_more() {
 #[test]
 fn a_stepper_allocates_nothing() {
     for feedback in FEEDBACKS {
-        let mut stepper = Solver::new(Kepler::with_eccentricity(0.1))
-            .feedback(feedback)
-            .stepper(0.0)
-            .unwrap();
-        let mut chain = Solver::new(Dynamic::new(Chain::new(5)))
-            .feedback(feedback)
-            .stepper(0.0)
-            .unwrap();
+        let mut stepper =
+            Solver::new(Kepler::with_eccentricity(0.1)).feedback(feedback).stepper(0.0).unwrap();
+        let mut chain =
+            Solver::new(Dynamic::new(Chain::new(5))).feedback(feedback).stepper(0.0).unwrap();
         let count = allocations(|| {
             stepper.step().unwrap();
             stepper.change_state(|state| state.v *= 1.01).unwrap();
@@ -62,14 +58,10 @@ fn streaming_and_folding_take_constant_memory() {
 
     let folded = |members: u32| {
         let orbits = (0..members).map(|i| Kepler::with_eccentricity(1e-6 * f64::from(i)));
-        let ensemble = Ensemble::new(orbits)
-            .method(Rk4::step(0.01))
-            .save(Save::End)
-            .threads(1);
+        let ensemble = Ensemble::new(orbits).method(Rk4::step(0.01)).save(Save::End).threads(1);
         allocation_counter::measure(|| {
             assert_eq!(
-                ensemble.fold(0.0, 0.02, 0, |count, outcome| count
-                    + u32::from(outcome.is_ok())),
+                ensemble.fold(0.0, 0.02, 0, |count, outcome| count + u32::from(outcome.is_ok())),
                 members
             )
         })

@@ -18,9 +18,7 @@ fn euler_drift(step: f64) -> (f64, f64) {
         momentum = momentum.max((l - 1.8_f64.sqrt()).abs());
         lenz = lenz.max((w * l - x / r - 0.8).powi(2) + (u * l + y / r).powi(2));
     });
-    Kind::Euler
-        .solve(step, observed, 0.0, 1000.0 * Kepler::period(0.8))
-        .unwrap();
+    Kind::Euler.solve(step, observed, 0.0, 1000.0 * Kepler::period(0.8)).unwrap();
     (momentum, lenz.sqrt())
 }
 
@@ -28,28 +26,22 @@ fn euler_drift(step: f64) -> (f64, f64) {
 fn euler_on_kepler_beats_the_best_published_adaptive_gain() {
     // Bae and Chang, arXiv 2512.01528.
     let (momentum, lenz) = euler_drift(0.005);
-    assert!(
-        momentum <= 6.5e-5 && lenz <= 1.5e-4,
-        "{momentum:e} {lenz:e}"
-    );
+    assert!(momentum <= 6.5e-5 && lenz <= 1.5e-4, "{momentum:e} {lenz:e}");
 }
 
 #[test]
 fn euler_on_kepler_stays_bounded_at_every_step() {
     for step in [0.001, 0.01, 0.02] {
         let solver = kepler().save(Save::Every(1.0));
-        let solution = Kind::Euler
-            .solve(step, solver, 0.0, 1000.0 * Kepler::period(0.8))
-            .unwrap();
+        let solution = Kind::Euler.solve(step, solver, 0.0, 1000.0 * Kepler::period(0.8)).unwrap();
         assert!(solution.max_drift("lenz").unwrap() < 1e-5, "{solution}");
     }
 }
 
 #[test]
 fn euler_keeps_the_rigid_body_within_1e_7() {
-    let solver = Solver::new(RigidBody::default())
-        .method(Euler::step(1e-4))
-        .feedback(Feedback::Auto);
+    let solver =
+        Solver::new(RigidBody::default()).method(Euler::step(1e-4)).feedback(Feedback::Auto);
     let mut worst = 0.0_f64;
     let inertia = Vector3::new(3.0, 2.0, 1.0);
     let observed = solver.save(Save::End).observe(|_, state: &RigidBodyState| {
@@ -66,9 +58,8 @@ fn euler_keeps_the_rigid_body_within_1e_7() {
 fn dop853_ends_1000_periods_within_1e_6_and_its_error_grows_linearly() {
     let error = |periods: f64, feedback| {
         let solver = kepler().feedback(feedback).save(Save::End);
-        let solution = Kind::Dop853
-            .solve(1e-10, solver, 0.0, periods * Kepler::period(0.8))
-            .unwrap();
+        let solution =
+            Kind::Dop853.solve(1e-10, solver, 0.0, periods * Kepler::period(0.8)).unwrap();
         (solution.end_state().x - Vector3::x()).norm()
     };
     let growth = |feedback| (error(1000.0, feedback) / error(100.0, feedback)).log10();
@@ -79,17 +70,11 @@ fn dop853_ends_1000_periods_within_1e_6_and_its_error_grows_linearly() {
 
 #[test]
 fn interpolated_points_keep_the_invariants_as_step_points_do() {
-    for (kind, setting) in [
-        (Kind::Rk4, 0.05),
-        (Kind::Dopri5, 1e-6),
-        (Kind::Dop853, 1e-8),
-        (Kind::Taylor, 1e-6),
-    ] {
+    for (kind, setting) in
+        [(Kind::Rk4, 0.05), (Kind::Dopri5, 1e-6), (Kind::Dop853, 1e-8), (Kind::Taylor, 1e-6)]
+    {
         let drift = |save| {
-            kind.solve(setting, kepler().save(save), 0.0, 200.0)
-                .unwrap()
-                .max_drift("lenz")
-                .unwrap()
+            kind.solve(setting, kepler().save(save), 0.0, 200.0).unwrap().max_drift("lenz").unwrap()
         };
         let (steps, between) = (drift(Save::Steps), drift(Save::Every(0.037)));
         assert!(
@@ -129,10 +114,7 @@ fn orbit_error(
         mu: length * speed * speed,
         mass,
     };
-    let (solver, end) = (
-        Solver::new(orbit).feedback(feedback),
-        100.0 * Kepler::period(e) * time,
-    );
+    let (solver, end) = (Solver::new(orbit).feedback(feedback), 100.0 * Kepler::period(e) * time);
     let solution = if adaptive {
         let method = Dop853::tolerance(setting)
             .absolute_for("x", setting * length)
@@ -153,20 +135,12 @@ fn orbit_error(
 #[test]
 fn parallel_gradients_cost_at_most_twice_the_error_of_no_feedback() {
     for e in [0.0, 1e-12, 1e-9, 1e-6, 1e-4, 1e-3, 1e-2] {
-        for (adaptive, setting) in [
-            (false, 0.3),
-            (false, 0.05),
-            (false, 0.004),
-            (true, 1e-5),
-            (true, 1e-9),
-            (true, 1e-13),
-        ] {
+        for (adaptive, setting) in
+            [(false, 0.3), (false, 0.05), (false, 0.004), (true, 1e-5), (true, 1e-9), (true, 1e-13)]
+        {
             let error = |feedback| orbit_error(e, [1.0; 3], adaptive, setting, feedback);
             let (with, without) = (error(Feedback::Auto), error(Feedback::Off));
-            assert!(
-                with <= 2.0 * without,
-                "e = {e}, {setting}: {with:e} against {without:e}"
-            );
+            assert!(with <= 2.0 * without, "e = {e}, {setting}: {with:e} against {without:e}");
         }
     }
 }
@@ -196,11 +170,7 @@ struct Swing {
 #[test]
 fn a_vanishing_gradient_does_not_amplify_rounding() {
     for amplitude in [0.0, 1e-100, 1e-9, 1e-7, 1e-5] {
-        let solver = Solver::new(Swing {
-            angle: amplitude,
-            rate: 0.0,
-        })
-        .method(Rk4::step(0.01));
+        let solver = Solver::new(Swing { angle: amplitude, rate: 0.0 }).method(Rk4::step(0.01));
         let end = solver.solve(0.0, 10.0).unwrap().end_state().angle;
         assert_close(end, amplitude * 10.0_f64.cos(), 2e-9 * amplitude, amplitude);
     }
@@ -209,21 +179,9 @@ fn a_vanishing_gradient_does_not_amplify_rounding() {
 #[test]
 fn a_state_at_rest_stays_at_rest() {
     let hanging = Pendulum::released(0.0, 1.0, 9.81);
-    let solution = Solver::new(hanging.clone())
-        .feedback(Feedback::Auto)
-        .solve(0.0, 100.0)
-        .unwrap();
-    assert_eq!(
-        (solution.end_state().x, solution.end_state().v),
-        (hanging.x, hanging.v)
-    );
-    let still = RigidBody {
-        omega: Vector3::zeros(),
-        ..RigidBody::default()
-    };
-    let solution = Solver::new(still)
-        .feedback(Feedback::Auto)
-        .solve(0.0, 100.0)
-        .unwrap();
+    let solution = Solver::new(hanging.clone()).feedback(Feedback::Auto).solve(0.0, 100.0).unwrap();
+    assert_eq!((solution.end_state().x, solution.end_state().v), (hanging.x, hanging.v));
+    let still = RigidBody { omega: Vector3::zeros(), ..RigidBody::default() };
+    let solution = Solver::new(still).feedback(Feedback::Auto).solve(0.0, 100.0).unwrap();
     assert_eq!(solution.end_state().r, Matrix3::identity());
 }

@@ -33,11 +33,7 @@ const RIGHT: Mistyped = Mistyped {
 fn verdicts(system: &Mistyped) -> Vec<Option<String>> {
     let mut verdicts = Vec::new();
     for feedback in [Feedback::Declared, Feedback::Auto] {
-        let solver = || {
-            Solver::new(system.clone())
-                .feedback(feedback)
-                .save(Save::End)
-        };
+        let solver = || Solver::new(system.clone()).feedback(feedback).save(Save::End);
         for outcome in [
             solver().solve(0.0, 30.0),
             solver().method(Euler::step(0.02)).solve(0.0, 30.0),
@@ -57,38 +53,14 @@ fn verdicts(system: &Mistyped) -> Vec<Option<String>> {
 #[test]
 fn a_wrong_quantity_is_named_though_its_rate_is_zero_at_the_start() {
     assert_eq!(verdicts(&RIGHT), [None]);
-    assert_eq!(
-        verdicts(&Mistyped {
-            sign: -1.0,
-            ..RIGHT
-        }),
-        [Some("energy".into())]
-    );
-    assert_eq!(
-        verdicts(&Mistyped {
-            sign: 1.0 + 1e-7,
-            ..RIGHT
-        }),
-        [Some("energy".into())]
-    );
-    assert_eq!(
-        verdicts(&Mistyped {
-            slip: 1e-6,
-            ..RIGHT
-        }),
-        [Some("momentum".into())]
-    );
+    assert_eq!(verdicts(&Mistyped { sign: -1.0, ..RIGHT }), [Some("energy".into())]);
+    assert_eq!(verdicts(&Mistyped { sign: 1.0 + 1e-7, ..RIGHT }), [Some("energy".into())]);
+    assert_eq!(verdicts(&Mistyped { slip: 1e-6, ..RIGHT }), [Some("momentum".into())]);
 }
 
 #[test]
 fn a_quantity_that_stops_being_conserved_later_is_caught() {
-    assert_eq!(
-        verdicts(&Mistyped {
-            kick: 20.0,
-            ..RIGHT
-        }),
-        [Some("momentum".into())]
-    );
+    assert_eq!(verdicts(&Mistyped { kick: 20.0, ..RIGHT }), [Some("momentum".into())]);
 }
 
 #[test]
@@ -108,34 +80,16 @@ fn a_wrong_quantity_is_caught_in_any_units() {
             solver.solve(0.0, 30.0 * length / speed)
         };
         solve(system.clone()).unwrap();
-        assert_eq!(
-            solve(Mistyped {
-                sign: -1.0,
-                ..system
-            })
-            .unwrap_err()
-            .name(),
-            Some("energy")
-        );
+        assert_eq!(solve(Mistyped { sign: -1.0, ..system }).unwrap_err().name(), Some("energy"));
     }
 }
 
 #[test]
 fn the_check_can_be_switched_off_and_does_not_run_without_feedback() {
-    let solver = || {
-        Solver::new(Mistyped {
-            sign: 1.001,
-            ..RIGHT
-        })
-    };
+    let solver = || Solver::new(Mistyped { sign: 1.001, ..RIGHT });
     assert!(solver().check_conservation(false).solve(0.0, 5.0).is_ok());
     assert!(
-        solver()
-            .feedback(Feedback::Off)
-            .solve(0.0, 5.0)
-            .unwrap()
-            .max_drift("energy")
-            .unwrap()
+        solver().feedback(Feedback::Off).solve(0.0, 5.0).unwrap().max_drift("energy").unwrap()
             > 1e-4
     );
 }
@@ -145,24 +99,17 @@ fn constraints_that_hold_only_on_the_level_set_raise_no_alarm() {
     for feedback in [Feedback::Declared, Feedback::Auto] {
         for angle in [1e-8, 1e-3, 1.0, 3.0] {
             let solver = || {
-                Solver::new(Pendulum::released(angle, 1.0, 1.0))
-                    .feedback(feedback)
-                    .save(Save::End)
+                Solver::new(Pendulum::released(angle, 1.0, 1.0)).feedback(feedback).save(Save::End)
             };
             solver().solve(0.0, 200.0).unwrap();
             for step in [0.1, 0.001] {
-                solver()
-                    .method(Euler::step(step))
-                    .solve(0.0, 200.0)
-                    .unwrap();
+                solver().method(Euler::step(step)).solve(0.0, 200.0).unwrap();
             }
         }
     }
     for (length, g) in [(1e-9, 1e12), (1e7, 1e-3)] {
-        let (solver, time) = (
-            Solver::new(Pendulum::released(2.0, length, g)),
-            f64::sqrt(length / g),
-        );
+        let (solver, time) =
+            (Solver::new(Pendulum::released(2.0, length, g)), f64::sqrt(length / g));
         solver
             .feedback(Feedback::Auto)
             .method(Euler::step(0.1 * time))
@@ -189,20 +136,8 @@ struct RodOnly {
 
 #[test]
 fn a_constraint_that_rests_on_an_undeclared_one_raises_no_alarm() {
-    let solver = || {
-        Solver::new(RodOnly {
-            x: Vector2::x(),
-            v: Vector2::zeros(),
-        })
-    };
-    assert!(
-        solver()
-            .solve(0.0, 300.0)
-            .unwrap()
-            .max_drift("rod")
-            .unwrap()
-            < 1e-12
-    );
+    let solver = || Solver::new(RodOnly { x: Vector2::x(), v: Vector2::zeros() });
+    assert!(solver().solve(0.0, 300.0).unwrap().max_drift("rod").unwrap() < 1e-12);
     solver().method(Euler::step(0.01)).solve(0.0, 10.0).unwrap();
 }
 
@@ -221,22 +156,12 @@ struct Coasting {
 #[test]
 fn time_dependent_integrals_are_held_and_checked() {
     let solve = |assumed| {
-        Solver::new(Coasting {
-            x: 0.0,
-            v: 1.0,
-            damping: 0.5,
-            assumed,
-        })
-        .method(Euler::step(0.05))
-        .solve(1.0, 5.0)
+        Solver::new(Coasting { x: 0.0, v: 1.0, damping: 0.5, assumed })
+            .method(Euler::step(0.05))
+            .solve(1.0, 5.0)
     };
     // The two integrals fix the whole state, so even Euler is nearly exact.
-    assert_close(
-        solve(0.5).unwrap().end_state().v,
-        (-2.0_f64).exp(),
-        1e-7,
-        "v",
-    );
+    assert_close(solve(0.5).unwrap().end_state().v, (-2.0_f64).exp(), 1e-7, "v");
     assert_eq!(solve(0.4).unwrap_err().name(), Some("momentum"));
 }
 
@@ -248,19 +173,13 @@ fn a_start_off_a_constraint_is_refused_with_its_size_unless_it_is_projected() {
         ..Pendulum::released(0.0, 1.0, 1.0)
     };
     let error = Solver::new(pendulum.clone()).solve(0.0, 1.0).unwrap_err();
-    assert_eq!(
-        (error.kind(), error.name()),
-        (ErrorKind::ConstraintViolated, Some("rod"))
-    );
+    assert_eq!((error.kind(), error.name()), (ErrorKind::ConstraintViolated, Some("rod")));
     assert!(
         error.to_string().contains("2.100e-1") && error.to_string().contains("Start::Projected"),
         "{error}"
     );
 
-    let solution = Solver::new(pendulum)
-        .start(Start::Projected)
-        .solve(0.0, 1.0)
-        .unwrap();
+    let solution = Solver::new(pendulum).start(Start::Projected).solve(0.0, 1.0).unwrap();
     let start = &solution.states()[0];
     assert_close(start.x.norm(), 1.0, 1e-14, "length");
     assert_close(start.x.dot(&start.v), 0.0, 1e-14, "tangent");
@@ -271,38 +190,18 @@ fn a_start_off_a_constraint_is_refused_with_its_size_unless_it_is_projected() {
 fn a_start_within_rounding_of_a_constraint_is_accepted() {
     let turn = Rotation3::from_euler_angles(0.3, -1.1, 2.0);
     let r = (0..100).fold(Matrix3::identity(), |r, _| turn * r);
-    let solve = |r| {
-        Solver::new(RigidBody {
-            r,
-            ..RigidBody::default()
-        })
-        .solve(0.0, 0.01)
-    };
+    let solve = |r| Solver::new(RigidBody { r, ..RigidBody::default() }).solve(0.0, 0.01);
     solve(r).unwrap();
-    assert_eq!(
-        solve(r * (1.0 + 1e-9)).unwrap_err().name(),
-        Some("rotation")
-    );
-    let impossible = Solver::new(RigidBody {
-        r: Matrix3::zeros(),
-        ..RigidBody::default()
-    })
-    .start(Start::Projected);
-    assert_eq!(
-        impossible.solve(0.0, 0.01).unwrap_err().kind(),
-        ErrorKind::ConstraintViolated
-    );
+    assert_eq!(solve(r * (1.0 + 1e-9)).unwrap_err().name(), Some("rotation"));
+    let impossible = Solver::new(RigidBody { r: Matrix3::zeros(), ..RigidBody::default() })
+        .start(Start::Projected);
+    assert_eq!(impossible.solve(0.0, 0.01).unwrap_err().kind(), ErrorKind::ConstraintViolated);
 }
 
 #[test]
 fn a_diagnosis_gives_conservation_rank_and_the_stable_step() {
     let diagnosis = Diagnosis::of(Kepler::with_eccentricity(0.8), 0.0, 71.0).unwrap();
-    assert!(
-        diagnosis
-            .quantities
-            .iter()
-            .all(|quantity| quantity.change.is_none())
-    );
+    assert!(diagnosis.quantities.iter().all(|quantity| quantity.change.is_none()));
     assert_eq!((diagnosis.rank, diagnosis.rows), ((5, 5), 6));
     let text = diagnosis.to_string();
     assert!(
@@ -311,32 +210,14 @@ fn a_diagnosis_gives_conservation_rank_and_the_stable_step() {
     );
 
     // For V = ½ gain (E − E₀)² on a unit spring, λ = gain · |∇E|² = gain.
-    let spring = Diagnosis::of(
-        crate::systems::Particle {
-            gain: 50.0,
-            ..crate::systems::SPRING
-        },
-        0.0,
-        7.0,
-    )
-    .unwrap();
+    let spring =
+        Diagnosis::of(crate::systems::Particle { gain: 50.0, ..crate::systems::SPRING }, 0.0, 7.0)
+            .unwrap();
     assert_close(spring.largest_stable_step.unwrap(), 0.04, 1e-4, "2/λ");
 
-    let wrong = Diagnosis::of(
-        Mistyped {
-            sign: -1.0,
-            ..RIGHT
-        },
-        0.0,
-        10.0,
-    )
-    .unwrap();
+    let wrong = Diagnosis::of(Mistyped { sign: -1.0, ..RIGHT }, 0.0, 10.0).unwrap();
     assert_eq!(
-        wrong
-            .quantities
-            .iter()
-            .map(|quantity| quantity.change.is_some())
-            .collect::<Vec<_>>(),
+        wrong.quantities.iter().map(|quantity| quantity.change.is_some()).collect::<Vec<_>>(),
         [false, true]
     );
     assert!(wrong.to_string().contains("energy: NOT conserved"));

@@ -16,11 +16,7 @@ pub struct Chain {
 
 impl Chain {
     pub fn new(links: usize) -> Self {
-        Self {
-            links,
-            invariants: vec![Invariant::constraint("pairs", links).gain(1.0)],
-            slip: 1.0,
-        }
+        Self { links, invariants: vec![Invariant::constraint("pairs", links).gain(1.0)], slip: 1.0 }
     }
 
     fn columns(&self, row: usize) -> std::ops::Range<usize> {
@@ -50,9 +46,8 @@ impl Equations for Chain {
         Some(self.columns(row).collect())
     }
     fn jacobian(&self, _: f64, x: &[f64], entries: &mut [f64]) {
-        for (entry, column) in entries
-            .iter_mut()
-            .zip((0..self.links).flat_map(|row| self.columns(row)))
+        for (entry, column) in
+            entries.iter_mut().zip((0..self.links).flat_map(|row| self.columns(row)))
         {
             *entry = 2.0 * x[column];
         }
@@ -64,11 +59,8 @@ impl Equations for Chain {
 fn it_gets_the_same_methods_and_feedback() {
     for kind in all() {
         for feedback in FEEDBACKS {
-            let outcome = kind.usual(
-                Solver::new(Dynamic::new(Chain::new(6))).feedback(feedback),
-                0.0,
-                2.0,
-            );
+            let outcome =
+                kind.usual(Solver::new(Dynamic::new(Chain::new(6))).feedback(feedback), 0.0, 2.0);
             if matches!(kind, Kind::Taylor | Kind::VerletA | Kind::VerletB) {
                 assert_eq!(outcome.unwrap_err().kind(), ErrorKind::UnsuitableMethod);
                 continue;
@@ -92,9 +84,8 @@ fn it_gets_the_same_methods_and_feedback() {
 
 #[test]
 fn a_long_chain_of_constraints_is_held() {
-    let solver = Solver::new(Dynamic::new(Chain::new(2000)))
-        .feedback(Feedback::Auto)
-        .save(Save::End);
+    let solver =
+        Solver::new(Dynamic::new(Chain::new(2000))).feedback(Feedback::Auto).save(Save::End);
     let solution = Kind::Rk4.solve(1e-3, solver, 0.0, 0.1).unwrap();
     assert!(solution.max_drift("pairs").unwrap() < 1e-7, "{solution}");
 }
@@ -110,51 +101,24 @@ fn the_field_of_a_hand_written_system_follows_its_gains() {
 
 #[test]
 fn a_description_that_does_not_fit_together_is_refused() {
-    let refusal = |chain| {
-        Solver::new(Dynamic::new(chain))
-            .solve(0.0, 1.0)
-            .unwrap_err()
-            .to_string()
-    };
-    let with = |invariants| Chain {
-        invariants,
-        ..Chain::new(2)
-    };
+    let refusal = |chain| Solver::new(Dynamic::new(chain)).solve(0.0, 1.0).unwrap_err().to_string();
+    let with = |invariants| Chain { invariants, ..Chain::new(2) };
     let one = |name| Invariant::integral(name, 1);
     assert!(refusal(Chain::new(0)).contains("0 components"));
     assert!(refusal(with(vec![one("a"), one("a")])).contains("two invariants"));
     assert!(refusal(with(vec![one("a").gain(1.0), one("b")])).contains("`b` has no gain"));
     assert!(refusal(with(vec![one("a").target(vec![])])).contains("one target"));
-    assert!(
-        refusal(Chain {
-            slip: 1.1,
-            ..Chain::new(2)
-        })
-        .contains("`pairs` is not conserved")
-    );
-    assert!(
-        refusal(Chain {
-            slip: f64::NAN,
-            ..with(vec![one("a")])
-        })
-        .contains("`a`")
-    );
+    assert!(refusal(Chain { slip: 1.1, ..Chain::new(2) }).contains("`pairs` is not conserved"));
+    assert!(refusal(Chain { slip: f64::NAN, ..with(vec![one("a")]) }).contains("`a`"));
 }
 
 #[test]
 fn members_of_an_ensemble_may_differ_in_size() {
-    let members: Vec<_> = (0..5)
-        .map(|links| Dynamic::new(Chain::new(links)))
-        .collect();
+    let members: Vec<_> = (0..5).map(|links| Dynamic::new(Chain::new(links))).collect();
     let sizes: Vec<_> = Ensemble::new(members)
         .solve(0.0, 1.0)
         .iter()
-        .map(|outcome| {
-            outcome
-                .as_ref()
-                .ok()
-                .map(|solution| solution.end_state().len())
-        })
+        .map(|outcome| outcome.as_ref().ok().map(|solution| solution.end_state().len()))
         .collect();
     assert_eq!(sizes, [None, Some(2), Some(4), Some(6), Some(8)]);
 }

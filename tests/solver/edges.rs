@@ -14,12 +14,7 @@ fn spring() -> Solver<'static, Particle> {
 #[test]
 fn a_span_of_zero_length_gives_the_start() {
     for kind in all() {
-        for save in [
-            Save::Steps,
-            Save::End,
-            Save::Every(0.1),
-            Save::At(vec![2.0]),
-        ] {
+        for save in [Save::Steps, Save::End, Save::Every(0.1), Save::At(vec![2.0])] {
             let solution = kind.usual(spring().save(save), 2.0, 2.0).unwrap();
             assert_eq!(solution.times(), [2.0], "{kind:?}");
             assert_eq!(solution.states(), [ParticleState { x: 1.0, v: 0.0 }]);
@@ -58,25 +53,16 @@ fn a_last_sliver_may_be_shorter_than_the_smallest_step() {
 #[test]
 fn fixed_steps_are_counted_so_that_rounding_adds_none() {
     for kind in FIXED {
-        for (step, end, steps) in [
-            (0.1, 1.0, 10),
-            (0.1, 0.3, 3),
-            (0.03, 200.01, 6667),
-            (0.07, 7.0, 100),
-            (0.3, 1.0, 4),
-        ] {
-            let solution = kind
-                .solve(step, spring().feedback(Feedback::Auto), 0.0, end)
-                .unwrap();
+        for (step, end, steps) in
+            [(0.1, 1.0, 10), (0.1, 0.3, 3), (0.03, 200.01, 6667), (0.07, 7.0, 100), (0.3, 1.0, 4)]
+        {
+            let solution = kind.solve(step, spring().feedback(Feedback::Auto), 0.0, end).unwrap();
             assert_eq!(
                 (solution.statistics().steps, solution.end_time()),
                 (steps, end),
                 "{kind:?}"
             );
-            assert_eq!(
-                solution.times()[steps as usize - 1],
-                (steps - 1) as f64 * step
-            );
+            assert_eq!(solution.times()[steps as usize - 1], (steps - 1) as f64 * step);
         }
     }
 }
@@ -85,16 +71,9 @@ fn fixed_steps_are_counted_so_that_rounding_adds_none() {
 fn a_start_at_a_billion_is_as_accurate_as_one_at_zero() {
     for kind in all() {
         for feedback in FEEDBACKS {
-            let solution = kind
-                .usual(spring().feedback(feedback), 1e9, 1e9 + 3.0)
-                .unwrap();
+            let solution = kind.usual(spring().feedback(feedback), 1e9, 1e9 + 3.0).unwrap();
             assert_eq!(solution.end_time(), 1e9 + 3.0);
-            assert_close(
-                solution.end_state().x,
-                3.0_f64.cos(),
-                kind.accuracy(),
-                (kind, feedback),
-            );
+            assert_close(solution.end_state().x, 3.0_f64.cos(), kind.accuracy(), (kind, feedback));
             assert!(solution.times().is_sorted_by(|a, b| a < b));
         }
     }
@@ -120,13 +99,7 @@ struct Spied {
 #[test]
 fn the_dynamics_are_never_evaluated_outside_the_span() {
     for kind in all().filter(|&kind| kind != Kind::Taylor) {
-        for (t0, t1) in [
-            (0.0, 1e-10),
-            (0.1, 0.7),
-            (0.3, -0.61),
-            (1e9, 1e9 + 0.123),
-            (5.0, 5.0),
-        ] {
+        for (t0, t1) in [(0.0, 1e-10), (0.1, 0.7), (0.3, -0.61), (1e9, 1e9 + 0.123), (5.0, 5.0)] {
             SEEN.set((t0, t0));
             let solver = Solver::new(Spied { x: 1.0, v: 0.0 }).save(Save::Every(0.013));
             kind.usual(solver, t0, t1).unwrap();
@@ -143,36 +116,25 @@ fn the_dynamics_are_never_evaluated_outside_the_span() {
 fn saving_every_tenth_gives_eleven_points_and_the_same_steps() {
     for kind in all() {
         for end in [1.0, -1.0] {
-            let solution = kind
-                .usual(spring().save(Save::Every(0.1)), 0.0, end)
-                .unwrap();
+            let solution = kind.usual(spring().save(Save::Every(0.1)), 0.0, end).unwrap();
             assert_eq!(solution.times().len(), 11, "{kind:?}");
             assert_eq!(solution.times()[10], end);
             for (i, (&t, state)) in solution.times().iter().zip(solution.states()).enumerate() {
                 assert_close(t, end * i as f64 / 10.0, 1e-15, kind);
                 assert_close(state.x, t.cos(), kind.accuracy(), (kind, t));
             }
-            assert_eq!(
-                solution.end_state(),
-                kind.usual(spring(), 0.0, end).unwrap().end_state()
-            );
+            assert_eq!(solution.end_state(), kind.usual(spring(), 0.0, end).unwrap().end_state());
         }
         assert_eq!(
-            kind.usual(spring().save(Save::Every(0.4)), 0.0, 1.0)
-                .unwrap()
-                .times(),
+            kind.usual(spring().save(Save::Every(0.4)), 0.0, 1.0).unwrap().times(),
             [0.0, 0.4, 0.8, 1.0]
         );
         assert_eq!(
-            kind.usual(spring().save(Save::Every(0.3)), 0.0, 0.9)
-                .unwrap()
-                .times(),
+            kind.usual(spring().save(Save::Every(0.3)), 0.0, 0.9).unwrap().times(),
             [0.0, 0.3, 0.6, 0.9]
         );
         assert_eq!(
-            kind.usual(spring().save(Save::Every(7.0)), 0.0, 1.0)
-                .unwrap()
-                .times(),
+            kind.usual(spring().save(Save::Every(7.0)), 0.0, 1.0).unwrap().times(),
             [0.0, 1.0]
         );
     }
@@ -185,22 +147,14 @@ fn listed_times_are_sorted_saved_once_and_must_lie_in_the_span() {
             |times: &[f64], t0, t1| kind.usual(spring().save(Save::At(times.to_vec())), t0, t1);
         let solution = at(&[0.777, 0.0, 1.0, 0.777, 0.2, -0.0], 0.0, 1.0).unwrap();
         assert_eq!(solution.times(), [0.0, 0.2, 0.777, 1.0], "{kind:?}");
-        assert_close(
-            solution.states()[2].x,
-            0.777_f64.cos(),
-            kind.accuracy(),
-            kind,
-        );
+        assert_close(solution.states()[2].x, 0.777_f64.cos(), kind.accuracy(), kind);
         assert_eq!(at(&[0.2, 0.7], 1.0, 0.0).unwrap().times(), [0.7, 0.2]);
 
         let none = at(&[], 0.0, 1.0).unwrap();
         assert!(none.states().is_empty() && none.max_drift("energy").is_none());
         assert_eq!(none.end_state(), solution.end_state());
         for time in [1.5, -0.1, f64::NAN] {
-            assert_eq!(
-                at(&[0.5, time], 0.0, 1.0).unwrap_err().kind(),
-                ErrorKind::InvalidSetting
-            );
+            assert_eq!(at(&[0.5, time], 0.0, 1.0).unwrap_err().kind(), ErrorKind::InvalidSetting);
         }
     }
 }
@@ -209,21 +163,11 @@ fn listed_times_are_sorted_saved_once_and_must_lie_in_the_span() {
 fn a_stop_before_the_first_saved_time_still_gives_the_end_state() {
     for kind in all() {
         let stop = Event::when(|t, _: &ParticleState| t - 0.505).stop();
-        let solution = kind
-            .usual(
-                spring().save(Save::At(vec![0.506, 0.9])).event(stop),
-                0.0,
-                1.0,
-            )
-            .unwrap();
+        let solution =
+            kind.usual(spring().save(Save::At(vec![0.506, 0.9])).event(stop), 0.0, 1.0).unwrap();
         assert!(solution.times().is_empty(), "{kind:?}");
         assert_close(solution.end_time(), 0.505, 1e-15, kind);
-        assert_close(
-            solution.end_state().x,
-            0.505_f64.cos(),
-            kind.accuracy(),
-            kind,
-        );
+        assert_close(solution.end_state().x, 0.505_f64.cos(), kind.accuracy(), kind);
     }
 }
 
@@ -231,16 +175,9 @@ fn a_stop_before_the_first_saved_time_still_gives_the_end_state() {
 fn a_dense_solution_can_be_evaluated_anywhere_in_its_span() {
     for kind in all() {
         for (feedback, end) in [(Feedback::Auto, 3.0), (Feedback::Off, -3.0)] {
-            let solution = kind
-                .usual(spring().feedback(feedback).dense(), 0.0, end)
-                .unwrap();
+            let solution = kind.usual(spring().feedback(feedback).dense(), 0.0, end).unwrap();
             for t in (0..=97).map(|i| end * (f64::from(i) / 97.0)) {
-                assert_close(
-                    solution.at(t).unwrap().x,
-                    t.cos(),
-                    kind.accuracy(),
-                    (kind, t),
-                );
+                assert_close(solution.at(t).unwrap().x, t.cos(), kind.accuracy(), (kind, t));
             }
             assert_close(
                 solution.at(solution.times()[1]).unwrap().v,
@@ -248,11 +185,7 @@ fn a_dense_solution_can_be_evaluated_anywhere_in_its_span() {
                 1e-15,
                 kind,
             );
-            assert!(
-                [1.01 * end, -0.01 * end, f64::NAN]
-                    .iter()
-                    .all(|&t| solution.at(t).is_none())
-            );
+            assert!([1.01 * end, -0.01 * end, f64::NAN].iter().all(|&t| solution.at(t).is_none()));
         }
         assert!(kind.usual(spring(), 0.0, 1.0).unwrap().at(0.5).is_none());
     }

@@ -19,50 +19,22 @@ fn essence<S: System>(outcome: &Outcome<S>) -> String {
 /// More members than lanes, with unequal work; some fail at once and some on the way.
 fn particles() -> Vec<Particle> {
     let member = |i: i32| match i {
-        3 => Particle {
-            x: f64::NAN,
-            ..SPRING
-        },
-        5 | 17 => Particle {
-            c: 9.0,
-            v: f64::from(i),
-            gain: 1e-9,
-            ..SPRING
-        },
-        _ => Particle {
-            k: 1.0 + f64::from(i * i % 7),
-            c: 0.01 * f64::from(i),
-            ..SPRING
-        },
+        3 => Particle { x: f64::NAN, ..SPRING },
+        5 | 17 => Particle { c: 9.0, v: f64::from(i), gain: 1e-9, ..SPRING },
+        _ => Particle { k: 1.0 + f64::from(i * i % 7), c: 0.01 * f64::from(i), ..SPRING },
     };
     (0..21).map(member).collect()
 }
 
 fn compare<M: Method<Particle> + Copy + Sync>(method: M) {
-    let saves = [
-        Save::End,
-        Save::Steps,
-        Save::Every(0.37),
-        Save::At(vec![-1.0]),
-    ];
-    for ((feedback, save), end) in FEEDBACKS
-        .into_iter()
-        .zip(saves)
-        .zip([3.005, 3.0, 4.0, -3.0])
-    {
-        for (arithmetic, threads) in [
-            (Arithmetic::Fastest, 0),
-            (Arithmetic::NoAvx512, 1),
-            (Arithmetic::Portable, 2),
-        ] {
-            let ensemble = Ensemble::new(particles())
-                .method(method)
-                .feedback(feedback)
-                .save(save.clone());
-            let outcomes = ensemble
-                .arithmetic(arithmetic)
-                .threads(threads)
-                .solve(0.0, end);
+    let saves = [Save::End, Save::Steps, Save::Every(0.37), Save::At(vec![-1.0])];
+    for ((feedback, save), end) in FEEDBACKS.into_iter().zip(saves).zip([3.005, 3.0, 4.0, -3.0]) {
+        for (arithmetic, threads) in
+            [(Arithmetic::Fastest, 0), (Arithmetic::NoAvx512, 1), (Arithmetic::Portable, 2)]
+        {
+            let ensemble =
+                Ensemble::new(particles()).method(method).feedback(feedback).save(save.clone());
+            let outcomes = ensemble.arithmetic(arithmetic).threads(threads).solve(0.0, end);
             assert_eq!(outcomes.len(), 21);
             assert!(outcomes[3].is_err() && outcomes[4].is_ok());
             for (member, outcome) in particles().into_iter().zip(&outcomes) {
@@ -99,10 +71,8 @@ fn adaptive_members_match_single_solves_bit_for_bit() {
 fn members_from_an_iterator_are_folded_in_order_to_the_right_answers() {
     let eccentricity = |i: u32| 0.9 * f64::from(i) / 5000.0;
     let orbits = (0..5000).map(|i| Kepler::with_eccentricity(eccentricity(i)));
-    let ensemble = Ensemble::new(orbits)
-        .method(Rk4::step(0.01))
-        .feedback(Feedback::Auto)
-        .save(Save::End);
+    let ensemble =
+        Ensemble::new(orbits).method(Rk4::step(0.01)).feedback(Feedback::Auto).save(Save::End);
     let count = ensemble.fold(0.0, 1.0, 0, |i, outcome| {
         assert!(
             (outcome.unwrap().end_state().x - Kepler::position(eccentricity(i), 1.0)).norm() < 1e-9
@@ -115,16 +85,8 @@ fn members_from_an_iterator_are_folded_in_order_to_the_right_answers() {
 #[test]
 fn an_empty_ensemble_is_empty_and_a_bad_setting_fails_every_member() {
     assert!(
-        Ensemble::new(Vec::<Particle>::new())
-            .method(Rk4::step(0.1))
-            .solve(0.0, 1.0)
-            .is_empty()
+        Ensemble::new(Vec::<Particle>::new()).method(Rk4::step(0.1)).solve(0.0, 1.0).is_empty()
     );
-    let outcomes = Ensemble::new(particles())
-        .method(Rk4::step(0.0))
-        .solve(0.0, 1.0);
-    assert_eq!(
-        outcomes.iter().filter(|outcome| outcome.is_err()).count(),
-        21
-    );
+    let outcomes = Ensemble::new(particles()).method(Rk4::step(0.0)).solve(0.0, 1.0);
+    assert_eq!(outcomes.iter().filter(|outcome| outcome.is_err()).count(), 21);
 }

@@ -18,12 +18,7 @@ fn bounce(floor: f64, restitution: f64) -> Event<'static, ParticleState> {
 }
 
 fn times<S: System>(solution: &Solution<S>, index: usize) -> Vec<f64> {
-    solution
-        .events()
-        .iter()
-        .filter(|event| event.index == index)
-        .map(|event| event.time)
-        .collect()
+    solution.events().iter().filter(|event| event.index == index).map(|event| event.time).collect()
 }
 
 #[track_caller]
@@ -47,24 +42,11 @@ fn roots_are_located_to_rounding_in_either_direction_of_time() {
                 .event(position().falling());
             let solution = kind.usual(solver, 0.0, 8.0 * sign).unwrap();
             let roots = [1.0, 3.0, 5.0].map(|odd| sign * odd * FRAC_PI_2);
-            assert_times(
-                &times(&solution, 0),
-                &roots,
-                kind.accuracy(),
-                (kind, feedback),
-            );
+            assert_times(&times(&solution, 0), &roots, kind.accuracy(), (kind, feedback));
             assert_times(&times(&solution, 1), &roots[1..2], kind.accuracy(), kind);
-            assert_times(
-                &times(&solution, 2),
-                &[roots[0], roots[2]],
-                kind.accuracy(),
-                kind,
-            );
+            assert_times(&times(&solution, 2), &[roots[0], roots[2]], kind.accuracy(), kind);
             assert!(
-                solution
-                    .events()
-                    .iter()
-                    .all(|event| event.state.x.abs() < 1e-14),
+                solution.events().iter().all(|event| event.state.x.abs() < 1e-14),
                 "{:?}",
                 solution.events()
             );
@@ -82,32 +64,19 @@ fn roots_are_located_to_rounding_in_either_direction_of_time() {
 fn roots_are_located_on_any_time_scale() {
     for kind in all() {
         for scale in [1e-15, 1e12] {
-            let spring = Particle {
-                k: 1.0 / (scale * scale),
-                ..SPRING
-            };
-            let solver = Solver::new(spring)
-                .feedback(Feedback::Off)
-                .event(when(|_, state| state.x).stop());
+            let spring = Particle { k: 1.0 / (scale * scale), ..SPRING };
+            let solver =
+                Solver::new(spring).feedback(Feedback::Off).event(when(|_, state| state.x).stop());
             let solution = kind
                 .solve(
-                    if kind.is_adaptive() {
-                        1e-12
-                    } else {
-                        0.01 * scale
-                    },
+                    if kind.is_adaptive() { 1e-12 } else { 0.01 * scale },
                     solver,
                     0.0,
                     3.0 * scale,
                 )
                 .unwrap();
             assert_eq!(solution.ending(), Ending::Event(0));
-            assert_close(
-                solution.end_time() / scale,
-                FRAC_PI_2,
-                kind.accuracy(),
-                (kind, scale),
-            );
+            assert_close(solution.end_time() / scale, FRAC_PI_2, kind.accuracy(), (kind, scale));
             assert!(solution.end_state().x.abs() < 1e-14);
         }
     }
@@ -117,9 +86,7 @@ fn roots_are_located_on_any_time_scale() {
 fn all_crossings_inside_one_step_are_found() {
     for kind in all() {
         let solver = Solver::new(FREE)
-            .event(when(|_, state| {
-                (state.x - 3.0) * (state.x - 3.001) * (state.x - 7.0)
-            }))
+            .event(when(|_, state| (state.x - 3.0) * (state.x - 3.001) * (state.x - 7.0)))
             .event(when(|t, _| (40.0 * t).sin()));
         let solution = kind
             .solve(
@@ -132,9 +99,7 @@ fn all_crossings_inside_one_step_are_found() {
         assert_times(&times(&solution, 0), &[3.0, 3.001, 7.0], 1e-12, kind);
         assert_times(
             &times(&solution, 1),
-            &(1..=127)
-                .map(|i| f64::from(i) * PI / 40.0)
-                .collect::<Vec<_>>(),
+            &(1..=127).map(|i| f64::from(i) * PI / 40.0).collect::<Vec<_>>(),
             1e-13,
             kind,
         );
@@ -151,18 +116,11 @@ fn simultaneous_events_all_fire_even_if_one_stops_or_changes_the_state() {
             .event(when(|t, _| t - 0.335));
         let solution = kind.usual(solver, 0.0, 1.0).unwrap();
         assert_eq!(
-            solution
-                .events()
-                .iter()
-                .map(|event| event.index)
-                .collect::<Vec<_>>(),
+            solution.events().iter().map(|event| event.index).collect::<Vec<_>>(),
             [0, 1, 2],
             "{kind:?}"
         );
-        assert_eq!(
-            (solution.ending(), solution.end_state().v),
-            (Ending::Event(1), 5.0)
-        );
+        assert_eq!((solution.ending(), solution.end_state().v), (Ending::Event(1), 5.0));
     }
 }
 
@@ -184,11 +142,8 @@ fn no_event_fires_at_the_start_or_twice_at_a_steps_end() {
                 1.0,
             )
             .unwrap();
-        let fired: Vec<_> = solution
-            .events()
-            .iter()
-            .map(|event| (event.index, event.time))
-            .collect();
+        let fired: Vec<_> =
+            solution.events().iter().map(|event| (event.index, event.time)).collect();
         assert_eq!(fired, [(3, 0.5), (4, 1.0)], "{kind:?}");
     }
 }
@@ -213,9 +168,7 @@ fn a_ball_bounces_on_time_and_its_energy_takes_each_new_value() {
                 .collect();
             assert_eq!(twice.len(), 4);
             assert!(
-                twice
-                    .iter()
-                    .all(|&i| solution.states()[i].v == -0.5 * solution.states()[i - 1].v)
+                twice.iter().all(|&i| solution.states()[i].v == -0.5 * solution.states()[i - 1].v)
             );
         }
     }
@@ -224,16 +177,10 @@ fn a_ball_bounces_on_time_and_its_energy_takes_each_new_value() {
 #[test]
 fn constraints_keep_their_targets_after_a_change_of_state() {
     let stretch = Event::when(|t, _: &PendulumState| t - 1.0).apply(|_, state| state.x *= 1.01);
-    let solver = Solver::new(Pendulum::released(1.0, 1.0, 1.0))
-        .feedback(Feedback::Auto)
-        .event(stretch);
+    let solver =
+        Solver::new(Pendulum::released(1.0, 1.0, 1.0)).feedback(Feedback::Auto).event(stretch);
     let solution = solver.solve(0.0, 10.0).unwrap();
-    assert_close(
-        solution.max_drift("rod").unwrap(),
-        0.0201,
-        1e-9,
-        "at the change",
-    );
+    assert_close(solution.max_drift("rod").unwrap(), 0.0201, 1e-9, "at the change");
     assert_close(solution.end_state().x.norm(), 1.0, 1e-12, "afterwards");
 }
 
@@ -241,17 +188,10 @@ fn constraints_keep_their_targets_after_a_change_of_state() {
 fn a_wall_is_hit_once_per_swing_despite_coarse_corrections() {
     let wall = Event::when(|_, state: &PendulumState| state.x.x - 0.1)
         .apply(|_, state| state.v = -state.v);
-    let solver = Solver::new(Pendulum::released(1.0, 1.0, 1.0))
-        .feedback(Feedback::Auto)
-        .event(wall);
-    let hits = times(
-        &solver.method(Euler::step(0.05)).solve(0.0, 100.0).unwrap(),
-        0,
-    );
-    assert!(
-        hits.len() > 25 && hits.windows(2).all(|pair| pair[1] - pair[0] > 2.5),
-        "{hits:?}"
-    );
+    let solver =
+        Solver::new(Pendulum::released(1.0, 1.0, 1.0)).feedback(Feedback::Auto).event(wall);
+    let hits = times(&solver.method(Euler::step(0.05)).solve(0.0, 100.0).unwrap(), 0);
+    assert!(hits.len() > 25 && hits.windows(2).all(|pair| pair[1] - pair[0] > 2.5), "{hits:?}");
 }
 
 #[test]
@@ -265,12 +205,9 @@ fn bounces_that_pile_up_end_in_an_error_above_the_floor() {
             (100.0, 0.1, 0.0),
             (0.0, 0.5, 1e9),
         ] {
-            let solver = Solver::new(Particle {
-                x: floor + 1.0,
-                ..BALL
-            })
-            .feedback(Feedback::Auto)
-            .event(bounce(floor, restitution));
+            let solver = Solver::new(Particle { x: floor + 1.0, ..BALL })
+                .feedback(Feedback::Auto)
+                .event(bounce(floor, restitution));
             let error = kind.usual(solver, t0, t0 + 50.0).unwrap_err();
             assert_eq!(error.kind(), ErrorKind::EventsPileUp, "{error}");
             assert_close(
@@ -298,14 +235,6 @@ fn an_event_that_gives_nan_is_an_error() {
         .event(when(|_, state| state.x).apply(|_, state| state.v = f64::NAN))
         .solve(0.0, 3.0)
         .unwrap_err();
-    assert!(
-        error.name() == Some("v") && error.to_string().contains("event 0"),
-        "{error}"
-    );
-    assert_close(
-        error.solution().end_state().v,
-        -1.0,
-        1e-8,
-        "the state before the change",
-    );
+    assert!(error.name() == Some("v") && error.to_string().contains("event 0"), "{error}");
+    assert_close(error.solution().end_state().v, -1.0, 1e-8, "the state before the change");
 }

@@ -13,10 +13,7 @@ fn assert_fails<S: System>(
 ) -> feedback_runtime::Error<S> {
     let error = outcome.unwrap_err();
     assert_eq!(error.kind(), kind, "{error}");
-    assert!(
-        words.iter().all(|word| error.to_string().contains(word)),
-        "{error}"
-    );
+    assert!(words.iter().all(|word| error.to_string().contains(word)), "{error}");
     error
 }
 
@@ -30,11 +27,7 @@ fn the_error_can_cross_threads_and_be_boxed() {
 #[test]
 fn steps_tolerances_and_spans_that_cannot_be_used_are_refused() {
     for kind in all() {
-        let word = if kind.is_adaptive() {
-            "tolerance"
-        } else {
-            "step"
-        };
+        let word = if kind.is_adaptive() { "tolerance" } else { "step" };
         for setting in [0.0, -0.1, f64::NAN, f64::INFINITY, 1e-20] {
             assert_fails(
                 kind.solve(setting, Solver::new(SPRING), 0.0, 1.0),
@@ -80,11 +73,8 @@ fn steps_tolerances_and_spans_that_cannot_be_used_are_refused() {
 fn a_faulty_tableau_is_refused() {
     let lower = [[0.0, 0.0, 0.0], [0.5, 0.0, 0.0], [-1.0, 2.0, 0.0]];
     let (weights, nodes) = ([0.25, 0.5, 0.25], [0.0, 0.5, 1.0]);
-    let solve = |tableau| {
-        Solver::new(SPRING)
-            .method(RungeKutta::step(tableau, 0.1))
-            .solve(0.0, 1.0)
-    };
+    let solve =
+        |tableau| Solver::new(SPRING).method(RungeKutta::step(tableau, 0.1)).solve(0.0, 1.0);
     solve(KUTTA3).unwrap();
     assert_fails(
         solve(Tableau::new([[0.5; 3]; 3], weights, nodes)),
@@ -107,19 +97,9 @@ fn a_faulty_tableau_is_refused() {
 fn a_start_parameter_or_gain_that_cannot_be_used_is_named_at_once() {
     for kind in all() {
         let solve = |system| kind.usual(Solver::new(system), 0.0, 1.0);
+        assert_fails(solve(Particle { v: f64::NAN, ..SPRING }), ErrorKind::InvalidStart, &["`v`"]);
         assert_fails(
-            solve(Particle {
-                v: f64::NAN,
-                ..SPRING
-            }),
-            ErrorKind::InvalidStart,
-            &["`v`"],
-        );
-        assert_fails(
-            solve(Particle {
-                k: f64::INFINITY,
-                ..SPRING
-            }),
+            solve(Particle { k: f64::INFINITY, ..SPRING }),
             ErrorKind::InvalidStart,
             &["`k`"],
         );
@@ -130,10 +110,7 @@ fn a_start_parameter_or_gain_that_cannot_be_used_is_named_at_once() {
                 &["gain", "`energy`"],
             );
         }
-        let centre = Solver::new(Kepler {
-            x: Vector3::zeros(),
-            ..Kepler::with_eccentricity(0.0)
-        });
+        let centre = Solver::new(Kepler { x: Vector3::zeros(), ..Kepler::with_eccentricity(0.0) });
         let error = assert_fails(
             kind.usual(centre, 0.0, 1.0),
             ErrorKind::InvalidStart,
@@ -151,13 +128,7 @@ fn a_gain_too_large_for_the_step_comes_with_one_that_is_stable() {
         ErrorKind::GainTooLarge,
         &["gain", "`lenz`"],
     );
-    assert!(
-        error
-            .solution()
-            .states()
-            .iter()
-            .all(|state| state.x.iter().all(|x| x.is_finite()))
-    );
+    assert!(error.solution().states().iter().all(|state| state.x.iter().all(|x| x.is_finite())));
 
     for kind in FIXED {
         for gain in [400.0, 1e4, 1e9] {
@@ -174,17 +145,10 @@ fn a_gain_too_large_for_the_step_comes_with_one_that_is_stable() {
                 .parse()
                 .unwrap();
             assert!(suggested > 30.0, "{text}");
-            assert!(
-                solve(suggested).unwrap().max_drift("energy").unwrap() < 1e-3,
-                "{kind:?}"
-            );
+            assert!(solve(suggested).unwrap().max_drift("energy").unwrap() < 1e-3, "{kind:?}");
         }
     }
-    let crawling = Solver::new(Particle {
-        gain: 1e10,
-        ..SPRING
-    })
-    .solve(0.0, 100.0);
+    let crawling = Solver::new(Particle { gain: 1e10, ..SPRING }).solve(0.0, 100.0);
     assert_fails(crawling, ErrorKind::GainTooLarge, &["`energy`"]);
 }
 
@@ -192,15 +156,7 @@ fn a_gain_too_large_for_the_step_comes_with_one_that_is_stable() {
 fn a_blow_up_ends_near_its_time_with_the_solution_so_far() {
     for kind in all().filter(|kind| !matches!(kind, Kind::VerletA | Kind::VerletB)) {
         let error = kind
-            .usual(
-                Solver::new(Riccati {
-                    y: 1.0,
-                    c: 1.0,
-                    ..Riccati::default()
-                }),
-                0.0,
-                2.0,
-            )
+            .usual(Solver::new(Riccati { y: 1.0, c: 1.0, ..Riccati::default() }), 0.0, 2.0)
             .unwrap_err();
         assert_close(
             error.time().unwrap(),
@@ -225,10 +181,8 @@ fn a_blow_up_ends_near_its_time_with_the_solution_so_far() {
 fn a_collision_ends_at_its_time() {
     for kind in ADAPTIVE {
         for feedback in [Feedback::Off, Feedback::Auto, Feedback::Declared] {
-            let falling = Solver::new(Kepler {
-                v: Vector3::zeros(),
-                ..Kepler::with_eccentricity(0.0)
-            });
+            let falling =
+                Solver::new(Kepler { v: Vector3::zeros(), ..Kepler::with_eccentricity(0.0) });
             let error = assert_fails(
                 kind.usual(falling.feedback(feedback), 0.0, 5.0),
                 ErrorKind::StepTooSmall,
@@ -248,12 +202,8 @@ fn a_collision_ends_at_its_time() {
 fn a_trial_step_that_leaves_the_domain_is_retried() {
     let tank = || Solver::new(Tank { y: 1.0 });
     let outcomes = [
-        tank()
-            .method(Dopri5::tolerance(1e-9).first_step(1.99))
-            .solve(0.0, 1.999),
-        tank()
-            .method(Dop853::tolerance(1e-9).first_step(1.999))
-            .solve(0.0, 1.999),
+        tank().method(Dopri5::tolerance(1e-9).first_step(1.99)).solve(0.0, 1.999),
+        tank().method(Dop853::tolerance(1e-9).first_step(1.999)).solve(0.0, 1.999),
     ];
     for solution in outcomes.map(Result::unwrap) {
         assert!(solution.statistics().rejections > 0);
@@ -263,13 +213,7 @@ fn a_trial_step_that_leaves_the_domain_is_retried() {
 
 #[test]
 fn a_stiff_problem_is_reported_as_stiff_unless_it_is_short_or_allowed() {
-    let solver = |b| {
-        Solver::new(Riccati {
-            b,
-            ..Riccati::default()
-        })
-        .save(Save::End)
-    };
+    let solver = |b| Solver::new(Riccati { b, ..Riccati::default() }).save(Save::End);
     for kind in ADAPTIVE {
         let error = assert_fails(
             kind.adaptive(1e-6, solver(-1e7), 0.0, 10.0),
@@ -277,33 +221,18 @@ fn a_stiff_problem_is_reported_as_stiff_unless_it_is_short_or_allowed() {
             &["stiff", "implicit"],
         );
         assert!(error.solution().statistics().steps < 5000);
-        assert_fails(
-            kind.adaptive(1e-6, solver(1e7), 0.0, -10.0),
-            ErrorKind::Stiff,
-            &[],
-        );
+        assert_fails(kind.adaptive(1e-6, solver(1e7), 0.0, -10.0), ErrorKind::Stiff, &[]);
         assert_close(
-            kind.adaptive(1e-6, solver(-1e4), 0.0, 1.0)
-                .unwrap()
-                .end_state()
-                .y,
+            kind.adaptive(1e-6, solver(-1e4), 0.0, 1.0).unwrap().end_state().y,
             1.0_f64.cos(),
             2e-4,
             kind,
         );
         // A long run at a loose tolerance has large steps too, but is not stiff.
-        kind.adaptive(
-            1e-3,
-            Solver::new(SPRING).feedback(Feedback::Auto).save(Save::End),
-            0.0,
-            1e6,
-        )
-        .unwrap();
+        kind.adaptive(1e-3, Solver::new(SPRING).feedback(Feedback::Auto).save(Save::End), 0.0, 1e6)
+            .unwrap();
     }
-    solver(-1e6)
-        .method(Dopri5::tolerance(1e-6).max_steps(1_000_000))
-        .solve(0.0, 1.0)
-        .unwrap();
+    solver(-1e6).method(Dopri5::tolerance(1e-6).max_steps(1_000_000)).solve(0.0, 1.0).unwrap();
 }
 
 #[feedback_system]
@@ -354,7 +283,5 @@ fn the_memory_limit_names_the_way_out() {
         ErrorKind::MemoryLimit,
         &[],
     );
-    Kind::Dopri5
-        .usual(limited().save(Save::Every(2.0)), 0.0, 100.0)
-        .unwrap();
+    Kind::Dopri5.usual(limited().save(Save::Every(2.0)), 0.0, 100.0).unwrap();
 }

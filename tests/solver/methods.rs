@@ -29,12 +29,8 @@ pub const FIXED: [Kind; 8] = [
     Kind::Midpoint,
 ];
 pub const ADAPTIVE: [Kind; 3] = [Kind::Dopri5, Kind::Dop853, Kind::Taylor];
-pub const FEEDBACKS: [Feedback; 4] = [
-    Feedback::Off,
-    Feedback::Declared,
-    Feedback::Auto,
-    Feedback::Projection(1e-14),
-];
+pub const FEEDBACKS: [Feedback; 4] =
+    [Feedback::Off, Feedback::Declared, Feedback::Auto, Feedback::Projection(1e-14)];
 
 pub fn all() -> impl Iterator<Item = Kind> {
     FIXED.into_iter().chain(ADAPTIVE)
@@ -55,10 +51,7 @@ impl<S: System<Real = f64>> OneStep<S> for Midpoint {
     fn step(&mut self, _: &S, field: &mut FieldFn<f64>, t: f64, h: f64, x: &mut [f64]) {
         let (mut rate, mut middle) = (x.to_vec(), x.to_vec());
         field(t, x, &mut rate);
-        middle
-            .iter_mut()
-            .zip(&rate)
-            .for_each(|(middle, rate)| *middle += 0.5 * h * rate);
+        middle.iter_mut().zip(&rate).for_each(|(middle, rate)| *middle += 0.5 * h * rate);
         field(t + 0.5 * h, &middle, &mut rate);
         x.iter_mut().zip(&rate).for_each(|(x, rate)| *x += h * rate);
     }
@@ -84,11 +77,7 @@ impl Kind {
 
     /// A bound on the error over a few units of time, with `usual` settings.
     pub fn accuracy(self) -> f64 {
-        if self.is_adaptive() {
-            1e-8
-        } else {
-            20.0 * 0.01_f64.powi(self.order())
-        }
+        if self.is_adaptive() { 1e-8 } else { 20.0 * 0.01_f64.powi(self.order()) }
     }
 
     /// Solves with a step of 0.01, or a tolerance of 1e-10.
@@ -98,12 +87,7 @@ impl Kind {
         t0: f64,
         t1: f64,
     ) -> Outcome<S> {
-        self.solve(
-            if self.is_adaptive() { 1e-10 } else { 0.01 },
-            solver,
-            t0,
-            t1,
-        )
+        self.solve(if self.is_adaptive() { 1e-10 } else { 0.01 }, solver, t0, t1)
     }
 
     /// Solves with this step or tolerance.
@@ -118,12 +102,8 @@ impl Kind {
             Self::Euler => solver.method(Euler::step(setting)).solve(t0, t1),
             Self::Heun => solver.method(Heun::step(setting)).solve(t0, t1),
             Self::Rk4 => solver.method(Rk4::step(setting)).solve(t0, t1),
-            Self::Kutta3 => solver
-                .method(RungeKutta::step(KUTTA3, setting))
-                .solve(t0, t1),
-            Self::Adams => solver
-                .method(AdamsBashforthMoulton::step(setting))
-                .solve(t0, t1),
+            Self::Kutta3 => solver.method(RungeKutta::step(KUTTA3, setting)).solve(t0, t1),
+            Self::Adams => solver.method(AdamsBashforthMoulton::step(setting)).solve(t0, t1),
             Self::VerletA => solver.method(VerletA::step(setting)).solve(t0, t1),
             Self::VerletB => solver.method(VerletB::step(setting)).solve(t0, t1),
             Self::Midpoint => solver.method(Custom::step(Midpoint, setting)).solve(t0, t1),

@@ -36,11 +36,8 @@ fn fixed_step_methods_keep_their_order_under_every_feedback() {
         for feedback in FEEDBACKS {
             let error = |step| error(kind.solve(step, solver(feedback), 0.0, END));
             // A step small enough for the order to show, and large enough to stay above rounding.
-            let step = if kind.order() < 4 || feedback == Feedback::Declared {
-                0.005
-            } else {
-                0.02
-            };
+            let step =
+                if kind.order() < 4 || feedback == Feedback::Declared { 0.005 } else { 0.02 };
             assert_order(kind.order(), step, error, (kind, feedback));
         }
     }
@@ -58,12 +55,7 @@ fn adaptive_methods_held_to_one_step_keep_their_order_under_every_feedback() {
                     .solve(0.0, END),
             )
         };
-        assert_order(
-            5,
-            if declared { 0.005 } else { 0.04 },
-            five,
-            ("Dopri5", feedback),
-        );
+        assert_order(5, if declared { 0.005 } else { 0.04 }, five, ("Dopri5", feedback));
         let eight = |h| {
             error(
                 solver(feedback)
@@ -71,12 +63,7 @@ fn adaptive_methods_held_to_one_step_keep_their_order_under_every_feedback() {
                     .solve(0.0, END),
             )
         };
-        assert_order(
-            8,
-            if declared { 0.04 } else { 0.25 },
-            eight,
-            ("Dop853", feedback),
-        );
+        assert_order(8, if declared { 0.04 } else { 0.25 }, eight, ("Dop853", feedback));
         // At this tolerance the Taylor method has its lowest order. The gains would allow
         // it only steps whose error is below rounding.
         let taylor = |h| {
@@ -96,34 +83,17 @@ fn adaptive_methods_held_to_one_step_keep_their_order_under_every_feedback() {
 fn dense_output_has_its_stated_order() {
     // The error within a single step is one order higher than the interpolant's.
     let within = |h: f64| solver(Feedback::Off).save(Save::At(vec![0.3 * h, 0.8 * h]));
-    assert_order(
-        4,
-        0.05,
-        |h| error(Kind::Rk4.solve(h, within(h), 0.0, h)),
-        "Rk4",
-    );
+    assert_order(4, 0.05, |h| error(Kind::Rk4.solve(h, within(h), 0.0, h)), "Rk4");
     assert_order(
         5,
         0.05,
-        |h| {
-            error(
-                within(h)
-                    .method(Dopri5::tolerance(0.5).first_step(h))
-                    .solve(0.0, h),
-            )
-        },
+        |h| error(within(h).method(Dopri5::tolerance(0.5).first_step(h)).solve(0.0, h)),
         "Dopri5",
     );
     assert_order(
         8,
         0.15,
-        |h| {
-            error(
-                within(h)
-                    .method(Dop853::tolerance(0.5).first_step(h))
-                    .solve(0.0, h),
-            )
-        },
+        |h| error(within(h).method(Dop853::tolerance(0.5).first_step(h)).solve(0.0, h)),
         "Dop853",
     );
 }

@@ -18,12 +18,7 @@ fn an_observer_sees_the_start_and_every_step() {
         let saved = kind.usual(Solver::new(SPRING), 0.0, 2.0).unwrap();
         assert_eq!(
             seen,
-            saved
-                .times()
-                .iter()
-                .copied()
-                .zip(saved.states().iter().cloned())
-                .collect::<Vec<_>>()
+            saved.times().iter().copied().zip(saved.states().iter().cloned()).collect::<Vec<_>>()
         );
     }
 }
@@ -32,15 +27,9 @@ fn an_observer_sees_the_start_and_every_step() {
 fn an_observer_can_stop_a_run_with_no_end_in_sight() {
     for kind in all() {
         let stop = |_, state: &ParticleState| {
-            if state.x < 0.0 {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+            if state.x < 0.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let solution = kind
-            .usual(Solver::new(SPRING).observe(stop), 0.0, 1e12)
-            .unwrap();
+        let solution = kind.usual(Solver::new(SPRING).observe(stop), 0.0, 1e12).unwrap();
         assert_eq!(solution.ending(), Ending::Observer);
         assert_eq!(
             solution.states().iter().position(|state| state.x < 0.0),
@@ -61,43 +50,26 @@ fn csv_has_named_columns_and_reads_back_exactly() {
         (rows.len(), &rows[0][..3], rows[0][12]),
         (7, &["t", "r[0][0]", "r[1][0]"][..], "omega[2]")
     );
-    assert_eq!(
-        rows[6][2].parse::<f64>().unwrap(),
-        solution.end_state().r[(1, 0)]
-    );
+    assert_eq!(rows[6][2].parse::<f64>().unwrap(), solution.end_state().r[(1, 0)]);
 
-    assert!(
-        solver()
-            .stream_csv(&mut streamed)
-            .solve(0.0, 0.05)
-            .unwrap()
-            .times()
-            .is_empty()
-    );
+    assert!(solver().stream_csv(&mut streamed).solve(0.0, 0.05).unwrap().times().is_empty());
     assert_eq!(streamed, text.as_bytes());
 }
 
 #[test]
 fn a_full_disk_is_an_error() {
     let mut room = [0; 100];
-    let error = Kind::Rk4
-        .usual(Solver::new(SPRING).stream_csv(&mut room[..]), 0.0, 1.0)
-        .unwrap_err();
+    let error =
+        Kind::Rk4.usual(Solver::new(SPRING).stream_csv(&mut room[..]), 0.0, 1.0).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Output);
     assert!(
-        Kind::Rk4
-            .usual(Solver::new(SPRING), 0.0, 1.0)
-            .unwrap()
-            .write_csv(&mut room[..])
-            .is_err()
+        Kind::Rk4.usual(Solver::new(SPRING), 0.0, 1.0).unwrap().write_csv(&mut room[..]).is_err()
     );
 }
 
 #[test]
 fn the_summary_is_short_and_names_the_drift() {
-    let solution = Kind::Euler
-        .solve(1e-4, Solver::new(SPRING), 0.0, 10.0)
-        .unwrap();
+    let solution = Kind::Euler.solve(1e-4, Solver::new(SPRING), 0.0, 10.0).unwrap();
     let summary = solution.to_string();
     assert!(
         summary.lines().count() < 10

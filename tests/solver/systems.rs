@@ -19,28 +19,11 @@ pub struct Particle {
 }
 
 /// x = cos t.
-pub const SPRING: Particle = Particle {
-    x: 1.0,
-    v: 0.0,
-    g: 0.0,
-    k: 1.0,
-    c: 0.0,
-    gain: 1.0,
-};
+pub const SPRING: Particle = Particle { x: 1.0, v: 0.0, g: 0.0, k: 1.0, c: 0.0, gain: 1.0 };
 /// x = 1 − t².
-pub const BALL: Particle = Particle {
-    g: 2.0,
-    k: 0.0,
-    gain: 0.1,
-    ..SPRING
-};
+pub const BALL: Particle = Particle { g: 2.0, k: 0.0, gain: 0.1, ..SPRING };
 /// x = t.
-pub const FREE: Particle = Particle {
-    x: 0.0,
-    v: 1.0,
-    k: 0.0,
-    ..SPRING
-};
+pub const FREE: Particle = Particle { x: 0.0, v: 1.0, k: 0.0, ..SPRING };
 
 #[feedback_system]
 #[define(r = x.norm(), l = x.cross(&v))]
@@ -59,11 +42,7 @@ pub struct Kepler {
 impl Kepler {
     /// The orbit with its pericentre at (1, 0, 0).
     pub fn with_eccentricity(e: f64) -> Self {
-        Self {
-            x: Vector3::x(),
-            v: Vector3::y() * (1.0 + e).sqrt(),
-            mu: 1.0,
-        }
+        Self { x: Vector3::x(), v: Vector3::y() * (1.0 + e).sqrt(), mu: 1.0 }
     }
 
     pub fn period(e: f64) -> f64 {
@@ -73,9 +52,8 @@ impl Kepler {
     /// The position on that orbit, from Kepler's equation.
     pub fn position(e: f64, t: f64) -> Vector3<f64> {
         let mean = (t / Self::period(e)).rem_euclid(1.0) * std::f64::consts::TAU;
-        let anomaly = (0..50).fold(std::f64::consts::PI, |u, _| {
-            u - (u - e * u.sin() - mean) / (1.0 - e * u.cos())
-        });
+        let anomaly = (0..50)
+            .fold(std::f64::consts::PI, |u, _| u - (u - e * u.sin() - mean) / (1.0 - e * u.cos()));
         Vector3::new(anomaly.cos() - e, (1.0 - e * e).sqrt() * anomaly.sin(), 0.0) / (1.0 - e)
     }
 }
@@ -144,12 +122,7 @@ pub struct Pendulum {
 
 impl Pendulum {
     pub fn released(angle: f64, length: f64, g: f64) -> Self {
-        Self {
-            x: length * Vector2::new(angle.sin(), -angle.cos()),
-            v: Vector2::zeros(),
-            g,
-            length,
-        }
+        Self { x: length * Vector2::new(angle.sin(), -angle.cos()), v: Vector2::zeros(), g, length }
     }
 }
 

@@ -10,14 +10,9 @@ fn taylor<S: System>(system: S, tolerance: f64) -> Solver<'static, S, Taylor> {
 
 #[test]
 fn polynomial_solutions_and_equilibria_take_few_steps() {
-    let ball = taylor(BALL, 1e-12)
-        .feedback(Feedback::Auto)
-        .solve(0.0, 1000.0)
-        .unwrap();
+    let ball = taylor(BALL, 1e-12).feedback(Feedback::Auto).solve(0.0, 1000.0).unwrap();
     assert_close(ball.end_state().x, 1.0 - 1e6, 1e-8, "1 − t²");
-    let rest = taylor(Particle { x: 0.0, ..SPRING }, 1e-12)
-        .solve(0.0, 1e6)
-        .unwrap();
+    let rest = taylor(Particle { x: 0.0, ..SPRING }, 1e-12).solve(0.0, 1e6).unwrap();
     assert_eq!(rest.end_state().x, 0.0);
     assert!(ball.statistics().steps < 10 && rest.statistics().steps < 10);
 }
@@ -41,12 +36,7 @@ fn a_run_of_vanishing_coefficients_does_not_hide_the_rest() {
                 .end_state()
                 .clone();
             assert_close(end.late, 1.0, 10.0 * tolerance + 1e-12, "t⁴¹");
-            assert_close(
-                end.sparse,
-                sparse * 1.0_f64.exp(),
-                10.0 * tolerance,
-                "exp t³",
-            );
+            assert_close(end.sparse, sparse * 1.0_f64.exp(), 10.0 * tolerance, "exp t³");
         }
     }
 }
@@ -79,46 +69,24 @@ fn without_a_series_the_answer_is_right_or_the_error_names_another_method() {
     // Dropped from rest, and thrown straight up so that the speed passes through zero.
     let falling = |state: &DragState| state.v.y + 2.0_f64.tanh();
     for (speed, end) in [(0.0, 2.0), (1.0, 2.0 + std::f64::consts::FRAC_PI_4)] {
-        right_or_refused(
-            taylor(
-                Drag {
-                    v: Vector2::y() * speed,
-                },
-                1e-10,
-            )
-            .solve(0.0, end),
-            falling,
-        );
+        right_or_refused(taylor(Drag { v: Vector2::y() * speed }, 1e-10).solve(0.0, end), falling);
         assert!(
             falling(
-                Solver::new(Drag {
-                    v: Vector2::y() * speed
-                })
-                .solve(0.0, end)
-                .unwrap()
-                .end_state()
+                Solver::new(Drag { v: Vector2::y() * speed }).solve(0.0, end).unwrap().end_state()
             )
             .abs()
                 < 1e-7
         );
     }
-    right_or_refused(taylor(Tank { y: 1.0 }, 1e-10).solve(0.0, 4.0), |state| {
-        state.y
-    });
+    right_or_refused(taylor(Tank { y: 1.0 }, 1e-10).solve(0.0, 4.0), |state| state.y);
 
-    let refusal = taylor(Kinked { y: 1.0 }, 1e-10)
-        .solve(0.0, 1.0)
-        .unwrap_err();
+    let refusal = taylor(Kinked { y: 1.0 }, 1e-10).solve(0.0, 1.0).unwrap_err();
     assert!(
         refusal.kind() == ErrorKind::UnsuitableMethod && refusal.to_string().contains("Dop853"),
         "{refusal}"
     );
     assert_close(
-        Solver::new(Kinked { y: 1.0 })
-            .solve(0.0, 1.0)
-            .unwrap()
-            .end_state()
-            .y,
+        Solver::new(Kinked { y: 1.0 }).solve(0.0, 1.0).unwrap().end_state().y,
         (-1.0_f64).exp(),
         1e-8,
         "default",
@@ -128,14 +96,9 @@ fn without_a_series_the_answer_is_right_or_the_error_names_another_method() {
 #[test]
 fn coefficients_stay_in_range_in_any_units() {
     for scale in [1e-18_f64, 1e15] {
-        let spring = Particle {
-            k: scale.powi(-2),
-            ..SPRING
-        };
-        let solution = taylor(spring, 1e-14)
-            .feedback(Feedback::Off)
-            .solve(0.0, 30.0 * scale)
-            .unwrap();
+        let spring = Particle { k: scale.powi(-2), ..SPRING };
+        let solution =
+            taylor(spring, 1e-14).feedback(Feedback::Off).solve(0.0, 30.0 * scale).unwrap();
         assert_close(solution.end_state().x, 30.0_f64.cos(), 1e-12, scale);
     }
 }
@@ -155,12 +118,8 @@ fn compensated_sums_keep_many_small_steps_at_rounding() {
 
 #[test]
 fn a_thousand_orbits_end_within_1e_6_at_the_default_tolerance() {
-    let solver = Solver::new(Kepler::with_eccentricity(0.8))
-        .feedback(Feedback::Auto)
-        .save(Save::End);
+    let solver =
+        Solver::new(Kepler::with_eccentricity(0.8)).feedback(Feedback::Auto).save(Save::End);
     let solution = solver.solve(0.0, 1000.0 * Kepler::period(0.8)).unwrap();
-    assert!(
-        (solution.end_state().x - Vector3::x()).norm() < 1e-6,
-        "{solution}"
-    );
+    assert!((solution.end_state().x - Vector3::x()).norm() < 1e-6, "{solution}");
 }

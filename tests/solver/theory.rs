@@ -12,15 +12,9 @@ fn from_off_the_level_set_a_run_enters_a_neighbourhood_that_shrinks_with_the_ste
             r: Matrix3::identity() * 0.9 + Matrix3::repeat(0.02),
             ..RigidBody::default()
         };
-        let solver = Solver::new(body)
-            .method(Euler::step(step))
-            .start(Start::AsGiven);
-        let drift = solver
-            .save(Save::Every(0.05))
-            .solve(0.0, 10.0)
-            .unwrap()
-            .drift("rotation")
-            .unwrap();
+        let solver = Solver::new(body).method(Euler::step(step)).start(Start::AsGiven);
+        let drift =
+            solver.save(Save::Every(0.05)).solve(0.0, 10.0).unwrap().drift("rotation").unwrap();
         assert!(drift[0] > 0.2);
         drift[drift.len() / 2..].iter().copied().fold(0.0, f64::max)
     };
@@ -34,19 +28,12 @@ fn from_off_the_level_set_a_run_enters_a_neighbourhood_that_shrinks_with_the_ste
 fn feedback_attracts_when_time_runs_backwards() {
     for kind in all() {
         for feedback in [Feedback::Declared, Feedback::Auto] {
-            let solution = kind
-                .usual(Solver::new(SPRING).feedback(feedback), 0.0, -100.0)
-                .unwrap();
+            let solution = kind.usual(Solver::new(SPRING).feedback(feedback), 0.0, -100.0).unwrap();
             assert!(
                 solution.max_drift("energy").unwrap() < kind.accuracy().min(0.02),
                 "{kind:?}: {solution}"
             );
-            assert_close(
-                solution.end_state().v,
-                100.0_f64.sin(),
-                30.0 * kind.accuracy(),
-                kind,
-            );
+            assert_close(solution.end_state().v, 100.0_f64.sin(), 30.0 * kind.accuracy(), kind);
         }
     }
 }
@@ -63,30 +50,12 @@ struct Steered {
 
 #[test]
 fn a_declared_target_steers_the_run_onto_its_level_set() {
-    let solver = || {
-        Solver::new(Steered {
-            x: Vector2::x(),
-            target: 4.0,
-        })
-    };
+    let solver = || Solver::new(Steered { x: Vector2::x(), target: 4.0 });
     let logistic = 4.0 / (1.0 + 3.0 * (-4.0_f64 * 0.5).exp());
     let by_dop853 = solver().solve(0.0, 0.5).unwrap();
-    assert_close(
-        by_dop853.end_state().x.norm_squared(),
-        logistic,
-        1e-8,
-        "Dop853",
-    );
-    let by_taylor = solver()
-        .method(Taylor::tolerance(1e-12))
-        .solve(0.0, -0.5)
-        .unwrap();
-    assert_close(
-        by_taylor.end_state().x.norm_squared(),
-        logistic,
-        1e-11,
-        "Taylor",
-    );
+    assert_close(by_dop853.end_state().x.norm_squared(), logistic, 1e-8, "Dop853");
+    let by_taylor = solver().method(Taylor::tolerance(1e-12)).solve(0.0, -0.5).unwrap();
+    assert_close(by_taylor.end_state().x.norm_squared(), logistic, 1e-11, "Taylor");
 
     let automatic = solver()
         .method(Dop853::tolerance(1e-10))
@@ -116,24 +85,13 @@ struct Coupled {
 
 #[test]
 fn a_full_gain_matrix_couples_the_quantities_and_must_be_positive_definite() {
-    let solve = |k| {
-        Solver::new(Coupled { a: 1.0, b: 0.0, k })
-            .start(Start::AsGiven)
-            .solve(0.0, 1.0)
-    };
-    let end = solve(matrix![2.0, 1.0; 1.0, 2.0])
-        .unwrap()
-        .end_state()
-        .clone();
+    let solve =
+        |k| Solver::new(Coupled { a: 1.0, b: 0.0, k }).start(Start::AsGiven).solve(0.0, 1.0);
+    let end = solve(matrix![2.0, 1.0; 1.0, 2.0]).unwrap().end_state().clone();
     let (slow, fast) = ((-1.0_f64).exp(), (-3.0_f64).exp());
     assert_close(end.a, 0.5 * (fast + slow), 1e-8, "a");
     assert_close(end.b, 0.5 * (fast - slow), 1e-8, "b");
-    assert!(
-        solve(matrix![2.0, 1.0; 0.0, 2.0])
-            .unwrap_err()
-            .to_string()
-            .contains("not symmetric")
-    );
+    assert!(solve(matrix![2.0, 1.0; 0.0, 2.0]).unwrap_err().to_string().contains("not symmetric"));
     assert!(
         solve(matrix![1.0, 2.0; 2.0, 1.0])
             .unwrap_err()
@@ -156,23 +114,9 @@ struct Quartic {
 
 #[test]
 fn a_users_own_potential_and_metric_shape_the_pull() {
-    let solve = |a, end| {
-        Solver::new(Quartic { x: 1.0, a })
-            .start(Start::AsGiven)
-            .solve(0.0, end)
-    };
-    assert_close(
-        solve(3.0, 4.0).unwrap().end_state().x,
-        0.2,
-        1e-8,
-        "1/√(1 + 2at)",
-    );
-    assert!(
-        solve(-3.0, 0.1)
-            .unwrap_err()
-            .to_string()
-            .contains("positive definite")
-    );
+    let solve = |a, end| Solver::new(Quartic { x: 1.0, a }).start(Start::AsGiven).solve(0.0, end);
+    assert_close(solve(3.0, 4.0).unwrap().end_state().x, 0.2, 1e-8, "1/√(1 + 2at)");
+    assert!(solve(-3.0, 0.1).unwrap_err().to_string().contains("positive definite"));
 }
 
 /// A limit cycle: the constraint is not conserved off its level set, but ∇V·X ≤ 0.
@@ -186,17 +130,9 @@ struct LimitCycle {
 
 #[test]
 fn dynamics_that_only_decrease_v_are_accepted() {
-    let solver = Solver::new(LimitCycle {
-        x: Vector2::x() * 1.5,
-    })
-    .start(Start::AsGiven);
+    let solver = Solver::new(LimitCycle { x: Vector2::x() * 1.5 }).start(Start::AsGiven);
     let end = solver.solve(0.0, 10.0).unwrap().end_state().x;
-    assert_close(
-        (end - Vector2::new(10.0_f64.cos(), 10.0_f64.sin())).norm(),
-        0.0,
-        1e-7,
-        end,
-    );
+    assert_close((end - Vector2::new(10.0_f64.cos(), 10.0_f64.sin())).norm(), 0.0, 1e-7, end);
 }
 
 #[test]
@@ -204,15 +140,8 @@ fn projection_meets_its_tolerance_at_every_step() {
     for tolerance in [1e-3, 1e-8, 1e-13] {
         let solver =
             Solver::new(Kepler::with_eccentricity(0.8)).feedback(Feedback::Projection(tolerance));
-        let drift = solver
-            .method(Euler::step(0.05))
-            .solve(0.0, 150.0)
-            .unwrap()
-            .max_drift("lenz")
-            .unwrap();
-        assert!(
-            drift <= tolerance + 5e-14 && drift > 1e-3 * tolerance,
-            "{drift:e}"
-        );
+        let drift =
+            solver.method(Euler::step(0.05)).solve(0.0, 150.0).unwrap().max_drift("lenz").unwrap();
+        assert!(drift <= tolerance + 5e-14 && drift > 1e-3 * tolerance, "{drift:e}");
     }
 }

@@ -16,11 +16,7 @@ pub struct Kepler {
 }
 
 pub fn system([x, y, z, vx, vy, vz]: [f64; 6]) -> Kepler {
-    Kepler {
-        x: Vector3::new(x, y, z),
-        v: Vector3::new(vx, vy, vz),
-        mu: 1.0,
-    }
+    Kepler { x: Vector3::new(x, y, z), v: Vector3::new(vx, vy, vz), mu: 1.0 }
 }
 
 pub fn flatten(state: &KeplerState) -> Vec<f64> {

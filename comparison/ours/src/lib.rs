@@ -32,21 +32,12 @@ pub fn serve<S: System, const N: usize>(
     protocol::serve(VERSIONS, |request| {
         let start = request.start[..].try_into()?;
         let (seconds, solution) = match method_and_feedback(request).0 {
-            "taylor" => time(request, || {
-                (system(start), Taylor::tolerance(request.tolerance))
-            }),
-            "dop853" => time(request, || {
-                (system(start), Dop853::tolerance(request.tolerance))
-            }),
+            "taylor" => time(request, || (system(start), Taylor::tolerance(request.tolerance))),
+            "dop853" => time(request, || (system(start), Dop853::tolerance(request.tolerance))),
             other => unknown(other),
         }?;
         let (steps, end) = (solution.statistics().steps, flatten(solution.end_state()));
-        Ok(Reply {
-            seconds,
-            steps,
-            order: 0,
-            end,
-        })
+        Ok(Reply { seconds, steps, order: 0, end })
     });
 }
 
@@ -56,12 +47,7 @@ fn time<S: System, M: Method<S>>(
 ) -> Fallible<(f64, Solution<S>)> {
     let feedback = method_and_feedback(request).1;
     request.time(input, |(system, method)| {
-        let solver = Solver::new(system)
-            .method(method)
-            .feedback(feedback)
-            .save(Save::End);
-        Ok(solver
-            .solve(0.0, request.end_time)
-            .map_err(|error| error.to_string())?)
+        let solver = Solver::new(system).method(method).feedback(feedback).save(Save::End);
+        Ok(solver.solve(0.0, request.end_time).map_err(|error| error.to_string())?)
     })
 }

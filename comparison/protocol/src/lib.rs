@@ -127,10 +127,7 @@ impl FromStr for Reply {
 
     fn from_str(line: &str) -> Fallible<Self> {
         let reason = || line.trim_start_matches("failed ").trim();
-        let words = &mut line
-            .strip_prefix("ok ")
-            .ok_or_else(reason)?
-            .split_whitespace();
+        let words = &mut line.strip_prefix("ok ").ok_or_else(reason)?.split_whitespace();
         Ok(Self {
             seconds: next(words)?,
             steps: next(words)?,

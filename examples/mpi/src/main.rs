@@ -31,19 +31,12 @@ type Outcome = Result<Solution<Kepler>, String>;
 fn solve(members: Range<usize>, count: usize) -> Vec<Outcome> {
     let orbit = |member: usize| {
         let e = member as f64 / count as f64;
-        Kepler {
-            x: Vector3::x() * (1.0 - e),
-            v: Vector3::y() * ((1.0 + e) / (1.0 - e)).sqrt(),
-        }
+        Kepler { x: Vector3::x() * (1.0 - e), v: Vector3::y() * ((1.0 + e) / (1.0 - e)).sqrt() }
     };
-    let ensemble = Ensemble::new(members.map(orbit))
-        .method(Dop853::tolerance(1e-10))
-        .save(Save::End);
+    let ensemble =
+        Ensemble::new(members.map(orbit)).method(Dop853::tolerance(1e-10)).save(Save::End);
     let results = ensemble.solve(0.0, 3.0 * TAU);
-    results
-        .into_iter()
-        .map(|result| result.map_err(|error| error.to_string()))
-        .collect()
+    results.into_iter().map(|result| result.map_err(|error| error.to_string())).collect()
 }
 
 /// Prints every digit, so that equal text means equal results.
@@ -51,12 +44,9 @@ fn print(first: usize, outcomes: &[Outcome]) -> std::io::Result<()> {
     let mut out = std::io::stdout().lock();
     for (member, outcome) in (first..).zip(outcomes) {
         match outcome {
-            Ok(solution) => writeln!(
-                out,
-                "{member}: {:?} {:?}",
-                solution.end_state(),
-                solution.statistics()
-            ),
+            Ok(solution) => {
+                writeln!(out, "{member}: {:?} {:?}", solution.end_state(), solution.statistics())
+            }
             Err(error) => writeln!(out, "{member} failed: {error}"),
         }?;
     }
@@ -68,9 +58,7 @@ fn spread(world: &impl Communicator, count: usize) -> Result<(), Box<dyn Error>>
     let first = |rank: i32| count * rank as usize / world.size() as usize;
     let outcomes = solve(first(world.rank())..first(world.rank() + 1), count);
     if world.rank() != 0 {
-        world
-            .process_at_rank(0)
-            .send(&postcard::to_allocvec(&outcomes)?[..]);
+        world.process_at_rank(0).send(&postcard::to_allocvec(&outcomes)?[..]);
         return Ok(());
     }
     print(0, &outcomes)?;
@@ -84,9 +72,7 @@ fn spread(world: &impl Communicator, count: usize) -> Result<(), Box<dyn Error>>
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1).peekable();
     let alone = arguments.next_if_eq("--alone").is_some();
-    let count = arguments
-        .next()
-        .map_or(Ok(1000), |count| count.parse::<u32>());
+    let count = arguments.next().map_or(Ok(1000), |count| count.parse::<u32>());
     let count = count.map_err(|_| "usage: mpi-ensemble [--alone] [MEMBERS]")? as usize;
     if alone {
         return Ok(print(0, &solve(0..count, count))?);

@@ -82,11 +82,7 @@ impl Derivative {
             steps.insert(id, step);
         }
         nodes.reverse();
-        Ok(Derivative {
-            nodes,
-            steps,
-            choices: None,
-        })
+        Ok(Derivative { nodes, steps, choices: None })
     }
 
     /// The number of nodes with a tangent.
@@ -213,9 +209,7 @@ fn totals(graph: &mut Graph, columns: Columns, scaling: Scaling) -> Sparse {
 
 fn signed(tangents: &[Sparse], id: Id) -> Sparse {
     let entries = tangents[id.index()].iter();
-    entries
-        .map(|&(direction, term)| (direction, term.negated_if(id.is_negated())))
-        .collect()
+    entries.map(|&(direction, term)| (direction, term.negated_if(id.is_negated()))).collect()
 }
 
 fn choose(graph: &mut Graph, condition: Id, branches: [Sparse; 2], scaling: Scaling) -> Sparse {

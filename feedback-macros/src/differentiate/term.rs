@@ -20,11 +20,7 @@ pub enum Scaling {
 }
 
 impl Term {
-    pub const ONE: Term = Term {
-        scale: Id::ONE,
-        a: Id::ONE,
-        b: Id::ONE,
-    };
+    pub const ONE: Term = Term { scale: Id::ONE, a: Id::ONE, b: Id::ONE };
 
     pub fn of(graph: &mut Graph, value: Id) -> Term {
         Term::scaled(graph, Id::ONE, value)
@@ -35,11 +31,7 @@ impl Term {
             let scale = graph.mul(scale, value);
             Term { scale, ..Term::ONE }
         } else {
-            Term {
-                scale: scale.negated_if(value.is_negated()),
-                a: value.unsigned(),
-                b: Id::ONE,
-            }
+            Term { scale: scale.negated_if(value.is_negated()), a: value.unsigned(), b: Id::ONE }
         }
     }
 

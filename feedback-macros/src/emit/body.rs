@@ -90,21 +90,15 @@ pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
         let (name, suffix) = (name(buffer), if writes { "_mut" } else { "" });
         let _ = match buffer {
             Buffer::Live => {
-                let fields = |value| {
-                    (0..len)
-                        .map(|i| format!("s{i}: {value},"))
-                        .collect::<String>()
-                };
+                let fields =
+                    |value| (0..len).map(|i| format!("s{i}: {value},")).collect::<String>();
                 let (types, values) = (fields("__T"), fields("__t"));
                 write!(
                     code,
                     "struct __Live<__T> {{ {types} }} let {name} = &mut __Live {{ {values} }};"
                 )
             }
-            _ => write!(
-                code,
-                "let {name} = {name}.first_chunk{suffix}::<{len}>().unwrap();"
-            ),
+            _ => write!(code, "let {name} = {name}.first_chunk{suffix}::<{len}>().unwrap();"),
         };
     }
     match &texts[..] {
@@ -182,12 +176,7 @@ impl Live {
                 program.each_operand(id, |operand| last[operand.index()] = part);
             }
         }
-        Live {
-            home,
-            last,
-            slots: vec![None; len],
-            taken_until: Vec::new(),
-        }
+        Live { home, last, slots: vec![None; len], taken_until: Vec::new() }
     }
 
     /// The stores of what later parts read from this one.
@@ -195,11 +184,7 @@ impl Live {
         let mut stores = Vec::new();
         let mut index = 0;
         for &id in steps.iter().filter(|id| self.last[id.index()] > part) {
-            while self
-                .taken_until
-                .get(index)
-                .is_some_and(|&last| last >= part)
-            {
+            while self.taken_until.get(index).is_some_and(|&last| last >= part) {
                 index += 1;
             }
             if index == self.taken_until.len() {

@@ -21,11 +21,7 @@ pub struct Methods<'a> {
 
 impl<'a> Methods<'a> {
     pub fn new(system: &'a Lowered) -> Self {
-        Methods {
-            system,
-            memory: Memory::new(system),
-            called: Map::default(),
-        }
+        Methods { system, memory: Memory::new(system), called: Map::default() }
     }
 
     /// The kernels that are evaluated at a point.
@@ -42,18 +38,10 @@ impl<'a> Methods<'a> {
         };
         let table: [(_, _, &[Buffer]); _] = [
             ("dynamics", Some(&kernels.dynamics), &[Out]),
-            (
-                "velocities",
-                kernels.velocities.as_ref().map(|v| &v.1),
-                &[Out],
-            ),
+            ("velocities", kernels.velocities.as_ref().map(|v| &v.1), &[Out]),
             ("quantities", Some(&kernels.quantities), &[Out]),
             ("jacobian", Some(&kernels.jacobian), &[Out, Entries, Rates]),
-            (
-                "correction",
-                kernels.correction.as_ref(),
-                &[Noise, Weights, Out],
-            ),
+            ("correction", kernels.correction.as_ref(), &[Noise, Weights, Out]),
             ("field", feedback.map(|f| &f.field), &[Out]),
             ("gradient", feedback.map(|f| &f.gradient), &[Out]),
             ("pull", feedback.and_then(|f| f.pull.as_ref()), &[Out]),
@@ -119,16 +107,9 @@ impl<'a> Methods<'a> {
             Ok(series) => {
                 let next = self.body(&series.next);
                 let saved = std::mem::take(&mut self.memory.saved).values;
-                let outputs = [
-                    stores(Buffer::Out, &series.rates),
-                    stores(Buffer::Saved, &saved),
-                ];
+                let outputs = [stores(Buffer::Out, &series.rates), stores(Buffer::Saved, &saved)];
                 let start = Program::new(&self.system.graph, outputs.concat(), Level::Point);
-                let smoothness = if series.analytic {
-                    quote!(Analytic)
-                } else {
-                    quote!(Mostly)
-                };
+                let smoothness = if series.analytic { quote!(Analytic) } else { quote!(Mostly) };
                 let (row, sums) = (series.row(), series.sums());
                 (
                     smoothness,
@@ -137,15 +118,13 @@ impl<'a> Methods<'a> {
                     [&start, &series.next].map(inline),
                 )
             }
-            Err(reason) => (
-                quote!(Not(#reason)),
-                [0; 5],
-                Default::default(),
-                Default::default(),
-            ),
+            Err(reason) => (quote!(Not(#reason)), [0; 5], Default::default(), Default::default()),
         };
         let ([products, squares, row, sums, saved], [inline_start, inline_next]) = (sizes, inlines);
-        let sources = series.iter().flat_map(|series| &series.sources).map(|&place| proc_macro2::Literal::usize_unsuffixed(place));
+        let sources = series
+            .iter()
+            .flat_map(|series| &series.sources)
+            .map(|&place| proc_macro2::Literal::usize_unsuffixed(place));
         quote! {
             pub struct #name;
             #[automatically_derived]
@@ -179,21 +158,14 @@ impl<'a> Methods<'a> {
     /// The constants that all kernels written so far need.
     pub fn constants(&mut self) -> TokenStream {
         let (system, memory) = (self.system, &self.memory);
-        let targets = system
-            .quantities
-            .iter()
-            .flat_map(|quantity| match &quantity.hold {
-                Hold::Target(targets) => targets.clone(),
-                Hold::Start | Hold::Zero => vec![Id::ZERO; quantity.components.len()],
-            });
+        let targets = system.quantities.iter().flat_map(|quantity| match &quantity.hold {
+            Hold::Target(targets) => targets.clone(),
+            Hold::Start | Hold::Zero => vec![Id::ZERO; quantity.components.len()],
+        });
         let values = (Memory::FIRST_TARGET..).zip(targets);
         let values = values.chain((memory.first_gain..).zip(gains(&system.potential).to_vec()));
         let values = values.chain((memory.first_hoisted..).zip(memory.hoisted.values.clone()));
-        let store = |(index, value)| Store {
-            buffer: Buffer::Constants,
-            index,
-            value,
-        };
+        let store = |(index, value)| Store { buffer: Buffer::Constants, index, value };
         let program = Program::new(&system.graph, values.map(store).collect(), Level::Run);
         let len = memory.first_hoisted + memory.hoisted.values.len();
         let mut offset = memory.first_parameter;
@@ -250,9 +222,5 @@ impl<'a> Methods<'a> {
 }
 
 fn inline(program: &Program) -> TokenStream {
-    if is_short(program) {
-        quote!(#[inline(always)])
-    } else {
-        quote!(#[inline])
-    }
+    if is_short(program) { quote!(#[inline(always)]) } else { quote!(#[inline]) }
 }

@@ -101,9 +101,7 @@ fn real(outline: &Outline) -> TokenStream {
 fn error(outline: &Outline, system: &Lowered, cause: Obstacle) -> syn::Error {
     match cause {
         Obstacle::External(index) => {
-            let External {
-                name, span, advice, ..
-            } = &system.externals[index];
+            let External { name, span, advice, .. } = &system.externals[index];
             let message = format!(
                 "feedback needs the derivative of `{name}`, but the macro cannot see inside it; \
                  {advice}"

@@ -227,11 +227,8 @@ impl<'a> Statements<'a> {
 
     /// The sign goes to the operand that can take it for free.
     fn product(&mut self, a: Id, operator: char, b: Id) -> String {
-        let negate = if self.program.absorbs(b) {
-            self.is_opposite(a)
-        } else {
-            self.is_opposite(b)
-        };
+        let negate =
+            if self.program.absorbs(b) { self.is_opposite(a) } else { self.is_opposite(b) };
         let (a, b) = (a.negated_if(negate), b.negated_if(negate));
         format!("({} {operator} {})", self.value(a), self.value(b))
     }

@@ -25,8 +25,7 @@ impl Graph {
             return self.scale(2.0, a);
         }
         let negate = a.is_negated();
-        self.intern(Node::Add(a.unsigned(), b.negated_if(negate)))
-            .negated_if(negate)
+        self.intern(Node::Add(a.unsigned(), b.negated_if(negate))).negated_if(negate)
     }
 
     pub fn sub(&mut self, a: Id, b: Id) -> Id {
@@ -42,9 +41,7 @@ impl Graph {
             (None, Some(literal)) => self.merge_literals(literal, a),
             (Some(_), Some(_)) => None,
         };
-        merged
-            .unwrap_or_else(|| self.product(a, b))
-            .negated_if(negate)
+        merged.unwrap_or_else(|| self.product(a, b)).negated_if(negate)
     }
 
     /// One multiplication, which is never turned into a power.
@@ -100,8 +97,7 @@ impl Graph {
         let Some(&(numerator, denominator)) = self.quotients.get(&a.unsigned()) else {
             return a;
         };
-        self.binary(Binary::Quotient, numerator, denominator)
-            .negated_if(a.is_negated())
+        self.binary(Binary::Quotient, numerator, denominator).negated_if(a.is_negated())
     }
 
     pub fn sqrt(&mut self, a: Id) -> Id {
@@ -165,9 +161,9 @@ impl Graph {
         match function {
             Abs if self.is_non_negative(a.unsigned()) => a.unsigned(),
             Abs | Cos | Cosh => self.intern(Node::Unary(function, a.unsigned())),
-            Cbrt | Sin | Tan | Asin | Atan | Sinh | Tanh | Asinh | Atanh => self
-                .intern(Node::Unary(function, a.unsigned()))
-                .negated_if(a.is_negated()),
+            Cbrt | Sin | Tan | Asin | Atan | Sinh | Tanh | Asinh | Atanh => {
+                self.intern(Node::Unary(function, a.unsigned())).negated_if(a.is_negated())
+            }
             _ => self.intern(Node::Unary(function, a)),
         }
     }
@@ -271,11 +267,7 @@ impl Graph {
 
     /// Whether (baseᑫ)ᵖ and base^(pq) agree, also in where they are NaN.
     fn powers_compose(&self, base: Id, q: f64, p: f64) -> bool {
-        let same = if is_whole(q) {
-            is_whole(p)
-        } else {
-            !is_whole(p * q)
-        };
+        let same = if is_whole(q) { is_whole(p) } else { !is_whole(p * q) };
         (same || self.is_non_negative(base)) && (p * q).abs() <= f64::from(u32::MAX)
     }
 

@@ -168,9 +168,7 @@ impl Graph {
             guard: guard.filter(|&guard| self.as_constant(guard).is_none()),
             arguments: arguments.to_vec(),
         });
-        (0..results as u32)
-            .map(|index| self.intern(Node::Output(call, index)))
-            .collect()
+        (0..results as u32).map(|index| self.intern(Node::Output(call, index))).collect()
     }
 
     /// Visits the operands of a node.
@@ -237,13 +235,7 @@ impl Graph {
         if level != Level::Run {
             depth = depth.saturating_add(latency(node));
         }
-        Entry {
-            node,
-            uses,
-            level,
-            non_negative: self.has_non_negative_form(node),
-            depth,
-        }
+        Entry { node, uses, level, non_negative: self.has_non_negative_form(node), depth }
     }
 
     fn has_non_negative_form(&self, node: Node) -> bool {

@@ -102,10 +102,7 @@ fn each(a: Sample, b: Sample, f: impl Fn(Dual3_64, Dual3_64) -> Dual3_64) -> [Du
 }
 
 fn arithmetic(graph: &mut Graph, rng: &mut Rng, a: Sample, b: Sample) -> Sample {
-    let (n, p) = (
-        rng.i32(-4..=5),
-        [-2.5, -1.5, -0.5, 0.3, 1.5][rng.usize(..5)],
-    );
+    let (n, p) = (rng.i32(-4..=5), [-2.5, -1.5, -0.5, 0.3, 1.5][rng.usize(..5)]);
     let root = |x: Dual3_64| x.sqrt();
     match rng.usize(..16) {
         0 | 1 => (graph.add(a.0, b.0), each(a, b, |a, b| a + b)),
@@ -116,14 +113,8 @@ fn arithmetic(graph: &mut Graph, rng: &mut Rng, a: Sample, b: Sample) -> Sample 
         11 => (graph.power(a.0, p), a.1.map(|a| a.powf(p))),
         12 => (graph.sqrt(a.0), a.1.map(root)),
         13 => (graph.powf(a.0, b.0), each(a, b, |a, b| a.powd(b))),
-        14 => (
-            graph.binary(Binary::Hypot, a.0, b.0),
-            each(a, b, |a, b| root(a * a + b * b)),
-        ),
-        _ => (
-            graph.binary(Binary::Atan2, a.0, b.0),
-            each(a, b, |a, b| a.atan2(b)),
-        ),
+        14 => (graph.binary(Binary::Hypot, a.0, b.0), each(a, b, |a, b| root(a * a + b * b))),
+        _ => (graph.binary(Binary::Atan2, a.0, b.0), each(a, b, |a, b| a.atan2(b))),
     }
 }
 
@@ -157,20 +148,11 @@ fn kink(graph: &mut Graph, rng: &mut Rng, a: Sample, b: Sample, c: Sample) -> Sa
         0 => (graph.unary(Unary::Abs, a.0), a.1.map(|a| a * x.signum())),
         1 => (graph.binary(Binary::Min, a.0, b.0), smaller),
         2 => (graph.binary(Binary::Max, a.0, b.0), larger),
-        3 => (
-            graph.binary(Binary::Copysign, a.0, b.0),
-            a.1.map(|a| a * (x * y).signum()),
-        ),
-        4 => (
-            graph.binary(Binary::Rem, a.0, b.0),
-            each(a, b, |a, b| a - b * (x / y).trunc()),
-        ),
+        3 => (graph.binary(Binary::Copysign, a.0, b.0), a.1.map(|a| a * (x * y).signum())),
+        4 => (graph.binary(Binary::Rem, a.0, b.0), each(a, b, |a, b| a - b * (x / y).trunc())),
         _ => {
             let condition = graph.binary(Binary::Less, a.0, b.0);
-            (
-                graph.select(condition, c.0, a.0),
-                if x < y { c.1 } else { a.1 },
-            )
+            (graph.select(condition, c.0, a.0), if x < y { c.1 } else { a.1 })
         }
     }
 }

@@ -79,11 +79,7 @@ impl Graph {
             let image = replace(self, id, &images).unwrap_or_else(|| {
                 let mut changed = false;
                 self.each_operand(self.node(id), |a| changed |= images.of(a) != a);
-                if changed {
-                    self.rebuild(id, |a| images.of(a))
-                } else {
-                    id
-                }
+                if changed { self.rebuild(id, |a| images.of(a)) } else { id }
             });
             images.set(id, image);
         }

@@ -47,10 +47,8 @@ pub fn kernel(system: &mut Lowered, rows: &[Row], jacobians: &Jacobians) -> Opti
                 .to_vec(),
         };
         for displacement in displacements.into_iter().flatten() {
-            let stores = [
-                stores(Buffer::Weights, &metric.weights),
-                stores(Buffer::Out, &displacement),
-            ];
+            let stores =
+                [stores(Buffer::Weights, &metric.weights), stores(Buffer::Out, &displacement)];
             programs.push(point_program(graph, stores.concat()));
         }
     }
@@ -116,9 +114,8 @@ fn equations(graph: &mut Graph, rows: &[Row], jacobian: &[Sparse], len: usize) -
 /// The same step from J √D with rows of about unit size. In single precision and SI units,
 /// J D Jᵀ itself would overflow.
 fn equilibrated(graph: &mut Graph, mut rows: Vec<Equation>, metric: &Metric) -> Option<Vec<Id>> {
-    let lengths: Vec<Id> = (0..metric.blocks.len())
-        .map(|component| graph.sqrt(metric.weight(component)))
-        .collect();
+    let lengths: Vec<Id> =
+        (0..metric.blocks.len()).map(|component| graph.sqrt(metric.weight(component))).collect();
     for row in &mut rows {
         let mut sizes = vec![tiny(graph), graph.unary(Unary::Abs, row.residual)];
         for (column, entry) in &mut row.entries {
@@ -131,10 +128,7 @@ fn equilibrated(graph: &mut Graph, mut rows: Vec<Equation>, metric: &Metric) -> 
             *entry = graph.div(*entry, size);
         }
     }
-    let identity = Metric {
-        blocks: vec![0; lengths.len()],
-        weights: vec![Id::ONE],
-    };
+    let identity = Metric { blocks: vec![0; lengths.len()], weights: vec![Id::ONE] };
     let scaled = displacement(graph, &rows, &identity, false)?.into_iter();
     Some(scaled.zip(lengths).map(|(d, l)| graph.mul(d, l)).collect())
 }
@@ -150,11 +144,7 @@ fn displacement(
     let mut columns = vec![Vec::new(); metric.blocks.len()];
     for (row, equation) in equations.iter().enumerate() {
         for &(column, entry) in &equation.entries {
-            let weight = if by_block {
-                Id::ONE
-            } else {
-                metric.weight(column)
-            };
+            let weight = if by_block { Id::ONE } else { metric.weight(column) };
             columns[column].push((row, entry, graph.mul(entry, weight)));
         }
     }
@@ -190,11 +180,7 @@ fn displacement(
     let multipliers = solve(graph, gram, residuals)?;
     let component = |(column, entries): (usize, &Vec<(usize, Id, Id)>)| {
         let sum = graph.dot(entries.iter().map(|&(row, _, a)| (a, multipliers[row])));
-        if by_block {
-            graph.mul(sum, metric.weight(column))
-        } else {
-            sum
-        }
+        if by_block { graph.mul(sum, metric.weight(column)) } else { sum }
     };
     Some(columns.iter().enumerate().map(component).collect())
 }
@@ -207,11 +193,7 @@ fn damped(graph: &mut Graph, diagonal: Vec<Id>, equation: &Equation) -> Vec<Id> 
     });
     let (diagonal, growth) = (graph.sum(diagonal), graph.add(Id::ONE, floor));
     let damping = graph.mul(damping, equation.residual);
-    vec![
-        graph.mul(diagonal, growth),
-        graph.mul(damping, equation.residual),
-        tiny(graph),
-    ]
+    vec![graph.mul(diagonal, growth), graph.mul(damping, equation.residual), tiny(graph)]
 }
 
 fn tiny(graph: &mut Graph) -> Id {

@@ -33,9 +33,7 @@ impl Declared {
         let metric = system.metric.as_deref();
         let zeros = vec![Id::ZERO; system.dynamics.len()];
         let weights: Vec<_> = rows.iter().map(|row| row.value).zip(slopes).collect();
-        let terms = jacobians
-            .derivative
-            .transpose(graph, &weights, Scaling::Shared);
+        let terms = jacobians.derivative.transpose(graph, &weights, Scaling::Shared);
         let gradient = add_terms(graph, &zeros, &terms, None, Scaling::Shared);
         let pull = metric.map(|_| add_terms(graph, &zeros, &terms, metric, Scaling::Shared));
 
@@ -47,18 +45,14 @@ impl Declared {
         let field = |graph: &mut Graph, terms: Columns, scaling| {
             add_terms(graph, &system.dynamics, &terms, metric, scaling)
         };
-        let terms = jacobians
-            .derivative
-            .transpose(graph, &weights, Scaling::Shared);
+        let terms = jacobians.derivative.transpose(graph, &weights, Scaling::Shared);
         let leanest_field = field(graph, terms.clone(), Scaling::Shared);
         let mut fields = vec![leanest_field.clone()];
         if jacobians.is_small() {
             if metric.is_none() {
                 fields.push(factored_field(graph, &system.dynamics, terms));
             }
-            let terms = jacobians
-                .derivative
-                .transpose(graph, &weights, Scaling::Early);
+            let terms = jacobians.derivative.transpose(graph, &weights, Scaling::Early);
             fields.push(field(graph, terms, Scaling::Early));
             for jacobian in &jacobians.candidates {
                 for scaling in [Scaling::Shared, Scaling::Early] {
@@ -68,13 +62,7 @@ impl Declared {
             }
             fields.sort_by_cached_key(|field| program(graph, field).cost());
         }
-        Ok(Some(Declared {
-            lyapunov,
-            gradient,
-            pull,
-            field: fields.swap_remove(0),
-            leanest_field,
-        }))
+        Ok(Some(Declared { lyapunov, gradient, pull, field: fields.swap_remove(0), leanest_field }))
     }
 }
 
@@ -88,10 +76,9 @@ fn potential(
     let slopes: Vec<Term> = match potential {
         Potential::Undeclared => return Ok(None),
         Potential::Custom(function) => return custom(graph, *function, rows, residual).map(Some),
-        Potential::Gains(gains) => rows
-            .iter()
-            .map(|row| Term::scaled(graph, gains[row.quantity], residual(row)))
-            .collect(),
+        Potential::Gains(gains) => {
+            rows.iter().map(|row| Term::scaled(graph, gains[row.quantity], residual(row))).collect()
+        }
         Potential::Matrix(gains) => gains
             .chunks(rows.len().max(1))
             .map(|column| {

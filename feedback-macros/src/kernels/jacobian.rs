@@ -33,11 +33,7 @@ impl Jacobians {
                 return Err(Obstacle::Size);
             }
         }
-        let mut jacobians = Jacobians {
-            derivative,
-            candidates: vec![transposed],
-            dimension,
-        };
+        let mut jacobians = Jacobians { derivative, candidates: vec![transposed], dimension };
         if jacobians.is_small() {
             let forward = jacobians.derivative.rows(graph, values, Scaling::Shared);
             jacobians.candidates.push(forward);

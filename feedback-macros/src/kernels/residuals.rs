@@ -39,12 +39,7 @@ pub fn rows(system: &mut Lowered) -> Vec<Row> {
                 [0, 4].map(|depth| subtract(graph, &uses, value, target, depth).negated_if(negate))
             });
             let [residual, prompt_residual] = residual.map(|id| id.negated_if(negate));
-            rows.push(Row {
-                quantity: index,
-                value,
-                residual,
-                prompt_residual,
-            });
+            rows.push(Row { quantity: index, value, residual, prompt_residual });
         }
     }
     rows

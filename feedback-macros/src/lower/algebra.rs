@@ -23,19 +23,13 @@ impl Matrix {
     }
 
     pub fn inverse_rotation(&self) -> Matrix {
-        if self.is_quaternion() {
-            self.conjugate()
-        } else {
-            self.transpose().of_kind(self.kind)
-        }
+        if self.is_quaternion() { self.conjugate() } else { self.transpose().of_kind(self.kind) }
     }
 }
 
 impl Interpreter<'_> {
     pub fn total(&mut self, terms: &[Id]) -> Id {
-        terms
-            .iter()
-            .fold(Id::ZERO, |sum, &term| self.graph.add(sum, term))
+        terms.iter().fold(Id::ZERO, |sum, &term| self.graph.add(sum, term))
     }
 
     /// Σ aᵢ bᵢ.
@@ -178,10 +172,7 @@ impl Interpreter<'_> {
             let minor = self.minor(matrix, (all ^ (1 << j), all ^ (1 << i)), minors);
             minor.negated_if((i + j) % 2 == 1)
         });
-        Ok((
-            self.is_nonzero(determinant),
-            self.divided(&adjugate, determinant),
-        ))
+        Ok((self.is_nonzero(determinant), self.divided(&adjugate, determinant)))
     }
 
     fn all_rows(&mut self, matrix: &Matrix) -> Outcome<u32> {
@@ -211,10 +202,7 @@ impl Interpreter<'_> {
         let mut pairs = Vec::new();
         for column in (0..matrix.columns).filter(|column| columns & (1 << column) != 0) {
             let rest = self.minor(matrix, (rows ^ (1 << row), columns ^ (1 << column)), known);
-            pairs.push((
-                matrix.at(row, column).negated_if(pairs.len() % 2 == 1),
-                rest,
-            ));
+            pairs.push((matrix.at(row, column).negated_if(pairs.len() % 2 == 1), rest));
         }
         let minor = self.products(pairs);
         known.insert((rows, columns), minor);

@@ -45,11 +45,7 @@ impl<'a> Call<'a> {
             } else {
                 format!("`{}`", self.name)
             };
-            mistake!(
-                "{name} takes {}, not {}",
-                counted(count, "argument"),
-                self.len()
-            );
+            mistake!("{name} takes {}, not {}", counted(count, "argument"), self.len());
         }
         Ok(())
     }
@@ -120,11 +116,7 @@ impl<'a> Interpreter<'a> {
     ) -> Outcome<Value<'a>> {
         let (callee, ends_in_function) = match peel(&call.func) {
             Expr::Path(path) => {
-                let is_from_fn = path
-                    .path
-                    .segments
-                    .last()
-                    .is_some_and(|s| s.ident == "from_fn");
+                let is_from_fn = path.path.segments.last().is_some_and(|s| s.ident == "from_fn");
                 (self.look_up(path)?, is_from_fn)
             }
             other => (Some(self.evaluate(other)?), false),
@@ -154,10 +146,7 @@ impl<'a> Interpreter<'a> {
     ) -> Outcome<Value<'a>> {
         let call = Call {
             name: String::new(),
-            arguments: arguments
-                .into_iter()
-                .map(|value| function.with(value))
-                .collect(),
+            arguments: arguments.into_iter().map(|value| function.with(value)).collect(),
             generics: Vec::new(),
             source: function.source,
             span: match function.value {
@@ -200,10 +189,8 @@ impl<'a> Interpreter<'a> {
                     syn::Pat::Type(typed) => (&*typed.pat, Some(&*typed.ty)),
                     _ => (pattern, ty),
                 };
-                let value = this.expect(
-                    argument,
-                    &ty.map_or(Shape::Unknown, |ty| this.types.shape(ty)),
-                );
+                let value =
+                    this.expect(argument, &ty.map_or(Shape::Unknown, |ty| this.types.shape(ty)));
                 let value = this.recover(argument.source, value)?;
                 this.bind(pattern, value)?;
             }
@@ -242,14 +229,11 @@ impl<'a> Interpreter<'a> {
         match (owner.as_str(), call.name.as_str()) {
             (_, name) if name.starts_with(MACRO_PREFIX) => self.matrix_macro(&call),
             ("", "grad") => self.grad(&call),
-            ("" | "Option", "Some") => call
-                .takes(1)
-                .map(|()| call[0].value.clone().some_if(crate::graph::Id::ONE)),
+            ("" | "Option", "Some") => {
+                call.takes(1).map(|()| call[0].value.clone().some_if(crate::graph::Id::ONE))
+            }
             ("" | "array", "from_fn") => {
-                let len = call
-                    .generics
-                    .get(1)
-                    .and_then(|len| self.types.dimension(len));
+                let len = call.generics.get(1).and_then(|len| self.types.dimension(len));
                 self.construct(&Shape::Array(Box::new(Shape::Unknown), len), call, expected)
             }
             ("Vec", "new" | "with_capacity") => Ok(Value::array([])),
@@ -274,9 +258,7 @@ impl<'a> Interpreter<'a> {
         expected: &Shape,
     ) -> Outcome<Value<'a>> {
         match call.name.as_str() {
-            "from" => call
-                .takes(1)
-                .and_then(|()| self.transform(&call[0].value, owner)),
+            "from" => call.takes(1).and_then(|()| self.transform(&call[0].value, owner)),
             "default" | "zero" => {
                 let zero = self.defer(Form::Default)?;
                 self.convert(&zero, owner)
@@ -320,18 +302,11 @@ impl<'a> Interpreter<'a> {
         let call = Call {
             arguments: self.arguments(&method.args, library::ends_in_function(&name))?,
             name,
-            generics: method
-                .turbofish
-                .iter()
-                .flat_map(|list| &list.args)
-                .collect(),
+            generics: method.turbofish.iter().flat_map(|list| &list.args).collect(),
             source,
             span: method.paren_token.span.join(),
         };
-        let mut receiver = Operand {
-            value: receiver,
-            source: &method.receiver,
-        };
+        let mut receiver = Operand { value: receiver, source: &method.receiver };
         match self.plain(&receiver.value)? {
             Value::Foreign(foreign) => match self.receiver_shape(&foreign, &call) {
                 Some(shape) => receiver.value = self.expect(&receiver, &shape)?,
@@ -361,9 +336,7 @@ impl<'a> Interpreter<'a> {
                 Shape::Unknown,
                 Origin::Constant,
                 "dot" | "cross" | "component_mul" | "component_div",
-            ) => first
-                .filter(|shape| matches!(shape, Shape::Matrix(..)))
-                .map(|shape| shape.free()),
+            ) => first.filter(|shape| matches!(shape, Shape::Matrix(..))).map(|shape| shape.free()),
             (Shape::Unknown, Origin::Constant | Origin::Other, name) => {
                 let is_float = name != "abs"
                     && name != "signum"

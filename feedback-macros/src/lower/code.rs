@@ -194,10 +194,8 @@ impl<'a> Interpreter<'a> {
                 .then(quote_spanned!(span=> > 0.5))
                 .parenthesised(at),
             &Value::Range(start, end) => {
-                let (start, end) = (
-                    Literal::i128_unsuffixed(start),
-                    end.map(Literal::i128_unsuffixed),
-                );
+                let (start, end) =
+                    (Literal::i128_unsuffixed(start), end.map(Literal::i128_unsuffixed));
                 Code::of(quote_spanned!(span=> #start..#end)).parenthesised(at)
             }
             _ if value.shape().flat_len().is_some() => {
@@ -220,11 +218,7 @@ impl<'a> Interpreter<'a> {
                     members = members.join(self.value_code(member, at)?).then(quote!(,));
                 }
                 let is_array = matches!(value, Value::Array(_));
-                let delimiter = if is_array {
-                    Delimiter::Bracket
-                } else {
-                    Delimiter::Parenthesis
-                };
+                let delimiter = if is_array { Delimiter::Bracket } else { Delimiter::Parenthesis };
                 Code::default().group(delimiter, span, members)
             }
             Value::Optional(Id::ZERO, _) => {
@@ -249,33 +243,20 @@ impl<'a> Interpreter<'a> {
 
     /// An array that is a parameter is passed as it is, however large it is and whatever it holds.
     fn parameter_named(&self, value: &Value<'a>) -> Option<&'a syn::Ident> {
-        let found = self
-            .array_parameters
-            .iter()
-            .find(|(_, array)| is_same(array, value));
+        let found = self.array_parameters.iter().find(|(_, array)| is_same(array, value));
         found.map(|(name, _)| *name)
     }
 
     /// A run-time integer as the type `ty`.
     pub fn whole_code(&self, whole: Id, ty: TokenStream, at: Span) -> Code {
         let float = self.load(&Shape::Number, vec![whole], at);
-        float
-            .then(quote_spanned!(generated(at)=> as #ty))
-            .parenthesised(at)
+        float.then(quote_spanned!(generated(at)=> as #ty)).parenthesised(at)
     }
 
     fn load(&self, shape: &Shape, numbers: Vec<Id>, at: Span) -> Code {
-        let (private, float, ty) = (
-            self.private(at),
-            self.float_type(at),
-            self.type_of(shape, at),
-        );
+        let (private, float, ty) = (self.private(at), self.float_type(at), self.type_of(shape, at));
         let span = generated(at);
-        let slice = Code {
-            pieces: vec![Piece::Numbers(numbers, span)],
-            size: 1,
-            runs: true,
-        };
+        let slice = Code { pieces: vec![Piece::Numbers(numbers, span)], size: 1, runs: true };
         Code::of(quote_spanned!(span=> <#ty as #private::Flat<#float>>::load)).call(span, slice)
     }
 }

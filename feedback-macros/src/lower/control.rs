@@ -141,11 +141,7 @@ impl<'a> Interpreter<'a> {
         let outer = self.names.scope;
         let matches = self.test(pattern, &value)?;
         let inner = std::mem::replace(&mut self.names.scope, outer);
-        let outcome = self.branch(
-            matches,
-            |_| Ok(Value::unit()),
-            |this| this.evaluate(otherwise),
-        );
+        let outcome = self.branch(matches, |_| Ok(Value::unit()), |this| this.evaluate(otherwise));
         self.names.scope = inner;
         outcome.map(drop)
     }
@@ -385,12 +381,7 @@ impl<'a> Interpreter<'a> {
         };
         let (guard, variables) = (self.guard, self.names.snapshot());
         self.spend(variables.len())?;
-        self.exits.push(Exit {
-            frame,
-            guard,
-            variables,
-            value,
-        });
+        self.exits.push(Exit { frame, guard, variables, value });
         Err(Stop::Jump)
     }
 }

@@ -92,9 +92,7 @@ impl<'a> Interpreter<'a> {
         shapes: impl Iterator<Item = &'s Shape>,
     ) -> Outcome<List<'a>> {
         self.spend(list.len())?;
-        (list.iter().zip(shapes))
-            .map(|(item, shape)| self.convert(item, shape))
-            .collect()
+        (list.iter().zip(shapes)).map(|(item, shape)| self.convert(item, shape)).collect()
     }
 
     pub fn mismatch(&self, wanted: &Shape, found: &Value<'a>) -> Stop {
@@ -122,10 +120,7 @@ impl<'a> Interpreter<'a> {
             (_, Value::Number(_), _) => self.assumption(),
             _ => String::new(),
         };
-        Stop::Mistake(format!(
-            "expected {wanted}, found {}{advice}",
-            found.describe()
-        ))
+        Stop::Mistake(format!("expected {wanted}, found {}{advice}", found.describe()))
     }
 
     /// Advice for a mismatch that a guess at a type may have caused.
@@ -244,11 +239,7 @@ impl<'a> Interpreter<'a> {
             (Matrix(a), Matrix(b)) if a.shape().free() == b.shape().free() => {
                 self.spend(a.entries.len())?;
                 let merged = a.zip(b, |a, b| self.graph.select(condition, a, b));
-                Matrix(merged.of_kind(if a.kind == b.kind {
-                    a.kind
-                } else {
-                    merged.kind
-                }))
+                Matrix(merged.of_kind(if a.kind == b.kind { a.kind } else { merged.kind }))
             }
             (Array(a), Array(b)) if a.len() == b.len() => Array(self.merge_each(condition, a, b)?),
             (Tuple(a), Tuple(b)) if a.len() == b.len() => Tuple(self.merge_each(condition, a, b)?),
@@ -278,9 +269,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn merge_each(&mut self, condition: Id, a: &List<'a>, b: &List<'a>) -> Outcome<List<'a>> {
-        (a.iter().zip(b.iter()))
-            .map(|(a, b)| self.merge(condition, a, b))
-            .collect()
+        (a.iter().zip(b.iter())).map(|(a, b)| self.merge(condition, a, b)).collect()
     }
 }
 

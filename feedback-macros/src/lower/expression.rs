@@ -104,9 +104,7 @@ impl<'a> Interpreter<'a> {
         let elements: Vec<Operand> = elements.collect::<Outcome<_>>()?;
         let mut shapes = elements.iter().map(|element| element.value.shape());
         let shape = shapes.find(|shape| *shape != Shape::Unknown);
-        let is_checked = shape
-            .as_ref()
-            .is_some_and(|shape| shape.flat_len().is_some());
+        let is_checked = shape.as_ref().is_some_and(|shape| shape.flat_len().is_some());
         let checked = elements.iter().map(|element| match &shape {
             Some(shape) if is_checked => self.expect(element, shape),
             _ => Ok(element.value.clone()),
@@ -156,10 +154,7 @@ impl<'a> Interpreter<'a> {
         };
         let (start, end) = (bound(&range.start), bound(&range.end));
         let closed = i128::from(matches!(range.limits, RangeLimits::Closed(_)));
-        Ok(Value::Range(
-            start?.unwrap_or(0),
-            end?.map(|end| end.saturating_add(closed)),
-        ))
+        Ok(Value::Range(start?.unwrap_or(0), end?.map(|end| end.saturating_add(closed))))
     }
 
     fn unary(&mut self, operator: &UnOp, operand: &'a Expr) -> Outcome<Value<'a>> {

@@ -57,24 +57,12 @@ impl<'a> Interpreter<'a> {
         self.within(&limits::CHAIN, code.size)?;
         self.spend(code.size)?;
         let (origin, guard) = (Origin::Other, self.guard);
-        Ok(Foreign {
-            code,
-            name,
-            span,
-            shape,
-            origin,
-            guard,
-        })
+        Ok(Foreign { code, name, span, shape, origin, guard })
     }
 
     /// Code of unknown type that builds on `base`.
     fn derived(&mut self, base: &Foreign, code: Code, suffix: &str) -> Outcome<Foreign> {
-        self.foreign(
-            code,
-            format!("{}{suffix}", base.name),
-            base.span,
-            Shape::Unknown,
-        )
+        self.foreign(code, format!("{}{suffix}", base.name), base.span, Shape::Unknown)
     }
 
     pub fn constant_in_scope(&self, name: String, tokens: &dyn ToTokens) -> Value<'a> {
@@ -115,9 +103,7 @@ impl<'a> Interpreter<'a> {
         match &shape {
             Shape::Reference(target) if **target != Shape::Unknown => {
                 foreign.shape = Shape::clone(target);
-                foreign.code = Code::of(quote!(*))
-                    .join(foreign.code)
-                    .parenthesised(foreign.span);
+                foreign.code = Code::of(quote!(*)).join(foreign.code).parenthesised(foreign.span);
                 return Ok(self.unfold(foreign)?.borrowed());
             }
             Shape::Reference(_) => foreign.shape = Shape::Unknown,
@@ -167,19 +153,14 @@ impl<'a> Interpreter<'a> {
                 Ok(Value::Bool(self.numbers_of(foreign, code, 1)?[0]))
             }
             Shape::Matrix(Kind::Unit | Kind::Rotation, Some(rows), Some(columns)) => {
-                let code = self
-                    .stated(code, shape, at)
-                    .then(quote_spanned!(span=> .into_inner()));
+                let code = self.stated(code, shape, at).then(quote_spanned!(span=> .into_inner()));
                 let numbers = self.numbers_of(foreign, code, rows.saturating_mul(*columns))?;
                 Ok(Value::from_flat(shape, &numbers))
             }
             Shape::Array(element, Some(len)) => {
                 self.allocate(*len)?;
-                let array = self.stated(
-                    code,
-                    &Shape::Array(Box::new(Shape::Unknown), Some(*len)),
-                    at,
-                );
+                let array =
+                    self.stated(code, &Shape::Array(Box::new(Shape::Unknown), Some(*len)), at);
                 let elements = (0..*len).map(|k| {
                     let index = Code::of(Literal::usize_unsuffixed(k));
                     let code = array.clone().group(Delimiter::Bracket, span, index);
@@ -189,19 +170,13 @@ impl<'a> Interpreter<'a> {
             }
             Shape::Tuple(members) => {
                 let members = members.iter().enumerate().map(|(k, member)| {
-                    let index = syn::Index {
-                        index: k as u32,
-                        span,
-                    };
+                    let index = syn::Index { index: k as u32, span };
                     let code = code.clone().then(quote_spanned!(span=> .#index));
                     self.part(foreign, code, &format!(".{k}"), member)
                 });
                 members.collect::<Outcome<_>>().map(Value::Tuple)
             }
-            _ => mistake!(
-                "the size of `{}` is not known; {STATE_A_LENGTH}",
-                foreign.name
-            ),
+            _ => mistake!("the size of `{}` is not known; {STATE_A_LENGTH}", foreign.name),
         }
     }
 
@@ -239,9 +214,7 @@ impl<'a> Interpreter<'a> {
                 });
                 externals.len() - 1
             });
-            return Ok(self
-                .graph
-                .call(external, Some(foreign.guard), &arguments, len));
+            return Ok(self.graph.call(external, Some(foreign.guard), &arguments, len));
         }
         if let Some(components) = self.parameter_components.get(&text) {
             return Ok(components.clone());
@@ -256,33 +229,25 @@ impl<'a> Interpreter<'a> {
     }
 
     pub fn foreign_field(&mut self, base: &Foreign, member: &Member) -> Outcome<Value<'a>> {
-        let code = base
-            .code
-            .clone()
-            .then(quote_spanned!(member.span()=> .#member));
+        let code = base.code.clone().then(quote_spanned!(member.span()=> .#member));
         let suffix = format!(".{}", member.to_token_stream());
         self.derived(base, code, &suffix).map(Value::from)
     }
 
     pub fn foreign_target(&mut self, base: &Foreign) -> Outcome<Value<'a>> {
         let code = Code::of(quote_spanned!(base.span=> *)).join(base.code.clone());
-        self.derived(base, code.parenthesised(base.span), "")
-            .map(Value::from)
+        self.derived(base, code.parenthesised(base.span), "").map(Value::from)
     }
 
     pub fn foreign_index(&mut self, base: &Foreign, index: &Operand<'a>) -> Outcome<Value<'a>> {
         let (position, suffix) = match index.value {
-            Value::Whole(k) => (
-                self.whole_code(k, quote!(usize), index.source.span()),
-                "[..]".into(),
-            ),
+            Value::Whole(k) => {
+                (self.whole_code(k, quote!(usize), index.source.span()), "[..]".into())
+            }
             Value::Integer(k) => (self.argument_code(index)?, format!("[{k}]")),
             _ => (self.argument_code(index)?, "[..]".into()),
         };
-        let mut code = base
-            .code
-            .clone()
-            .group(Delimiter::Bracket, index.source.span(), position);
+        let mut code = base.code.clone().group(Delimiter::Bracket, index.source.span(), position);
         // A position out of range panics, which a branch that is not taken must not do.
         code.runs |= self.guard != Id::ONE;
         let mut element = self.derived(base, code, &suffix)?;
@@ -300,12 +265,9 @@ impl<'a> Interpreter<'a> {
             Origin::Constant => callee.code.clone(),
             _ => callee.code.clone().parenthesised(callee.span),
         };
-        let code = function
-            .call(call.span, self.arguments_code(call)?)
-            .running();
+        let code = function.call(call.span, self.arguments_code(call)?).running();
         let span = call.source.span();
-        self.foreign(code, callee.name.clone(), span, Shape::Unknown)
-            .map(Value::from)
+        self.foreign(code, callee.name.clone(), span, Shape::Unknown).map(Value::from)
     }
 
     pub fn foreign_method(
@@ -331,9 +293,7 @@ impl<'a> Interpreter<'a> {
             Value::Whole(whole) => self.whole_code(whole, quote!(i128), span),
             _ => self.argument_code(operand)?,
         };
-        let code = code
-            .then(quote_spanned!(generated(span)=> as #ty))
-            .parenthesised(span);
+        let code = code.then(quote_spanned!(generated(span)=> as #ty)).parenthesised(span);
         let name = match &operand.value {
             Value::Foreign(foreign) => foreign.name.clone(),
             _ => format!("as {}", ty.to_token_stream()),
@@ -358,11 +318,7 @@ impl<'a> Interpreter<'a> {
         let Value::Foreign(base) = &left.value else {
             return Err(Stop::Reported);
         };
-        let code = base
-            .code
-            .clone()
-            .then(operator)
-            .join(self.argument_code(right)?);
+        let code = base.code.clone().then(operator).join(self.argument_code(right)?);
         let comparison = self.derived(base, code.parenthesised(base.span), "")?;
         self.foreign_as(&comparison, &Shape::Bool)
     }
@@ -385,10 +341,7 @@ impl<'a> Interpreter<'a> {
     ) -> Outcome<(Id, Value<'a>)> {
         let is_some = self.foreign_matches(base, &quote!(::core::option::Option::Some(_)))?;
         let borrow = is_borrowed.then(|| quote!(.as_ref()));
-        let code = base
-            .code
-            .clone()
-            .then(quote_spanned!(generated(base.span)=> #borrow.unwrap()));
+        let code = base.code.clone().then(quote_spanned!(generated(base.span)=> #borrow.unwrap()));
         let mut content = self.derived(base, code.running(), "")?;
         content.guard = self.and(content.guard, is_some);
         Ok((is_some, content.into()))
@@ -398,10 +351,8 @@ impl<'a> Interpreter<'a> {
         let mut fields = Code::default();
         for field in &literal.fields {
             let (member, value) = (&field.member, self.operand(&field.expr)?);
-            fields = fields
-                .then(quote!(#member:))
-                .join(self.argument_code(&value)?)
-                .then(quote!(,));
+            fields =
+                fields.then(quote!(#member:)).join(self.argument_code(&value)?).then(quote!(,));
         }
         if let Some(rest) = &literal.rest {
             let rest = self.operand(rest)?;
@@ -409,13 +360,8 @@ impl<'a> Interpreter<'a> {
         }
         let span = literal.path.span();
         let code = Code::of(&literal.path).group(Delimiter::Brace, span, fields);
-        (self.foreign(
-            code.parenthesised(span),
-            path_text(&literal.path),
-            span,
-            Shape::Unknown,
-        ))
-        .map(Value::from)
+        (self.foreign(code.parenthesised(span), path_text(&literal.path), span, Shape::Unknown))
+            .map(Value::from)
     }
 }
 

@@ -42,16 +42,10 @@ impl<'a> Interpreter<'a> {
             let lowered = self.attempt(name, |this| {
                 let lowered = this.quantity(quantity, global)?;
                 components += lowered.1.components.len();
-                this.within(&limits::COMPONENTS, components)
-                    .map(|()| lowered)
+                this.within(&limits::COMPONENTS, components).map(|()| lowered)
             });
             let (gain, is_implied) = (quantity.gain.as_ref(), false);
-            held.push(Held {
-                name,
-                gain,
-                is_implied,
-                lowered,
-            });
+            held.push(Held { name, gain, is_implied, lowered });
         }
         for state in states {
             let implied = self.implied(state, &held);
@@ -63,10 +57,7 @@ impl<'a> Interpreter<'a> {
             || held.iter().any(|held| held.gain.is_some());
         let metric = self.metric(attributes, states, is_declared);
         Feedback {
-            quantities: held
-                .into_iter()
-                .filter_map(|held| Some(held.lowered?.1))
-                .collect(),
+            quantities: held.into_iter().filter_map(|held| Some(held.lowered?.1)).collect(),
             potential: potential.unwrap_or(Potential::Undeclared),
             metric,
         }
@@ -79,13 +70,11 @@ impl<'a> Interpreter<'a> {
     ) -> Outcome<(Value<'a>, Quantity)> {
         let (entry, name) = (&quantity.entry, text(&quantity.entry.name));
         let value = self.global(global)?;
-        let outcome = self
-            .settled(&value)
-            .and_then(|value| Ok((self.flatten(&value)?, value)));
+        let outcome = self.settled(&value).and_then(|value| Ok((self.flatten(&value)?, value)));
         let is_option = suggestion(&name, ["gain", "target"]).filter(|_| {
-            outcome.as_ref().map_or(true, |(nodes, _)| {
-                !nodes.iter().any(|&n| self.graph.uses_state(n))
-            })
+            outcome
+                .as_ref()
+                .map_or(true, |(nodes, _)| !nodes.iter().any(|&n| self.graph.uses_state(n)))
         });
         if let (Some(advice), false) = (is_option, value.is_poisoned()) {
             self.is_incomplete = true;
@@ -98,11 +87,7 @@ impl<'a> Interpreter<'a> {
         }
         let (components, value) = self.blame(&entry.value, outcome)?;
         if !components.iter().any(|&node| self.graph.uses_state(node)) {
-            let kind = if quantity.is_constraint {
-                "constraint"
-            } else {
-                "integral"
-            };
+            let kind = if quantity.is_constraint { "constraint" } else { "integral" };
             self.report(
                 &entry.value,
                 format!(
@@ -119,29 +104,18 @@ impl<'a> Interpreter<'a> {
             None if quantity.is_constraint => Hold::Zero,
             None => Hold::Start,
         };
-        Ok((
-            value,
-            Quantity {
-                name,
-                components,
-                hold,
-            },
-        ))
+        Ok((value, Quantity { name, components, hold }))
     }
 
     /// A value with nothing in it left open or borrowed.
     fn settled(&mut self, value: &Value<'a>) -> Outcome<Value<'a>> {
         Ok(match self.settle(value)? {
-            Value::Array(list) => Value::Array(
-                list.iter()
-                    .map(|v| self.settled(v))
-                    .collect::<Outcome<_>>()?,
-            ),
-            Value::Tuple(list) => Value::Tuple(
-                list.iter()
-                    .map(|v| self.settled(v))
-                    .collect::<Outcome<_>>()?,
-            ),
+            Value::Array(list) => {
+                Value::Array(list.iter().map(|v| self.settled(v)).collect::<Outcome<_>>()?)
+            }
+            Value::Tuple(list) => {
+                Value::Tuple(list.iter().map(|v| self.settled(v)).collect::<Outcome<_>>()?)
+            }
             value => value,
         })
     }
@@ -182,21 +156,9 @@ impl<'a> Interpreter<'a> {
             }
             let value = Value::from_flat(&shape, &components);
             let (name, hold) = (text(name), Hold::Zero);
-            Ok((
-                value,
-                Quantity {
-                    name,
-                    components,
-                    hold,
-                },
-            ))
+            Ok((value, Quantity { name, components, hold }))
         });
-        Some(Held {
-            name,
-            gain,
-            is_implied: true,
-            lowered,
-        })
+        Some(Held { name, gain, is_implied: true, lowered })
     }
 
     /// The components of an expression that may use parameters alone.
@@ -215,11 +177,7 @@ impl<'a> Interpreter<'a> {
 
     fn potential(&mut self, attributes: &'a Attributes, held: &[Held<'a>]) -> Option<Potential> {
         let first_gain = held.iter().find_map(|held| held.gain);
-        let ways = [
-            first_gain,
-            attributes.gain_matrix.as_ref(),
-            attributes.lyapunov.as_ref(),
-        ];
+        let ways = [first_gain, attributes.gain_matrix.as_ref(), attributes.lyapunov.as_ref()];
         let mut ways = ways.into_iter().flatten();
         let way = ways.next()?;
         if let Some(second) = ways.next() {
@@ -239,12 +197,8 @@ impl<'a> Interpreter<'a> {
         if attributes.lyapunov.is_some() {
             return self.attempt(way, |this| this.lyapunov(way, held));
         }
-        let lens = held
-            .iter()
-            .map(|held| Some(held.lowered.as_ref()?.1.components.len()));
-        let side = lens
-            .sum::<Option<usize>>()
-            .filter(|_| !self.is_incomplete)?;
+        let lens = held.iter().map(|held| Some(held.lowered.as_ref()?.1.components.len()));
+        let side = lens.sum::<Option<usize>>().filter(|_| !self.is_incomplete)?;
         self.attempt(way, |this| {
             let role = format!(
                 "the gain matrix, which has a row for each of the quantities' {side} components"
@@ -279,10 +233,7 @@ impl<'a> Interpreter<'a> {
         let mut gains = Vec::new();
         for held in held {
             let name = held.name;
-            gains.push(
-                held.gain
-                    .and_then(|gain| self.attempt(gain, |this| this.gain(gain, name))),
-            );
+            gains.push(held.gain.and_then(|gain| self.attempt(gain, |this| this.gain(gain, name))));
             if held.gain.is_none() && !held.is_implied && !self.is_incomplete {
                 self.report(
                     name,
@@ -295,9 +246,7 @@ impl<'a> Interpreter<'a> {
         }
         let largest = (gains.iter().flatten().copied())
             .reduce(|a, b| self.graph.binary(Binary::Max, a, b))?;
-        Some(Potential::Gains(
-            gains.iter().map(|gain| gain.unwrap_or(largest)).collect(),
-        ))
+        Some(Potential::Gains(gains.iter().map(|gain| gain.unwrap_or(largest)).collect()))
     }
 
     fn gain(&mut self, gain: &'a Expr, name: &syn::Ident) -> Outcome<Id> {

@@ -12,12 +12,7 @@ impl<'a> Interpreter<'a> {
         let scalar = self.number(&call[0]);
         let variable = self.settle(&call[1].value)?;
         let components = (self.flatten(&variable).ok())
-            .and_then(|nodes| {
-                nodes
-                    .iter()
-                    .map(|node| self.state.get(node).copied())
-                    .collect()
-            })
+            .and_then(|nodes| nodes.iter().map(|node| self.state.get(node).copied()).collect())
             .filter(|_| variable.shape().flat_len().is_some());
         let Some(components) = components else {
             self.report(
@@ -41,9 +36,6 @@ impl<'a> Interpreter<'a> {
             };
             self.gradients.insert(key.clone(), gradient);
         }
-        Ok(Value::from_flat(
-            &variable.shape().free(),
-            &self.gradients[&key],
-        ))
+        Ok(Value::from_flat(&variable.shape().free(), &self.gradients[&key]))
     }
 }

@@ -50,16 +50,12 @@ impl<'a> Interpreter<'a> {
         let (mut metric, mut start) = (Vec::new(), 0);
         for (side, block) in blocks {
             let entries = match block {
-                Some(block) => self
-                    .attempt(block, |this| this.metric_block(block, side))
-                    .unwrap_or_default(),
+                Some(block) => {
+                    self.attempt(block, |this| this.metric_block(block, side)).unwrap_or_default()
+                }
                 None => (0..side).map(|k| (k, k, Id::ONE)).collect(),
             };
-            metric.extend(
-                entries
-                    .into_iter()
-                    .map(|(i, j, entry)| (start + i, start + j, entry)),
-            );
+            metric.extend(entries.into_iter().map(|(i, j, entry)| (start + i, start + j, entry)));
             start += side;
         }
         Some(metric)

@@ -102,11 +102,7 @@ impl State<'_> {
             _ => Element::Scalar,
         };
         let name = self.field.name.clone();
-        StateField {
-            name,
-            arrays,
-            element,
-        }
+        StateField { name, arrays, element }
     }
 }
 
@@ -184,15 +180,9 @@ impl<'a> Interpreter<'a> {
         let generics = &self.outline.item.generics;
         mentions(ty.to_token_stream(), &|name| {
             name == "Self"
-                || generics
-                    .type_params()
-                    .any(|parameter| parameter.ident == *name)
-                || generics
-                    .const_params()
-                    .any(|parameter| parameter.ident == *name)
-                || generics
-                    .lifetimes()
-                    .any(|parameter| parameter.lifetime.ident == *name)
+                || generics.type_params().any(|parameter| parameter.ident == *name)
+                || generics.const_params().any(|parameter| parameter.ident == *name)
+                || generics.lifetimes().any(|parameter| parameter.lifetime.ident == *name)
         })
     }
 
@@ -231,11 +221,7 @@ impl<'a> Interpreter<'a> {
                 let state = self.attempt(field.written(), |this| this.state_field(field));
                 let (shape, components) = state.unwrap_or((Shape::Unknown, Vec::new()));
                 meaning = Meaning::Known(Value::from_flat(&shape, &components));
-                states.push(State {
-                    field,
-                    shape,
-                    components,
-                });
+                states.push(State { field, shape, components });
             }
             self.names.add_global(text(&field.name), meaning);
         }
@@ -263,10 +249,8 @@ impl<'a> Interpreter<'a> {
                 let start = self.state.len();
                 self.within(&limits::STATE, start.saturating_add(len))?;
                 let positions = start as u32..(start + len) as u32;
-                let components: Vec<Id> = positions
-                    .clone()
-                    .map(|k| self.graph.input(Input::State(k)))
-                    .collect();
+                let components: Vec<Id> =
+                    positions.clone().map(|k| self.graph.input(Input::State(k))).collect();
                 self.state.extend(components.iter().copied().zip(positions));
                 return Ok((shape, components));
             }
@@ -278,9 +262,7 @@ impl<'a> Interpreter<'a> {
                 )
             }
             None if mentions(field.written().to_token_stream(), &|name| {
-                ["Vec", "DVector", "DMatrix", "Dyn"]
-                    .iter()
-                    .any(|sized| name == sized)
+                ["Vec", "DVector", "DMatrix", "Dyn"].iter().any(|sized| name == sized)
             }) =>
             {
                 "the macro needs a fixed size, such as an array's; for a size that \
@@ -301,11 +283,7 @@ impl<'a> Interpreter<'a> {
         let defines = &declaration.attributes.defines;
         for define in defines {
             let name = text(&define.name);
-            if declaration
-                .fields
-                .iter()
-                .any(|field| text(&field.name) == name)
-            {
+            if declaration.fields.iter().any(|field| text(&field.name) == name) {
                 self.report(&define.name, format!("`{name}` is already a field"));
             }
         }
@@ -338,10 +316,9 @@ impl<'a> Interpreter<'a> {
             let name = text(&entry.name);
             match names.iter().position(|known| *known == name) {
                 Some(k) if found[k].is_none() => found[k] = Some(entry),
-                Some(_) => self.report(
-                    &entry.name,
-                    format!("the {what} of `{name}` is given twice"),
-                ),
+                Some(_) => {
+                    self.report(&entry.name, format!("the {what} of `{name}` is given twice"))
+                }
                 None if states.is_empty() => {}
                 None => {
                     all_found = false;
@@ -384,10 +361,7 @@ impl<'a> Interpreter<'a> {
                 continue;
             };
             if let Some(stated) = &entry.stated {
-                self.errors.push(Error::new(
-                    stated.span(),
-                    "a rate takes its type from its field",
-                ));
+                self.errors.push(Error::new(stated.span(), "a rate takes its type from its field"));
             }
             let rate = self.attempt(&entry.name, |this| match state.shape {
                 Shape::Unknown => this.entry(entry).map(|_| Vec::new()),

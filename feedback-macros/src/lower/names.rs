@@ -170,9 +170,7 @@ impl<'a> Names<'a> {
     fn all(&self) -> impl Iterator<Item = &str> {
         let variables = self.visible().map(|i| self.variables[i].name.symbol);
         let globals = self.globals.iter().map(|global| global.symbol);
-        variables
-            .chain(globals)
-            .map(|symbol| self.texts[symbol].as_str())
+        variables.chain(globals).map(|symbol| self.texts[symbol].as_str())
     }
 }
 
@@ -249,12 +247,7 @@ impl<'a> Interpreter<'a> {
         }
         let text = path_text(&path.path);
         let owner = text.rsplit_once("::").map(|(owner, name)| {
-            (
-                owner
-                    .trim_start_matches("std::")
-                    .trim_start_matches("core::"),
-                name,
-            )
+            (owner.trim_start_matches("std::").trim_start_matches("core::"), name)
         });
         if let Some((owner, name)) = owner
             && owner == self.types.float
@@ -270,11 +263,7 @@ impl<'a> Interpreter<'a> {
         let is_single = owner.is_none() && path.qself.is_none();
         let is_constant =
             !text.chars().any(char::is_lowercase) && text.chars().any(char::is_uppercase);
-        let is_miscased = || {
-            self.names
-                .all()
-                .any(|known| known.eq_ignore_ascii_case(&text))
-        };
+        let is_miscased = || self.names.all().any(|known| known.eq_ignore_ascii_case(&text));
         if !is_single || is_constant || text.starts_with(char::is_uppercase) && !is_miscased() {
             return Ok(self.constant_in_scope(text, source));
         }
@@ -297,13 +286,7 @@ impl<'a> Interpreter<'a> {
 
 /// These are known now, because several are not finite, as a parameter has to be.
 fn float_constant(float: &str, name: &str) -> Option<f64> {
-    let of = |single: f32, double: f64| {
-        Some(if float == "f32" {
-            single.into()
-        } else {
-            double
-        })
-    };
+    let of = |single: f32, double: f64| Some(if float == "f32" { single.into() } else { double });
     match name {
         "INFINITY" => Some(f64::INFINITY),
         "NEG_INFINITY" => Some(f64::NEG_INFINITY),

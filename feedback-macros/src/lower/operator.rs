@@ -65,10 +65,7 @@ impl Operator {
 
     fn compares(self) -> bool {
         use Operator::*;
-        matches!(
-            self,
-            Equal | Unequal | Less | LessEqual | Greater | GreaterEqual
-        )
+        matches!(self, Equal | Unequal | Less | LessEqual | Greater | GreaterEqual)
     }
 }
 
@@ -144,10 +141,7 @@ impl<'a> Interpreter<'a> {
         if waits {
             return self.defer(Form::Binary(operator, a, b));
         }
-        let (a, b) = (
-            self.beside(operator, &a, &b)?,
-            self.beside(operator, &b, &a)?,
-        );
+        let (a, b) = (self.beside(operator, &a, &b)?, self.beside(operator, &b, &a)?);
         let result = match (&a, &b) {
             (&Value::Number(a), &Value::Number(b)) => self.on_numbers(operator, a, b),
             (&Value::Integer(a), &Value::Integer(b)) => Some(on_integers(operator, a, b)?),
@@ -269,10 +263,7 @@ impl<'a> Interpreter<'a> {
             Operator::Sub if alike => Some(self.difference(a, b).into()),
             Operator::Equal | Operator::Unequal if alike && a.kind != Kind::UnitQuaternion => {
                 let equal = a.zip(b, |a, b| self.graph.binary(Binary::Equal, a, b));
-                let all = equal
-                    .entries
-                    .iter()
-                    .fold(Id::ONE, |all, &e| self.and(all, e));
+                let all = equal.entries.iter().fold(Id::ONE, |all, &e| self.and(all, e));
                 self.compare(operator, all, Id::ONE)
             }
             Operator::Mul => self.compose(a, b)?.map(Value::Matrix),
@@ -298,10 +289,7 @@ impl<'a> Interpreter<'a> {
             (Xor, ..) => "; for a power, write `.powi(n)` or `.powf(p)`".into(),
             (_, Shape::Integer, Shape::Integer) => " that are known only at run time".into(),
             (_, Shape::Integer, _) | (_, _, Shape::Integer) => {
-                format!(
-                    "; write a float such as `2.0`, or convert with `as {}`",
-                    self.types.float
-                )
+                format!("; write a float such as `2.0`, or convert with `as {}`", self.types.float)
             }
             (_, Shape::Matrix(_, Some(1), Some(1)), _)
             | (_, _, Shape::Matrix(_, Some(1), Some(1))) => {
@@ -336,19 +324,11 @@ impl<'a> Interpreter<'a> {
     }
 
     pub fn and(&mut self, a: Id, b: Id) -> Id {
-        if b == Id::ONE {
-            a
-        } else {
-            self.graph.select(a, b, Id::ZERO)
-        }
+        if b == Id::ONE { a } else { self.graph.select(a, b, Id::ZERO) }
     }
 
     pub fn or(&mut self, a: Id, b: Id) -> Id {
-        if b == Id::ZERO {
-            a
-        } else {
-            self.graph.select(a, Id::ONE, b)
-        }
+        if b == Id::ZERO { a } else { self.graph.select(a, Id::ONE, b) }
     }
 }
 

@@ -19,10 +19,7 @@ impl<'a> Interpreter<'a> {
         let matches = self.test(pattern, &value);
         self.is_binding = false;
         if matches? != Id::ONE && !value.is_poisoned() {
-            self.report(
-                pattern,
-                "this pattern may not match; use `if let` or `match`",
-            );
+            self.report(pattern, "this pattern may not match; use `if let` or `match`");
         }
         Ok(())
     }
@@ -139,10 +136,7 @@ impl<'a> Interpreter<'a> {
 
     /// Rust tells a constant from a new variable by looking the name up. This goes by its case.
     fn is_constant_pattern(&self, name: &PatIdent, value: &Value<'a>) -> bool {
-        let is_discrete = matches!(
-            value,
-            Value::Integer(_) | Value::Whole(_) | Value::Foreign(_)
-        );
+        let is_discrete = matches!(value, Value::Integer(_) | Value::Whole(_) | Value::Foreign(_));
         is_discrete && !self.is_binding && name.ident.to_string().starts_with(char::is_uppercase)
     }
 
@@ -204,9 +198,8 @@ impl<'a> Interpreter<'a> {
         if rest.is_some() && matches!(self.plain(value), Ok(Value::Foreign(_))) {
             mistake!("state this value's type, so that `..` has a length");
         }
-        let Some(skipped) = (members.len() + 1)
-            .checked_sub(patterns.len())
-            .filter(|&n| n == 1 || rest.is_some())
+        let Some(skipped) =
+            (members.len() + 1).checked_sub(patterns.len()).filter(|&n| n == 1 || rest.is_some())
         else {
             mistake!(
                 "this pattern takes {}, but the value is {}",

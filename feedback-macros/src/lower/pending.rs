@@ -66,10 +66,7 @@ impl<'a> Interpreter<'a> {
         };
         let is_arithmetic = matches!(form, Form::Binary(..) | Form::Negative(_));
         let weight = |value: &Value| if value.is_open() { value.extent().0 } else { 1 };
-        let extent = (
-            operands.iter().map(weight).sum::<usize>().max(1),
-            operands.depth,
-        );
+        let extent = (operands.iter().map(weight).sum::<usize>().max(1), operands.depth);
         let pending = Pending { form, extent };
         if is_arithmetic && extent.0.max(extent.1) > LONGEST_WAIT {
             return self.resolve(&pending, &Shape::Unknown);
@@ -86,9 +83,9 @@ impl<'a> Interpreter<'a> {
             _ => this.settle(value),
         };
         match &pending.form {
-            Form::Construct(site) => self.revisit(site, |this| {
-                this.construct_now(&site.owner, &site.call, shape)
-            }),
+            Form::Construct(site) => {
+                self.revisit(site, |this| this.construct_now(&site.owner, &site.call, shape))
+            }
             Form::Into(value) => self.transform(value, shape),
             Form::Negative(value) => {
                 let value = operand(self, value)?;
@@ -140,13 +137,7 @@ impl<'a> Interpreter<'a> {
         pending: &Pending<'a>,
         index: &Operand<'a>,
     ) -> Outcome<Option<Value<'a>>> {
-        let Form::Construct(
-            site @ Site {
-                owner: Shape::Array(..),
-                ..
-            },
-        ) = &pending.form
-        else {
+        let Form::Construct(site @ Site { owner: Shape::Array(..), .. }) = &pending.form else {
             return Ok(None);
         };
         let position = Value::count(self.count(index)?);
@@ -168,9 +159,7 @@ impl<'a> Interpreter<'a> {
                     Kind::Rotation | Kind::UnitQuaternion if number == Id::ZERO => {
                         super::library::identity(kind, rows, columns).into()
                     }
-                    _ => Matrix::from_fn(rows, columns, |_, _| number)
-                        .of_kind(kind)
-                        .into(),
+                    _ => Matrix::from_fn(rows, columns, |_, _| number).of_kind(kind).into(),
                 }
             }
             Shape::Array(element, Some(len)) => {
@@ -211,10 +200,7 @@ impl<'a> Interpreter<'a> {
                 if size.0 * size.1 != entries.len() || kind != kind.free() {
                     return Err(self.mismatch(shape, &value));
                 }
-                self.convert(
-                    &Matrix::new(size.0, size.1, entries).of_kind(kind).into(),
-                    shape,
-                )
+                self.convert(&Matrix::new(size.0, size.1, entries).of_kind(kind).into(), shape)
             }
             (Value::Matrix(matrix), Shape::Array(element, _)) => {
                 let numbers = |entries: &[Id]| Value::array(entries.iter().map(|&n| n.into()));

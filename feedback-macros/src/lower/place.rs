@@ -41,9 +41,9 @@ impl Step {
             (_, Value::Reference(target)) => Some(self.of(target)),
             (Step::Member(k), Value::Array(list) | Value::Tuple(list)) => list.get(k).cloned(),
             (Step::Member(k), Value::Matrix(matrix)) => matrix.entries.get(k).map(|&n| n.into()),
-            (Step::Slice(start, end), Value::Array(list)) => list
-                .get(start..end)
-                .map(|slice| Value::array(slice.iter().cloned())),
+            (Step::Slice(start, end), Value::Array(list)) => {
+                list.get(start..end).map(|slice| Value::array(slice.iter().cloned()))
+            }
             (Step::Block(corner, size), Value::Matrix(matrix)) => {
                 Some(matrix.block(corner, size).into())
             }
@@ -71,15 +71,9 @@ impl Step {
             }
             (Step::Member(k), Value::Matrix(m), Value::Number(number)) => {
                 let entry = |i, j| {
-                    if j * m.rows + i == k {
-                        number
-                    } else {
-                        m.at(i, j)
-                    }
+                    if j * m.rows + i == k { number } else { m.at(i, j) }
                 };
-                Matrix::from_fn(m.rows, m.columns, entry)
-                    .of_kind(m.kind)
-                    .into()
+                Matrix::from_fn(m.rows, m.columns, entry).of_kind(m.kind).into()
             }
             (Step::Block((row, column), _), Value::Matrix(m), Value::Matrix(block)) => {
                 let entry = |i: usize, j: usize| match (i.wrapping_sub(row), j.wrapping_sub(column))
@@ -87,9 +81,7 @@ impl Step {
                     (i, j) if i < block.rows && j < block.columns => block.at(i, j),
                     _ => m.at(i, j),
                 };
-                Matrix::from_fn(m.rows, m.columns, entry)
-                    .of_kind(m.kind)
-                    .into()
+                Matrix::from_fn(m.rows, m.columns, entry).of_kind(m.kind).into()
             }
             _ => Value::Poison,
         }
@@ -122,11 +114,8 @@ impl<'a> Interpreter<'a> {
             (Member::Named(name), _) => name.to_string(),
         };
         let Value::Matrix(m) = whole else {
-            let advice = if let Value::Number(_) = whole {
-                self.assumption()
-            } else {
-                String::new()
-            };
+            let advice =
+                if let Value::Number(_) = whole { self.assumption() } else { String::new() };
             mistake!("{} has no field `{name}`{advice}", whole.describe());
         };
         let letters = match m.size() {
@@ -142,9 +131,7 @@ impl<'a> Interpreter<'a> {
                     && usize::from(i - b'1') < m.rows
                     && usize::from(j - b'1') < m.columns =>
             {
-                Ok(Step::Member(
-                    usize::from(j - b'1') * m.rows + usize::from(i - b'1'),
-                ))
+                Ok(Step::Member(usize::from(j - b'1') * m.rows + usize::from(i - b'1')))
             }
             _ => {
                 let fields: Vec<String> = letters.chars().map(|c| format!("`{c}`")).collect();
@@ -195,9 +182,7 @@ impl<'a> Interpreter<'a> {
                 let i = self.integer(&index.with(pair[0].clone()))?;
                 let j = self.integer(&index.with(pair[1].clone()))?;
                 if (0..m.rows as i128).contains(&i) && (0..m.columns as i128).contains(&j) {
-                    return Ok(Position::Known(Step::Member(
-                        j as usize * m.rows + i as usize,
-                    )));
+                    return Ok(Position::Known(Step::Member(j as usize * m.rows + i as usize)));
                 }
                 format!("({i}, {j})")
             }
@@ -232,19 +217,16 @@ impl<'a> Interpreter<'a> {
     /// The place that an expression names.
     pub fn place(&mut self, expression: &'a Expr) -> Outcome<Place> {
         let outcome = match peel(expression) {
-            Expr::Path(path) => match path
-                .path
-                .get_ident()
-                .and_then(|name| self.names.variable(name))
-            {
-                Some(variable) => Ok(Place {
-                    variable,
-                    steps: Vec::new(),
-                }),
-                None => self.temporary(expression).and_then(|_| {
-                    mistake!("only a local variable can change; copy this into one with `let mut`")
-                }),
-            },
+            Expr::Path(path) => {
+                match path.path.get_ident().and_then(|name| self.names.variable(name)) {
+                    Some(variable) => Ok(Place { variable, steps: Vec::new() }),
+                    None => self.temporary(expression).and_then(|_| {
+                        mistake!(
+                            "only a local variable can change; copy this into one with `let mut`"
+                        )
+                    }),
+                }
+            }
             Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => self.target(&unary.expr),
             Expr::Field(field) => self.target(&field.base).and_then(|place| {
                 let whole = self.settle_at(&place)?;
@@ -280,10 +262,7 @@ impl<'a> Interpreter<'a> {
         let value = self.evaluate(expression)?;
         self.plain(&value)?;
         let variable = self.names.declare_temporary(value);
-        Ok(Place {
-            variable,
-            steps: Vec::new(),
-        })
+        Ok(Place { variable, steps: Vec::new() })
     }
 
     /// The same, or the place that it refers to if it holds a mutable reference.
@@ -361,11 +340,7 @@ impl<'a> Interpreter<'a> {
         };
         let members = self.members(&operand.value, targets.len(), is_tuple)?;
         if members.len() != targets.len() {
-            mistake!(
-                "this assigns {} to {} places",
-                operand.value.describe(),
-                targets.len()
-            );
+            mistake!("this assigns {} to {} places", operand.value.describe(), targets.len());
         }
         (targets.iter().zip(members))
             .try_for_each(|(target, member)| self.assign_to(target, &operand.with(member)))

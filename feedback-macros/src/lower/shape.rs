@@ -149,10 +149,8 @@ enum Side {
 /// The nalgebra type of this name.
 fn matrix_type(name: &str) -> Option<(Kind, Side, Side)> {
     use Side::{Argument, Is};
-    let (family, sides) = name.split_at(
-        name.find(|c: char| c.is_ascii_digit())
-            .unwrap_or(name.len()),
-    );
+    let (family, sides) =
+        name.split_at(name.find(|c: char| c.is_ascii_digit()).unwrap_or(name.len()));
     let side = |digit: u8| Is(usize::from(digit - b'0'));
     Some(match (family, sides.as_bytes()) {
         ("Vector", &[n @ b'1'..=b'6']) => (Kind::Plain, side(n), Is(1)),

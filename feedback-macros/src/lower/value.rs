@@ -230,10 +230,7 @@ impl From<Matrix> for Value<'_> {
 impl<'a> Operand<'a> {
     /// Another value that is blamed on the same tokens.
     pub fn with(&self, value: Value<'a>) -> Self {
-        Operand {
-            value,
-            source: self.source,
-        }
+        Operand { value, source: self.source }
     }
 }
 
@@ -260,12 +257,7 @@ impl<'a> std::ops::Deref for List<'a> {
 
 impl Matrix {
     pub fn new(rows: usize, columns: usize, entries: impl Into<Rc<[Id]>>) -> Matrix {
-        Matrix {
-            kind: Kind::Plain,
-            rows,
-            columns,
-            entries: entries.into(),
-        }
+        Matrix { kind: Kind::Plain, rows, columns, entries: entries.into() }
     }
 
     pub fn column(entries: &[Id]) -> Matrix {
@@ -273,9 +265,7 @@ impl Matrix {
     }
 
     pub fn from_fn(rows: usize, columns: usize, mut at: impl FnMut(usize, usize) -> Id) -> Matrix {
-        let entries: Rc<[Id]> = (0..rows * columns)
-            .map(|k| at(k % rows, k / rows))
-            .collect();
+        let entries: Rc<[Id]> = (0..rows * columns).map(|k| at(k % rows, k / rows)).collect();
         Matrix::new(rows, columns, entries)
     }
 
@@ -289,10 +279,7 @@ impl Matrix {
     }
 
     pub fn of_kind(&self, kind: Kind) -> Matrix {
-        Matrix {
-            kind,
-            ..self.clone()
-        }
+        Matrix { kind, ..self.clone() }
     }
 
     /// Other entries in the same grid.

@@ -59,11 +59,8 @@ fn entry(input: ParseStream, entries: &mut Vec<Entry>) -> syn::Result<()> {
     if !at_name(input) {
         return Err(input.error("expected `name = expression`"));
     }
-    let mut entry = Entry {
-        name: input.parse()?,
-        stated: None,
-        value: Expr::Verbatim(TokenStream::new()),
-    };
+    let mut entry =
+        Entry { name: input.parse()?, stated: None, value: Expr::Verbatim(TokenStream::new()) };
     let outcome = after_name(input, &mut entry);
     entries.push(entry);
     outcome

@@ -13,15 +13,8 @@ pub use tokens::MACRO_PREFIX;
 
 use crate::lowered::{Outline, Precision};
 
-const ATTRIBUTES: [&str; 7] = [
-    "define",
-    "dynamics",
-    "integral",
-    "constraint",
-    "gain_matrix",
-    "lyapunov",
-    "metric",
-];
+const ATTRIBUTES: [&str; 7] =
+    ["define", "dynamics", "integral", "constraint", "gain_matrix", "lyapunov", "metric"];
 
 /// Everything that the user wrote.
 pub struct Declaration {
@@ -85,26 +78,15 @@ pub fn declaration(
     };
 
     let mut attributes = Attributes::default();
-    item.attrs
-        .retain(|attribute| !attributes.read(attribute, errors));
-    let fields: Vec<Field> = (item.fields.iter_mut())
-        .filter_map(|field| Field::read(field, errors))
-        .collect();
+    item.attrs.retain(|attribute| !attributes.read(attribute, errors));
+    let fields: Vec<Field> =
+        (item.fields.iter_mut()).filter_map(|field| Field::read(field, errors)).collect();
     let state_fields: Vec<usize> = (0..fields.len()).filter(|&i| fields[i].is_state).collect();
     let precision = (state_fields.iter().map(|&i| &fields[i]))
         .find_map(|field| precision(field.written().to_token_stream()))
         .unwrap_or(Precision::Double);
-    let outline = Outline {
-        runtime,
-        item,
-        state_fields,
-        precision,
-    };
-    Ok(Declaration {
-        outline,
-        fields,
-        attributes,
-    })
+    let outline = Outline { runtime, item, state_fields, precision };
+    Ok(Declaration { outline, fields, attributes })
 }
 
 fn runtime(input: ParseStream) -> syn::Result<syn::Path> {
@@ -240,12 +222,7 @@ impl Attributes {
                 }
                 Some(quantity) if name == "target" => &mut quantity.target,
                 _ => {
-                    read.push(Quantity {
-                        entry,
-                        is_constraint,
-                        gain: None,
-                        target: None,
-                    });
+                    read.push(Quantity { entry, is_constraint, gain: None, target: None });
                     continue;
                 }
             };

@@ -179,11 +179,7 @@ impl Expansion<'_> {
         if p > 0.0 || self.divides(base, p) {
             let whole = self.graph.repeated_product(x, p.abs() as u64);
             let power = self.graph.product(whole, root);
-            return if p > 0.0 {
-                power
-            } else {
-                self.quotient(Id::ONE, power)
-            };
+            return if p > 0.0 { power } else { self.quotient(Id::ONE, power) };
         }
         // √x · (1/x)ⁿ lets the root and the division overlap.
         let reciprocal = self.quotient(Id::ONE, x);

@@ -35,11 +35,7 @@ pub struct Store {
 
 /// Stores of `values` to the start of a buffer.
 pub fn stores(buffer: Buffer, values: &[Id]) -> Vec<Store> {
-    let store = |(index, &value)| Store {
-        buffer,
-        index,
-        value,
-    };
+    let store = |(index, &value)| Store { buffer, index, value };
     values.iter().enumerate().map(store).collect()
 }
 
@@ -80,12 +76,10 @@ impl Program {
         }
         // The results of a call follow it at once.
         program.steps.reverse();
-        program
-            .steps
-            .sort_by_key(|&id| match program.graph.node(id) {
-                Node::Output(call, _) => call,
-                _ => id,
-            });
+        program.steps.sort_by_key(|&id| match program.graph.node(id) {
+            Node::Output(call, _) => call,
+            _ => id,
+        });
         program.uses = uses;
         program
     }
@@ -128,10 +122,7 @@ impl Program {
 
     /// A rough time in half cycles, for choosing among programs with the same results.
     pub fn cost(&self) -> usize {
-        let depths = self
-            .stores
-            .iter()
-            .map(|store| self.graph.depth(store.value));
+        let depths = self.stores.iter().map(|store| self.graph.depth(store.value));
         let latency = 2 * depths.max().unwrap_or(0) as usize;
         let issue = |&id: &Id| match self.graph.node(id) {
             Node::Unary(Unary::Root, _) | Node::Binary(Binary::Quotient, ..) => 8,

@@ -15,11 +15,7 @@ impl Program {
                 Node::Add(a, b) if sign(a) != sign(b) || self.absorbs(a) || self.absorbs(b) => wish,
                 Node::Add(a, _) => sign(a),
                 Node::Mul(a, b) | Node::Binary(Binary::Quotient, a, b) => {
-                    if self.absorbs(a) || self.absorbs(b) {
-                        wish
-                    } else {
-                        sign(a) != sign(b)
-                    }
+                    if self.absorbs(a) || self.absorbs(b) { wish } else { sign(a) != sign(b) }
                 }
                 _ => false,
             };

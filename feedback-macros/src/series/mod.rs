@@ -56,9 +56,7 @@ pub fn expand(graph: &mut Graph, field: &[Id], externals: &[External]) -> Result
         .map(|through_shared| monomials::normalise(graph, field, through_shared))
         .to_vec();
     forms.dedup();
-    let expansions = forms
-        .into_iter()
-        .map(|rates| (recurrence::expand(graph, &rates), rates));
+    let expansions = forms.into_iter().map(|rates| (recurrence::expand(graph, &rates), rates));
     let (expansion, rates) = expansions
         .min_by_key(|(expansion, _)| expansion.convolutions.len())
         .expect("there is at least one form");
@@ -117,11 +115,7 @@ fn arrange(
     let mut places = std::collections::BTreeMap::new();
     let mut store = |index: usize, value| {
         sources[index] = *places.entry(value).or_insert(index);
-        outputs.push(Store {
-            buffer: Buffer::Row,
-            index,
-            value,
-        });
+        outputs.push(Store { buffer: Buffer::Row, index, value });
     };
     for (slot, &convolution) in products.iter().enumerate() {
         slots[convolution] = slot;
@@ -138,12 +132,5 @@ fn arrange(
         Input::Sum(convolution) => Input::Sum(slots[convolution as usize] as u32),
         other => other,
     });
-    Series {
-        analytic,
-        products: products.len(),
-        squares: squares.len(),
-        sources,
-        rates,
-        next,
-    }
+    Series { analytic, products: products.len(), squares: squares.len(), sources, rates, next }
 }

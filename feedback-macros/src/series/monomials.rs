@@ -60,9 +60,7 @@ pub fn normalise(graph: &mut Graph, field: &[Id], through_shared: bool) -> Vec<I
             let base = base(graph, factor);
             (Reverse(popularity[&base]), base)
         });
-        let groups: Vec<_> = factors
-            .chunk_by(|&a, &b| base(graph, a) == base(graph, b))
-            .collect();
+        let groups: Vec<_> = factors.chunk_by(|&a, &b| base(graph, a) == base(graph, b)).collect();
         let mut product = Id::ONE;
         for group in groups {
             let power = (group.iter()).fold(Id::ONE, |power, &x| graph.mul(power, images.of(x)));

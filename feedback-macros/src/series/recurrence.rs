@@ -73,10 +73,7 @@ pub fn expand(graph: &mut Graph, field: &[Id]) -> Expansion {
     while let Some(&operands) = expander.convolutions.get(convolutions.len()) {
         convolutions.push(operands.map(|operand| expander.resolve(operand)));
     }
-    Expansion {
-        rates,
-        convolutions,
-    }
+    Expansion { rates, convolutions }
 }
 
 impl Expander<'_> {
@@ -118,12 +115,7 @@ impl Expander<'_> {
                 Node::Power(base, p) if alone && p.get() == -1.0 => (base, true),
                 _ => (partial.a, false),
             };
-            Link {
-                operand,
-                weight: partial.scale,
-                factor,
-                divides,
-            }
+            Link { operand, weight: partial.scale, factor, divides }
         };
         partials.into_iter().map(link).collect()
     }
@@ -352,11 +344,7 @@ impl Expander<'_> {
         }
         let mut groups: BTreeMap<Id, Vec<(Id, Id)>> = BTreeMap::new();
         for (weight, [a, b]) in sums {
-            let (common, other) = if counts[&a] >= counts[&b] {
-                (a, b)
-            } else {
-                (b, a)
-            };
+            let (common, other) = if counts[&a] >= counts[&b] { (a, b) } else { (b, a) };
             groups.entry(common).or_default().push((weight, other));
         }
         let term = |(common, others)| {
@@ -389,9 +377,6 @@ impl Expander<'_> {
 
 impl Form {
     fn single(weight: Id, coefficient: Id) -> Form {
-        Form {
-            terms: vec![(weight, coefficient)],
-            sums: Vec::new(),
-        }
+        Form { terms: vec![(weight, coefficient)], sums: Vec::new() }
     }
 }

@@ -32,11 +32,7 @@ fn coefficients_of_random_expressions_equal_num_duals() {
                 Input::InverseOrder => 1.0 / k as f64,
                 Input::Sum(slot) => {
                     let right = slot as usize + width;
-                    let left = if right < 2 * width {
-                        right - width
-                    } else {
-                        right
-                    };
+                    let left = if right < 2 * width { right - width } else { right };
                     (1..k).map(|j| rows[j][left] * rows[k - j][right]).sum()
                 }
                 _ => point(input),

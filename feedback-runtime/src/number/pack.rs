@@ -181,7 +181,8 @@ macro_rules! wide {
             #[cfg_attr(optimized, inline(always))]
             fn split(self) -> (Self, Self) {
                 let bits = self.0.to_bits();
-                let exponent = $vector::from_bits(bits >> 52 | ROUNDER.to_bits()) - (ROUNDER + 1023.0);
+                let exponent =
+                    $vector::from_bits(bits >> 52 | ROUNDER.to_bits()) - (ROUNDER + 1023.0);
                 (Self(exponent), Self($vector::from_bits(bits << 12 >> 12 | 1f64.to_bits())))
             }
             #[cfg_attr(optimized, inline(always))]

@@ -23,13 +23,7 @@ struct Arenstorf {
 }
 
 fn system([x, y, vx, vy]: [f64; 4]) -> Arenstorf {
-    Arenstorf {
-        x,
-        y,
-        vx,
-        vy,
-        moon: 0.012277471,
-    }
+    Arenstorf { x, y, vx, vy, moon: 0.012277471 }
 }
 
 fn flatten(state: &ArenstorfState) -> Vec<f64> {

@@ -18,20 +18,8 @@ fn answer(request: &Request) -> Fallible<Reply> {
 }
 
 fn time<M: Method<Kepler> + Sync>(request: &Request, method: fn(f64) -> M) -> Fallible<Reply> {
-    let (method, feedback) = (
-        || method(request.tolerance),
-        ours::method_and_feedback(request).1,
-    );
-    let members = || {
-        request
-            .start
-            .as_chunks()
-            .0
-            .iter()
-            .copied()
-            .map(system)
-            .collect()
-    };
+    let (method, feedback) = (|| method(request.tolerance), ours::method_and_feedback(request).1);
+    let members = || request.start.as_chunks().0.iter().copied().map(system).collect();
     let (seconds, results) = request.time(members, |members: Vec<Kepler>| {
         if request.cores == 0 {
             let solve = |member| {
@@ -41,17 +29,9 @@ fn time<M: Method<Kepler> + Sync>(request: &Request, method: fn(f64) -> M) -> Fa
             return Ok(members.into_iter().map(solve).collect());
         }
         let ensemble = Ensemble::new(members).method(method()).feedback(feedback);
-        Ok(ensemble
-            .save(Save::End)
-            .threads(request.cores)
-            .solve(0.0, request.end_time))
+        Ok(ensemble.save(Save::End).threads(request.cores).solve(0.0, request.end_time))
     })?;
-    let mut reply = Reply {
-        seconds,
-        steps: 0,
-        order: 0,
-        end: Vec::new(),
-    };
+    let mut reply = Reply { seconds, steps: 0, order: 0, end: Vec::new() };
     for result in results {
         let solution = result?;
         reply.steps += solution.statistics().steps;

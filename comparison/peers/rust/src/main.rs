@@ -25,11 +25,7 @@ fn versions() -> String {
         Some(format!("{name} {}", rest.split_once('"')?.0))
     };
     let crates = ["ode_solvers", "differential-equations", "diffsol"];
-    crates
-        .into_iter()
-        .filter_map(version)
-        .collect::<Vec<_>>()
-        .join(", ")
+    crates.into_iter().filter_map(version).collect::<Vec<_>>().join(", ")
 }
 
 fn time<const N: usize>(system: impl System<N>, request: &Request) -> Fallible<Reply> {
@@ -40,10 +36,5 @@ fn time<const N: usize>(system: impl System<N>, request: &Request) -> Fallible<R
         tolerance: request.tolerance,
     };
     let (seconds, (end, steps)) = request.time(|| run, |run| run.solve(&request.method))?;
-    Ok(Reply {
-        seconds,
-        steps: steps as u64,
-        order: 0,
-        end: end.to_vec(),
-    })
+    Ok(Reply { seconds, steps: steps as u64, order: 0, end: end.to_vec() })
 }

@@ -59,12 +59,7 @@ impl<S: System<N>, const N: usize> Run<S, N> {
     const STEP_LIMIT: usize = 18_000_000 / N;
 
     pub fn solve(self, method: &str) -> Outcome<N> {
-        let Self {
-            system,
-            start,
-            end_time,
-            tolerance,
-        } = self;
+        let Self { system, start, end_time, tolerance } = self;
         // The controller has the crate's defaults, with the step limit raised and the stiffness
         // test off. No output type keeps only the end: `Sparse` stores each step, which costs
         // less than the interpolant that `Dense` builds in each step.
@@ -120,15 +115,9 @@ impl<S: System<N>, const N: usize> Run<S, N> {
         mut method: impl OrdinaryNumericalMethod<f64, [f64; N]> + Interpolation<f64, [f64; N]>,
     ) -> Outcome<N> {
         let field = Field(self.system);
-        let solution = solve_ode(
-            &mut method,
-            &field,
-            0.0,
-            self.end_time,
-            &self.start,
-            &mut KeepNothing,
-        )
-        .map_err(|error| format!("{error:?}"))?;
+        let solution =
+            solve_ode(&mut method, &field, 0.0, self.end_time, &self.start, &mut KeepNothing)
+                .map_err(|error| format!("{error:?}"))?;
         Ok((*method.y(), solution.steps.accepted))
     }
 

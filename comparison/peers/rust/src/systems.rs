@@ -53,12 +53,7 @@ pub struct HenonHeiles;
 impl System<4> for HenonHeiles {
     #[inline(always)]
     fn rate(&[x, y, px, py]: &[f64; 4]) -> [f64; 4] {
-        [
-            px,
-            py,
-            (-2.0 * x).mul_add(y, -x),
-            y.mul_add(y, -x.mul_add(x, y)),
-        ]
+        [px, py, (-2.0 * x).mul_add(y, -x), y.mul_add(y, -x.mul_add(x, y))]
     }
 }
 

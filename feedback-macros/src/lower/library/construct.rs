@@ -12,30 +12,26 @@ use crate::lower::value::{Matrix, Operand, Value};
 type Size = (usize, usize);
 pub type Constructor = for<'a> fn(&mut Interpreter<'a>, Size, &Call<'a>) -> Outcome<Matrix>;
 
-const IDENTITY: &[Method<Constructor>] = &[Method("identity", 0, |_, (rows, columns), _| {
-    Ok(Matrix::scalar(rows, columns, Id::ONE))
-})];
+const IDENTITY: &[Method<Constructor>] =
+    &[Method("identity", 0, |_, (rows, columns), _| Ok(Matrix::scalar(rows, columns, Id::ONE)))];
 
 const MATRICES: &[Method<Constructor>] = &[
-    Method("zeros", 0, |_, (rows, columns), _| {
-        Ok(Matrix::scalar(rows, columns, Id::ZERO))
-    }),
+    Method("zeros", 0, |_, (rows, columns), _| Ok(Matrix::scalar(rows, columns, Id::ZERO))),
     Method("repeat from_element", 1, |s, (rows, columns), call| {
-        s.number(&call[0])
-            .map(|n| Matrix::from_fn(rows, columns, |_, _| n))
+        s.number(&call[0]).map(|n| Matrix::from_fn(rows, columns, |_, _| n))
     }),
     Method("from_diagonal_element", 1, |s, (rows, columns), call| {
         s.number(&call[0]).map(|n| Matrix::scalar(rows, columns, n))
     }),
     Method("from_diagonal", 1, |s, (rows, columns), call| {
         let diagonal = s.vector(&call[0], rows)?;
-        Ok(Matrix::from_fn(rows, columns, |i, j| {
-            if i == j {
-                diagonal.entries[i]
-            } else {
-                Id::ZERO
-            }
-        }))
+        Ok(Matrix::from_fn(
+            rows,
+            columns,
+            |i, j| {
+                if i == j { diagonal.entries[i] } else { Id::ZERO }
+            },
+        ))
     }),
     Method("from_fn", 1, |s, size, call| {
         let position = |k| vec![Value::count(k % size.0), Value::count(k / size.0)];
@@ -43,53 +39,22 @@ const MATRICES: &[Method<Constructor>] = &[
         s.matrix(&call.operand(matrix))
     }),
     Method("from_columns", 1, |s, (rows, columns), call| {
-        Ok(Matrix::new(
-            rows,
-            columns,
-            s.lines(&call[0], columns, (rows, 1))?,
-        ))
+        Ok(Matrix::new(rows, columns, s.lines(&call[0], columns, (rows, 1))?))
     }),
     Method("from_rows", 1, |s, (rows, columns), call| {
-        Ok(Matrix::from_rows(
-            rows,
-            columns,
-            &s.lines(&call[0], rows, (1, columns))?,
-        ))
+        Ok(Matrix::from_rows(rows, columns, &s.lines(&call[0], rows, (1, columns))?))
     }),
-    Method(
-        "from_column_slice from_iterator from_vec",
-        1,
-        |s, (rows, columns), call| Ok(Matrix::new(rows, columns, s.exactly(call, rows * columns)?)),
-    ),
-    Method(
-        "from_row_slice from_row_iterator",
-        1,
-        |s, (rows, columns), call| {
-            Ok(Matrix::from_rows(
-                rows,
-                columns,
-                &s.exactly(call, rows * columns)?,
-            ))
-        },
-    ),
-    Method(
-        "x y z w a b x_axis y_axis z_axis w_axis",
-        0,
-        |_, size, call| {
-            axis(
-                size,
-                "xyzwab".find(&call.name[..1]).unwrap_or(0),
-                Id::ONE,
-                call,
-            )
-        },
-    ),
-    Method("ith_axis", 1, |s, size, call| {
-        axis(size, s.count(&call[0])?, Id::ONE, call)
+    Method("from_column_slice from_iterator from_vec", 1, |s, (rows, columns), call| {
+        Ok(Matrix::new(rows, columns, s.exactly(call, rows * columns)?))
     }),
-    Method("ith", 2, |s, size, call| {
-        axis(size, s.count(&call[0])?, s.number(&call[1])?, call)
+    Method("from_row_slice from_row_iterator", 1, |s, (rows, columns), call| {
+        Ok(Matrix::from_rows(rows, columns, &s.exactly(call, rows * columns)?))
     }),
+    Method("x y z w a b x_axis y_axis z_axis w_axis", 0, |_, size, call| {
+        axis(size, "xyzwab".find(&call.name[..1]).unwrap_or(0), Id::ONE, call)
+    }),
+    Method("ith_axis", 1, |s, size, call| axis(size, s.count(&call[0])?, Id::ONE, call)),
+    Method("ith", 2, |s, size, call| axis(size, s.count(&call[0])?, s.number(&call[1])?, call)),
 ];
 
 pub fn identity(kind: Kind, rows: usize, columns: usize) -> Matrix {
@@ -102,12 +67,7 @@ pub fn identity(kind: Kind, rows: usize, columns: usize) -> Matrix {
 
 fn axis((rows, columns): Size, k: usize, length: Id, call: &Call) -> Outcome<Matrix> {
     let axis = Matrix::from_fn(rows, columns, |i, _| if i == k { length } else { Id::ZERO });
-    needs(
-        columns == 1 && k < rows,
-        "a vector with such an axis",
-        &axis,
-        call,
-    )?;
+    needs(columns == 1 && k < rows, "a vector with such an axis", &axis, call)?;
     Ok(axis)
 }
 
@@ -122,20 +82,13 @@ impl<'a> Interpreter<'a> {
         if let Some(wrapped) = self.wrap(owner, &call)? {
             return Ok(wrapped);
         }
-        let is_sized = matches!(
-            owner,
-            Shape::Array(_, Some(_)) | Shape::Matrix(_, Some(_), Some(_))
-        );
+        let is_sized =
+            matches!(owner, Shape::Array(_, Some(_)) | Shape::Matrix(_, Some(_), Some(_)));
         if is_sized || *expected != Shape::Unknown {
             return self.construct_now(owner, &call, expected);
         }
         let (owner, variables, guard) = (owner.clone(), self.names.snapshot(), self.guard);
-        self.defer(Form::Construct(Site {
-            owner,
-            call,
-            variables,
-            guard,
-        }))
+        self.defer(Form::Construct(Site { owner, call, variables, guard }))
     }
 
     pub fn construct_now(
@@ -213,41 +166,29 @@ impl<'a> Interpreter<'a> {
             _ => &[],
         };
         let mut search = Search::new(call);
-        search
-            .passed
-            .push("new from new_normalize new_unchecked from_matrix_unchecked");
+        search.passed.push("new from new_normalize new_unchecked from_matrix_unchecked");
         for table in tables {
             if let Some(constructor) = search.find(table)? {
                 let is_axis = kind == Kind::Plain && call.name.ends_with("_axis");
                 let matrix = constructor(self, size, call)?;
-                return Ok(matrix
-                    .of_kind(if is_axis { Kind::Unit } else { kind })
-                    .into());
+                return Ok(matrix.of_kind(if is_axis { Kind::Unit } else { kind }).into());
             }
         }
-        search
-            .passed
-            .retain(|names| !names.split(' ').any(|name| name == call.name));
+        search.passed.retain(|names| !names.split(' ').any(|name| name == call.name));
         let owner = Shape::matrix(kind, size.0, size.1).to_string();
         Err(Stop::Mistake(search.failure(&owner, "constructor")))
     }
 
     /// The numbers that these are. Each that is not one is reported.
     pub(super) fn each_number(&mut self, operands: &[Operand<'a>]) -> Outcome<Vec<Id>> {
-        let numbers: Vec<_> = operands
-            .iter()
-            .map(|operand| self.number(operand))
-            .collect();
+        let numbers: Vec<_> = operands.iter().map(|operand| self.number(operand)).collect();
         numbers.into_iter().collect()
     }
 
     /// The numbers in a sequence.
     pub(super) fn numbers(&mut self, sequence: &Operand<'a>) -> Outcome<Vec<Id>> {
         let items = self.certain_items(sequence)?;
-        items
-            .into_iter()
-            .map(|item| self.number(&sequence.with(item)))
-            .collect()
+        items.into_iter().map(|item| self.number(&sequence.with(item))).collect()
     }
 
     fn exactly(&mut self, call: &Call<'a>, len: usize) -> Outcome<Vec<Id>> {
@@ -281,11 +222,7 @@ impl<'a> Interpreter<'a> {
         let rows: Vec<Vec<Id>> = rows.into_iter().collect::<Outcome<_>>()?;
         let columns = rows.first().map_or(0, Vec::len);
         if let Some(row) = rows.iter().find(|row| row.len() != columns) {
-            mistake!(
-                "one row has {} and another has {}",
-                counted(columns, "number"),
-                row.len()
-            );
+            mistake!("one row has {} and another has {}", counted(columns, "number"), row.len());
         }
         let matrix = Matrix::from_rows(rows.len(), columns, &rows.concat());
         match (call.name.ends_with("vector"), rows.len()) {

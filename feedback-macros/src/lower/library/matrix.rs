@@ -13,9 +13,7 @@ pub type OnMatrix = for<'a> fn(&mut Interpreter<'a>, &Matrix, &Call<'a>) -> Outc
 /// These apply to quaternions too.
 pub const NORMS: &[Method<OnMatrix>] = &[
     Method("norm magnitude", 0, |s, m, _| Ok(s.norm(m).into())),
-    Method("norm_squared magnitude_squared", 0, |s, m, _| {
-        Ok(s.dot(m, m).into())
-    }),
+    Method("norm_squared magnitude_squared", 0, |s, m, _| Ok(s.dot(m, m).into())),
     Method("normalize", 0, |s, m, _| Ok(s.normalized(m).into())),
     Method("dot dotc", 1, |s, m, call| {
         let other = s.like(&call[0], m)?;
@@ -24,44 +22,29 @@ pub const NORMS: &[Method<OnMatrix>] = &[
     Method("lerp", 2, |s, m, call| {
         let (other, share) = (s.like(&call[0], m)?, s.number(&call[1])?);
         let rest = s.graph.sub(Id::ONE, share);
-        Ok(m.zip(&other, |a, b| s.products([(a, rest), (b, share)]))
-            .into())
+        Ok(m.zip(&other, |a, b| s.products([(a, rest), (b, share)])).into())
     }),
 ];
 
 pub const METHODS: &[Method<OnMatrix>] = &[
     Method("cross", 1, |s, m, call| {
-        needs(
-            m.entries.len() == 3,
-            "3-vectors (2-vectors have `perp`)",
-            m,
-            call,
-        )?;
+        needs(m.entries.len() == 3, "3-vectors (2-vectors have `perp`)", m, call)?;
         let other = s.like(&call[0], m)?;
         Ok(s.cross(m, &other).into())
     }),
     Method("transpose adjoint", 0, |_, m, _| Ok(m.transpose().into())),
-    Method("component_mul", 1, |s, m, call| {
-        s.entrywise(m, call, |s, a, b| s.graph.mul(a, b))
-    }),
-    Method("component_div", 1, |s, m, call| {
-        s.entrywise(m, call, |s, a, b| s.graph.div(a, b))
-    }),
+    Method("component_mul", 1, |s, m, call| s.entrywise(m, call, |s, a, b| s.graph.mul(a, b))),
+    Method("component_div", 1, |s, m, call| s.entrywise(m, call, |s, a, b| s.graph.div(a, b))),
     Method("inf", 1, |s, m, call| {
         s.entrywise(m, call, |s, a, b| s.graph.binary(Binary::Min, a, b))
     }),
     Method("sup", 1, |s, m, call| {
         s.entrywise(m, call, |s, a, b| s.graph.binary(Binary::Max, a, b))
     }),
-    Method("scale", 1, |s, m, call| {
-        s.number(&call[0]).map(|n| s.scaled(m, n).into())
-    }),
-    Method("unscale", 1, |s, m, call| {
-        s.number(&call[0]).map(|n| s.divided(m, n).into())
-    }),
+    Method("scale", 1, |s, m, call| s.number(&call[0]).map(|n| s.scaled(m, n).into())),
+    Method("unscale", 1, |s, m, call| s.number(&call[0]).map(|n| s.divided(m, n).into())),
     Method("add_scalar", 1, |s, m, call| {
-        s.number(&call[0])
-            .map(|n| m.map(|a| s.graph.add(a, n)).into())
+        s.number(&call[0]).map(|n| m.map(|a| s.graph.add(a, n)).into())
     }),
     Method("abs", 0, |s, m, _| Ok(s.sizes(m).into())),
     Method("cross_matrix", 0, |_, m, call| {
@@ -70,12 +53,7 @@ pub const METHODS: &[Method<OnMatrix>] = &[
         Ok(Matrix::from_rows(3, 3, &[o, -z, y, z, o, -x, -y, x, o]).into())
     }),
     Method("perp", 1, |s, m, call| {
-        needs(
-            m.size() == (2, 1),
-            "2-vectors (3-vectors have `cross`)",
-            m,
-            call,
-        )?;
+        needs(m.size() == (2, 1), "2-vectors (3-vectors have `cross`)", m, call)?;
         let (a, b) = (&m.entries, s.like(&call[0], m)?.entries);
         Ok(s.products([(a[0], b[1]), (-a[1], b[0])]).into())
     }),
@@ -89,12 +67,8 @@ pub const METHODS: &[Method<OnMatrix>] = &[
     Method("kronecker", 1, |s, m, call| {
         let b = s.matrix(&call[0])?;
         s.allocate(m.entries.len() * b.entries.len())?;
-        let entry = |i, j| {
-            s.graph.mul(
-                m.at(i / b.rows, j / b.columns),
-                b.at(i % b.rows, j % b.columns),
-            )
-        };
+        let entry =
+            |i, j| s.graph.mul(m.at(i / b.rows, j / b.columns), b.at(i % b.rows, j % b.columns));
         Ok(Matrix::from_fn(m.rows * b.rows, m.columns * b.columns, entry).into())
     }),
     Method("pow", 1, |s, m, call| {
@@ -102,27 +76,20 @@ pub const METHODS: &[Method<OnMatrix>] = &[
         let exponent = s.count(&call[0])?;
         s.turn(exponent)?;
         let identity = Matrix::scalar(m.rows, m.rows, Id::ONE);
-        (0..exponent)
-            .try_fold(identity, |power, _| s.product(&power, m))
-            .map(Value::Matrix)
+        (0..exponent).try_fold(identity, |power, _| s.product(&power, m)).map(Value::Matrix)
     }),
     Method("trace", 0, |s, m, call| {
         needs(m.rows == m.columns, "a square matrix", m, call)?;
-        Ok(s.products((0..m.rows).map(|k| (m.at(k, k), Id::ONE)))
-            .into())
+        Ok(s.products((0..m.rows).map(|k| (m.at(k, k), Id::ONE))).into())
     }),
     Method("symmetric_part hermitian_part", 0, |s, m, call| {
         needs(m.rows == m.columns, "a square matrix", m, call)?;
         let twice = s.sum_of(m, &m.transpose());
         Ok(s.halved(&twice).into())
     }),
-    Method("determinant", 0, |s, m, _| {
-        s.determinant(m).map(Value::Number)
-    }),
+    Method("determinant", 0, |s, m, _| s.determinant(m).map(Value::Number)),
     Method("try_inverse", 0, try_inverse),
-    Method("lu full_piv_lu qr", 0, |_, m, _| {
-        Ok(Value::Factors(m.clone()))
-    }),
+    Method("lu full_piv_lu qr", 0, |_, m, _| Ok(Value::Factors(m.clone()))),
     Method("cholesky", 0, |s, m, call| {
         needs(m.rows == m.columns, "a square matrix", m, call)?;
         // nalgebra reads the lower triangle, and succeeds if all leading minors are positive.
@@ -137,10 +104,7 @@ pub const METHODS: &[Method<OnMatrix>] = &[
     }),
     Method("sum", 0, |s, m, _| Ok(s.total(&m.entries).into())),
     Method("product", 0, |s, m, _| {
-        Ok(m.entries
-            .iter()
-            .fold(Id::ONE, |p, &a| s.graph.mul(p, a))
-            .into())
+        Ok(m.entries.iter().fold(Id::ONE, |p, &a| s.graph.mul(p, a)).into())
     }),
     Method("mean", 0, |s, m, _| Ok(s.mean(m).into())),
     Method("variance", 0, |s, m, _| {
@@ -149,17 +113,11 @@ pub const METHODS: &[Method<OnMatrix>] = &[
         let squares = deviations.map(|a| s.graph.powi(a, 2));
         Ok(s.mean(&squares).into())
     }),
-    Method("row_sum", 0, |s, m, _| {
-        Ok(s.column_sum(&m.transpose()).transpose().into())
-    }),
-    Method("row_sum_tr", 0, |s, m, _| {
-        Ok(s.column_sum(&m.transpose()).into())
-    }),
+    Method("row_sum", 0, |s, m, _| Ok(s.column_sum(&m.transpose()).transpose().into())),
+    Method("row_sum_tr", 0, |s, m, _| Ok(s.column_sum(&m.transpose()).into())),
     Method("column_sum", 0, |s, m, _| Ok(s.column_sum(m).into())),
     Method("column_mean", 0, |s, m, _| Ok(s.column_mean(m).into())),
-    Method("row_mean", 0, |s, m, _| {
-        Ok(s.column_mean(&m.transpose()).transpose().into())
-    }),
+    Method("row_mean", 0, |s, m, _| Ok(s.column_mean(&m.transpose()).transpose().into())),
     Method("min", 0, |s, m, _| Ok(s.reduce(Binary::Min, m))),
     Method("max", 0, |s, m, _| Ok(s.reduce(Binary::Max, m))),
     Method("amin", 0, |s, m, _| Ok(s.reduce_sizes(Binary::Min, m))),
@@ -182,10 +140,7 @@ pub const METHODS: &[Method<OnMatrix>] = &[
     }),
     Method("cap_magnitude", 1, |s, m, call| {
         let (most, norm) = (s.number(&call[0])?, s.norm(m));
-        let (is_long, factor) = (
-            s.graph.binary(Binary::Less, most, norm),
-            s.graph.div(most, norm),
-        );
+        let (is_long, factor) = (s.graph.binary(Binary::Less, most, norm), s.graph.div(most, norm));
         let factor = s.graph.select(is_long, factor, Id::ONE);
         Ok(s.scaled(m, factor).into())
     }),
@@ -198,34 +153,23 @@ pub const METHODS: &[Method<OnMatrix>] = &[
         let (angle, is_defined) = (s.graph.unary(Unary::Acos, cosine), s.is_nonzero(norms));
         Ok(s.graph.select(is_defined, angle, Id::ZERO).into())
     }),
-    Method("map", 1, |s, m, call| {
-        s.tabulate(m.size(), &call[0], |k| vec![m.entries[k].into()])
-    }),
+    Method("map", 1, |s, m, call| s.tabulate(m.size(), &call[0], |k| vec![m.entries[k].into()])),
     Method("map_with_location", 1, |s, m, call| {
         s.tabulate(m.size(), &call[0], |k| {
-            vec![
-                Value::count(k % m.rows),
-                Value::count(k / m.rows),
-                m.entries[k].into(),
-            ]
+            vec![Value::count(k % m.rows), Value::count(k / m.rows), m.entries[k].into()]
         })
     }),
     Method("zip_map", 2, |s, m, call| {
         let b = s.like(&call[0], m)?;
-        s.tabulate(m.size(), &call[1], |k| {
-            vec![m.entries[k].into(), b.entries[k].into()]
-        })
+        s.tabulate(m.size(), &call[1], |k| vec![m.entries[k].into(), b.entries[k].into()])
     }),
     Method("zip_zip_map", 3, |s, m, call| {
         let (b, c) = (s.like(&call[0], m)?, s.like(&call[1], m)?);
-        s.tabulate(m.size(), &call[2], |k| {
-            [m, &b, &c].map(|m| m.entries[k].into()).to_vec()
-        })
+        s.tabulate(m.size(), &call[2], |k| [m, &b, &c].map(|m| m.entries[k].into()).to_vec())
     }),
     Method("fold", 2, |s, m, call| {
-        (m.entries.iter()).try_fold(call[0].value.clone(), |sum, &a| {
-            s.apply(&call[1], [sum, a.into()])
-        })
+        (m.entries.iter())
+            .try_fold(call[0].value.clone(), |sum, &a| s.apply(&call[1], [sum, a.into()]))
     }),
 ];
 
@@ -236,15 +180,9 @@ pub const FACTORS: &[Method<OnMatrix>] = &[
     Method("solve", 1, |s, m, call| {
         let (exists, inverse) = s.checked_inverse(m)?;
         let solution = s.operate(Operator::Mul, &inverse.into(), &call[0].value)?;
-        Ok(if m.kind == CHOLESKY {
-            solution
-        } else {
-            solution.some_if(exists)
-        })
+        Ok(if m.kind == CHOLESKY { solution } else { solution.some_if(exists) })
     }),
-    Method("determinant", 0, |s, m, _| {
-        s.determinant(m).map(Value::Number)
-    }),
+    Method("determinant", 0, |s, m, _| s.determinant(m).map(Value::Number)),
     Method("try_inverse", 0, try_inverse),
     Method("inverse", 0, |s, m, _| Ok(s.inverse(m)?.1.into())),
 ];
@@ -298,11 +236,8 @@ impl<'a> Interpreter<'a> {
     }
 
     fn reduce(&mut self, function: Binary, matrix: &Matrix) -> Value<'a> {
-        let result = matrix
-            .entries
-            .iter()
-            .copied()
-            .reduce(|a, b| self.graph.binary(function, a, b));
+        let result =
+            matrix.entries.iter().copied().reduce(|a, b| self.graph.binary(function, a, b));
         result.unwrap_or(Id::ZERO).into()
     }
 
@@ -313,19 +248,14 @@ impl<'a> Interpreter<'a> {
 
     fn mean(&mut self, matrix: &Matrix) -> Id {
         let sum = self.total(&matrix.entries);
-        self.graph
-            .scale(1.0 / matrix.entries.len().max(1) as f64, sum)
+        self.graph.scale(1.0 / matrix.entries.len().max(1) as f64, sum)
     }
 
     fn column_sum(&mut self, m: &Matrix) -> Matrix {
-        Matrix::from_fn(m.rows, 1, |i, _| {
-            self.total(&m.block((i, 0), (1, m.columns)).entries)
-        })
+        Matrix::from_fn(m.rows, 1, |i, _| self.total(&m.block((i, 0), (1, m.columns)).entries))
     }
 
     fn column_mean(&mut self, m: &Matrix) -> Matrix {
-        Matrix::from_fn(m.rows, 1, |i, _| {
-            self.mean(&m.block((i, 0), (1, m.columns)))
-        })
+        Matrix::from_fn(m.rows, 1, |i, _| self.mean(&m.block((i, 0), (1, m.columns))))
     }
 }

@@ -147,9 +147,9 @@ impl<'a> Interpreter<'a> {
         }
         let found = match &value {
             &Value::Number(x) => search.find(number::METHODS)?.map(|f| f(self, x, call)),
-            Value::Integer(_) | Value::Whole(_) => search
-                .find(number::INTEGERS)?
-                .map(|f| f(self, &value, call)),
+            Value::Integer(_) | Value::Whole(_) => {
+                search.find(number::INTEGERS)?.map(|f| f(self, &value, call))
+            }
             &Value::Bool(truth) => search.find(option::BOOLS)?.map(|f| f(self, truth, call)),
             Value::Optional(is_some, content) => {
                 (search.find(option::METHODS)?).map(|f| f(self, *is_some, content.first(), call))
@@ -158,12 +158,7 @@ impl<'a> Interpreter<'a> {
             Value::Matrix(matrix) => {
                 let tables = match matrix.kind {
                     Kind::Plain => &[matrix::NORMS, matrix::METHODS, part::METHODS][..],
-                    Kind::Unit => &[
-                        rotation::UNITS,
-                        matrix::NORMS,
-                        matrix::METHODS,
-                        part::METHODS,
-                    ],
+                    Kind::Unit => &[rotation::UNITS, matrix::NORMS, matrix::METHODS, part::METHODS],
                     Kind::Rotation => &[
                         rotation::ROTATIONS,
                         rotation::UNITS,
@@ -180,17 +175,15 @@ impl<'a> Interpreter<'a> {
                         matrix::NORMS,
                     ],
                 };
-                let mut found = tables
-                    .iter()
-                    .filter_map(|table| search.find(table).transpose());
+                let mut found = tables.iter().filter_map(|table| search.find(table).transpose());
                 match found.next().transpose()? {
                     Some(f) => Some(f(self, matrix, call)),
                     None => part::swizzle(matrix, call).map(Ok),
                 }
             }
-            Value::Array(list) => search
-                .find(sequence::ARRAYS)?
-                .map(|f| f(self, receiver, list, call)),
+            Value::Array(list) => {
+                search.find(sequence::ARRAYS)?.map(|f| f(self, receiver, list, call))
+            }
             Value::Range(..) | Value::Iterator(..) => search
                 .find(sequence::ITERATORS)?
                 .map(|f| f(self, &receiver.with(value.clone()), call)),

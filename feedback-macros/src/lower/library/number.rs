@@ -15,9 +15,7 @@ type OnInteger = for<'a> fn(&mut Interpreter<'a>, &Value<'a>, &Call<'a>) -> Outc
 
 macro_rules! unary {
     ($name:literal, $function:ident) => {
-        Method($name, 0, |s, x, _| {
-            Ok(s.graph.unary(Unary::$function, x).into())
-        })
+        Method($name, 0, |s, x, _| Ok(s.graph.unary(Unary::$function, x).into()))
     };
 }
 
@@ -43,10 +41,7 @@ pub const METHODS: &[Method<OnNumber>] = &[
     Method("sqrt", 0, |s, x, _| Ok(s.graph.sqrt(x).into())),
     Method("powi", 1, |s, x, call| {
         if let Value::Number(_) = call[0].value {
-            s.report(
-                call[0].source,
-                "`powi` takes an integer; for a float, write `powf`",
-            );
+            s.report(call[0].source, "`powi` takes an integer; for a float, write `powf`");
             return Err(Stop::Reported);
         }
         let exponent = s.node(&call[0], &Shape::Integer)?;
@@ -88,15 +83,9 @@ pub const METHODS: &[Method<OnNumber>] = &[
     binary!("max", Max),
     binary!("copysign", Copysign),
     Method("recip", 0, |s, x, _| Ok(s.graph.div(Id::ONE, x).into())),
-    Method("to_radians", 0, |s, x, _| {
-        Ok(s.graph.scale(PI / 180.0, x).into())
-    }),
-    Method("to_degrees", 0, |s, x, _| {
-        Ok(s.graph.scale(180.0 / PI, x).into())
-    }),
-    Method("sin_cos", 0, |s, x, _| {
-        Ok(Value::tuple(s.sin_cos(x).map(Value::Number)))
-    }),
+    Method("to_radians", 0, |s, x, _| Ok(s.graph.scale(PI / 180.0, x).into())),
+    Method("to_degrees", 0, |s, x, _| Ok(s.graph.scale(180.0 / PI, x).into())),
+    Method("sin_cos", 0, |s, x, _| Ok(Value::tuple(s.sin_cos(x).map(Value::Number)))),
     Method("fract", 0, |s, x, _| {
         let x = s.graph.correctly_rounded(x);
         let whole = s.graph.unary(Unary::Trunc, x);
@@ -126,21 +115,11 @@ pub const METHODS: &[Method<OnNumber>] = &[
         let y = s.number(&call[0])?;
         Ok(s.euclidean(x, y).0.into())
     }),
-    Method("is_nan", 0, |s, x, _| {
-        s.operate(Operator::Unequal, &x.into(), &x.into())
-    }),
-    Method("is_finite", 0, |s, x, _| {
-        s.against_infinity(Operator::Less, x)
-    }),
-    Method("is_infinite", 0, |s, x, _| {
-        s.against_infinity(Operator::Equal, x)
-    }),
-    Method("is_sign_positive", 0, |s, x, _| {
-        s.sign_against_zero(Operator::Greater, x)
-    }),
-    Method("is_sign_negative", 0, |s, x, _| {
-        s.sign_against_zero(Operator::Less, x)
-    }),
+    Method("is_nan", 0, |s, x, _| s.operate(Operator::Unequal, &x.into(), &x.into())),
+    Method("is_finite", 0, |s, x, _| s.against_infinity(Operator::Less, x)),
+    Method("is_infinite", 0, |s, x, _| s.against_infinity(Operator::Equal, x)),
+    Method("is_sign_positive", 0, |s, x, _| s.sign_against_zero(Operator::Greater, x)),
+    Method("is_sign_negative", 0, |s, x, _| s.sign_against_zero(Operator::Less, x)),
 ];
 
 pub const INTEGERS: &[Method<OnInteger>] = &[
@@ -152,12 +131,8 @@ pub const INTEGERS: &[Method<OnInteger>] = &[
         let at_least = s.extreme(Operator::Greater, n, &Value::Integer(-1))?;
         s.extreme(Operator::Less, &at_least, &Value::Integer(1))
     }),
-    Method("min", 1, |s, n, call| {
-        s.extreme(Operator::Less, n, &call[0].value)
-    }),
-    Method("max", 1, |s, n, call| {
-        s.extreme(Operator::Greater, n, &call[0].value)
-    }),
+    Method("min", 1, |s, n, call| s.extreme(Operator::Less, n, &call[0].value)),
+    Method("max", 1, |s, n, call| s.extreme(Operator::Greater, n, &call[0].value)),
     Method("clamp", 2, |s, n, call| {
         let at_least = s.extreme(Operator::Greater, n, &call[0].value)?;
         s.extreme(Operator::Less, &at_least, &call[1].value)
@@ -174,8 +149,7 @@ pub const INTEGERS: &[Method<OnInteger>] = &[
     }),
     Method("checked_sub", 1, |s, n, call| {
         let is_in_range = s.holds(Operator::GreaterEqual, n, &call[0].value)?;
-        Ok(s.operate(Operator::Sub, n, &call[0].value)?
-            .some_if(is_in_range))
+        Ok(s.operate(Operator::Sub, n, &call[0].value)?.some_if(is_in_range))
     }),
     Method("is_multiple_of", 1, |s, n, call| {
         let remainder = s.operate(Operator::Rem, n, &call[0].value)?;
@@ -186,14 +160,10 @@ pub const INTEGERS: &[Method<OnInteger>] = &[
         s.on_integers(n, call, exact, |s, a, b| s.graph.powf(a, b))
     }),
     Method("rem_euclid", 1, |s, n, call| {
-        s.on_integers(n, call, i128::checked_rem_euclid, |s, a, b| {
-            s.euclidean(a, b).1
-        })
+        s.on_integers(n, call, i128::checked_rem_euclid, |s, a, b| s.euclidean(a, b).1)
     }),
     Method("div_euclid", 1, |s, n, call| {
-        s.on_integers(n, call, i128::checked_div_euclid, |s, a, b| {
-            s.euclidean(a, b).0
-        })
+        s.on_integers(n, call, i128::checked_div_euclid, |s, a, b| s.euclidean(a, b).0)
     }),
 ];
 
@@ -213,10 +183,8 @@ impl<'a> Interpreter<'a> {
     }
 
     fn against_infinity(&mut self, operator: Operator, x: Id) -> Outcome<Value<'a>> {
-        let (size, infinity) = (
-            self.graph.unary(Unary::Abs, x),
-            self.graph.constant(f64::INFINITY),
-        );
+        let (size, infinity) =
+            (self.graph.unary(Unary::Abs, x), self.graph.constant(f64::INFINITY));
         self.operate(operator, &size.into(), &infinity.into())
     }
 

@@ -12,15 +12,9 @@ type OnOption =
     for<'a> fn(&mut Interpreter<'a>, Id, Option<&Value<'a>>, &Call<'a>) -> Outcome<Value<'a>>;
 
 pub const BOOLS: &[Method<OnBool>] = &[
-    Method("then_some", 1, |_, truth, call| {
-        Ok(call[0].value.clone().some_if(truth))
-    }),
+    Method("then_some", 1, |_, truth, call| Ok(call[0].value.clone().some_if(truth))),
     Method("then", 1, |s, truth, call| {
-        s.branch(
-            truth,
-            |s| Ok(s.apply(&call[0], [])?.some_if(Id::ONE)),
-            |_| Ok(Value::none()),
-        )
+        s.branch(truth, |s| Ok(s.apply(&call[0], [])?.some_if(Id::ONE)), |_| Ok(Value::none()))
     }),
 ];
 
@@ -28,19 +22,13 @@ pub const METHODS: &[Method<OnOption>] = &[
     Method("unwrap", 0, unwrap),
     Method("expect", 1, unwrap),
     Method("is_some", 0, |_, is_some, _, _| Ok(Value::Bool(is_some))),
-    Method("is_none", 0, |s, is_some, _, _| {
-        Ok(Value::Bool(s.not(is_some)))
-    }),
+    Method("is_none", 0, |s, is_some, _, _| Ok(Value::Bool(s.not(is_some)))),
     Method("copied cloned", 0, |s, is_some, content, _| match content {
         Some(content) => Ok(s.plain(content)?.some_if(is_some)),
         None => Ok(Value::none()),
     }),
     Method("unwrap_or", 1, |s, is_some, content, call| {
-        s.branch(
-            is_some,
-            |_| Ok(held(content)),
-            |_| Ok(call[0].value.clone()),
-        )
+        s.branch(is_some, |_| Ok(held(content)), |_| Ok(call[0].value.clone()))
     }),
     Method("unwrap_or_else", 1, |s, is_some, content, call| {
         s.branch(is_some, |_| Ok(held(content)), |s| s.apply(&call[0], []))
@@ -56,11 +44,7 @@ pub const METHODS: &[Method<OnOption>] = &[
         )
     }),
     Method("map_or", 2, |s, is_some, content, call| {
-        s.branch(
-            is_some,
-            |s| s.apply(&call[1], [held(content)]),
-            |_| Ok(call[0].value.clone()),
-        )
+        s.branch(is_some, |s| s.apply(&call[1], [held(content)]), |_| Ok(call[0].value.clone()))
     }),
 ];
 

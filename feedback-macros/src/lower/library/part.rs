@@ -14,9 +14,7 @@ type OnPlace =
 pub const METHODS: &[Method<OnMatrix>] = &[
     Method("row column fixed_rows fixed_columns", 1, view),
     Method("rows columns fixed_view view", 2, view),
-    Method("into_owned clone_owned", 0, |_, m, _| {
-        Ok(m.map(|a| a).into())
-    }),
+    Method("into_owned clone_owned", 0, |_, m, _| Ok(m.map(|a| a).into())),
     Method("cast", 0, |s, m, call| match call.generics.first() {
         Some(syn::GenericArgument::Type(ty))
             if s.types.shape(ty) != crate::lower::shape::Shape::Number =>
@@ -31,9 +29,7 @@ pub const METHODS: &[Method<OnMatrix>] = &[
     Method("len", 0, |_, m, _| Ok(Value::count(m.entries.len()))),
     Method("nrows", 0, |_, m, _| Ok(Value::count(m.rows))),
     Method("ncols", 0, |_, m, _| Ok(Value::count(m.columns))),
-    Method("shape", 0, |_, m, _| {
-        Ok(Value::tuple([m.rows, m.columns].map(Value::count)))
-    }),
+    Method("shape", 0, |_, m, _| Ok(Value::tuple([m.rows, m.columns].map(Value::count)))),
     Method("to_scalar into_scalar as_scalar", 0, |_, m, call| {
         needs(m.size() == (1, 1), "a 1×1 matrix", m, call).map(|()| m.entries[0].into())
     }),
@@ -42,30 +38,22 @@ pub const METHODS: &[Method<OnMatrix>] = &[
         Ok(Matrix::from_fn(m.rows, 1, |i, _| m.at(i, i)).into())
     }),
     Method("upper_triangle", 0, |_, m, _| Ok(upper_triangle(m).into())),
-    Method("lower_triangle", 0, |_, m, _| {
-        Ok(upper_triangle(&m.transpose()).transpose().into())
-    }),
+    Method("lower_triangle", 0, |_, m, _| Ok(upper_triangle(&m.transpose()).transpose().into())),
     Method("push", 1, |s, m, call| {
         needs(m.columns == 1, "a vector", m, call)?;
         Ok(Matrix::column(&[&m.entries[..], &[s.number(&call[0])?]].concat()).into())
     }),
     Method("iter into_iter", 0, |_, m, _| {
-        Ok(Value::iterator(
-            m.entries.iter().map(|&a| Value::Number(a).borrowed()),
-        ))
+        Ok(Value::iterator(m.entries.iter().map(|&a| Value::Number(a).borrowed())))
     }),
     Method("as_slice", 0, |_, m, _| {
         Ok(Value::array(m.entries.iter().map(|&a| a.into())).borrowed())
     }),
     Method("row_iter", 0, |_, m, _| {
-        Ok(Value::iterator(
-            (0..m.rows).map(|i| m.block((i, 0), (1, m.columns)).into()),
-        ))
+        Ok(Value::iterator((0..m.rows).map(|i| m.block((i, 0), (1, m.columns)).into())))
     }),
     Method("column_iter", 0, |_, m, _| {
-        Ok(Value::iterator(
-            (0..m.columns).map(|j| m.block((0, j), (m.rows, 1)).into()),
-        ))
+        Ok(Value::iterator((0..m.columns).map(|j| m.block((0, j), (m.rows, 1)).into())))
     }),
 ];
 
@@ -81,19 +69,11 @@ pub const CHANGES: &[Method<OnPlace>] = &[
         s.write(place, &call[0].with(new)).map(|()| Value::unit())
     }),
     Method("set_row set_column", 2, |s, place, old, call| {
-        let step = s.view_step(
-            call.name.trim_start_matches("set_"),
-            matrix(old, call)?,
-            call,
-        )?;
+        let step = s.view_step(call.name.trim_start_matches("set_"), matrix(old, call)?, call)?;
         s.write(&place.then(step), &call[1]).map(|()| Value::unit())
     }),
     Method("fill", 1, |s, place, old, call| {
-        s.write_each(
-            place,
-            (0..member_count(old)).map(|k| (k, call[0].value.clone())),
-            call,
-        )
+        s.write_each(place, (0..member_count(old)).map(|k| (k, call[0].value.clone())), call)
     }),
     Method("fill_diagonal", 1, |s, place, old, call| {
         let m = matrix(old, call)?;
@@ -119,18 +99,12 @@ pub const CHANGES: &[Method<OnPlace>] = &[
 fn matrix<'m>(value: &'m Value, call: &Call) -> Outcome<&'m Matrix> {
     match value {
         Value::Matrix(matrix) => Ok(matrix),
-        _ => mistake!(
-            "`{}` is for a matrix, not for {}",
-            call.name,
-            value.describe()
-        ),
+        _ => mistake!("`{}` is for a matrix, not for {}", call.name, value.describe()),
     }
 }
 
 fn upper_triangle(m: &Matrix) -> Matrix {
-    Matrix::from_fn(m.rows, m.columns, |i, j| {
-        if i <= j { m.at(i, j) } else { Id::ZERO }
-    })
+    Matrix::from_fn(m.rows, m.columns, |i, j| if i <= j { m.at(i, j) } else { Id::ZERO })
 }
 
 fn view<'a>(s: &mut Interpreter<'a>, m: &Matrix, call: &Call<'a>) -> Outcome<Value<'a>> {
@@ -152,11 +126,7 @@ impl<'a> Interpreter<'a> {
     /// The block that the view method `name` selects.
     fn view_step(&mut self, name: &str, m: &Matrix, call: &Call<'a>) -> Outcome<Step> {
         let mut numbers = Vec::new();
-        for argument in &call[..if call.name.starts_with("set_") {
-            1
-        } else {
-            call.len()
-        }] {
+        for argument in &call[..if call.name.starts_with("set_") { 1 } else { call.len() }] {
             match self.plain(&argument.value)? {
                 Value::Tuple(pair) => {
                     for member in pair.iter() {
@@ -166,11 +136,7 @@ impl<'a> Interpreter<'a> {
                 _ => numbers.push(self.count(argument)?),
             }
         }
-        numbers.extend(
-            call.generics
-                .iter()
-                .filter_map(|side| self.types.dimension(side)),
-        );
+        numbers.extend(call.generics.iter().filter_map(|side| self.types.dimension(side)));
         let (corner, size) = match (name.trim_start_matches("fixed_"), &numbers[..]) {
             ("row", &[i]) => ((i, 0), (1, m.columns)),
             ("column", &[j]) => ((0, j), (m.rows, 1)),
@@ -220,26 +186,18 @@ impl<'a> Interpreter<'a> {
             return Ok(None);
         };
         let parts = |steps: Vec<Step>| {
-            Value::iterator(
-                steps
-                    .into_iter()
-                    .map(|step| Value::Mutable(place.then(step))),
-            )
+            Value::iterator(steps.into_iter().map(|step| Value::Mutable(place.then(step))))
         };
         Ok(Some(match (name, old) {
             ("iter", Value::Array(_) | Value::Matrix(_)) => {
                 parts((0..member_count(old)).map(Step::Member).collect())
             }
-            ("row_iter", Value::Matrix(m)) => parts(
-                (0..m.rows)
-                    .map(|i| Step::Block((i, 0), (1, m.columns)))
-                    .collect(),
-            ),
-            ("column_iter", Value::Matrix(m)) => parts(
-                (0..m.columns)
-                    .map(|j| Step::Block((0, j), (m.rows, 1)))
-                    .collect(),
-            ),
+            ("row_iter", Value::Matrix(m)) => {
+                parts((0..m.rows).map(|i| Step::Block((i, 0), (1, m.columns))).collect())
+            }
+            ("column_iter", Value::Matrix(m)) => {
+                parts((0..m.columns).map(|j| Step::Block((0, j), (m.rows, 1))).collect())
+            }
             (_, Value::Matrix(m)) if lists(&METHODS[..2], name) => {
                 Value::Mutable(place.then(self.view_step(name, m, call)?))
             }
@@ -250,13 +208,8 @@ impl<'a> Interpreter<'a> {
             }
             ("scale" | "unscale" | "add_scalar" | "transpose", Value::Matrix(_)) => {
                 let name = name.to_string();
-                let new = self.method(
-                    &call.operand(old.clone()),
-                    &Call {
-                        name,
-                        ..call.clone()
-                    },
-                )?;
+                let new =
+                    self.method(&call.operand(old.clone()), &Call { name, ..call.clone() })?;
                 self.write(place, &call.operand(new))?;
                 Value::unit()
             }

@@ -11,45 +11,28 @@ use crate::lower::shape::{Kind, Shape};
 use crate::lower::value::{Matrix, Value};
 
 pub const UNITS: &[Method<OnMatrix>] = &[
-    Method("into_inner", 0, |_, m, _| {
-        Ok(m.of_kind(m.kind.free()).into())
-    }),
+    Method("into_inner", 0, |_, m, _| Ok(m.of_kind(m.kind.free()).into())),
     Method("as_ref", 0, inner),
 ];
 
 pub const ROTATIONS: &[Method<OnMatrix>] = &[
     Method("matrix", 0, |s, r, call| {
-        needs(
-            !r.is_quaternion(),
-            "a `Rotation3`, which `to_rotation_matrix()` gives",
-            r,
-            call,
-        )?;
+        needs(!r.is_quaternion(), "a `Rotation3`, which `to_rotation_matrix()` gives", r, call)?;
         inner(s, r, call)
     }),
-    Method("inverse transpose", 0, |_, r, _| {
-        Ok(r.inverse_rotation().into())
-    }),
-    Method("transform_vector", 1, |s, r, call| {
-        s.transform_vector(r, call)
-    }),
+    Method("inverse transpose", 0, |_, r, _| Ok(r.inverse_rotation().into())),
+    Method("transform_vector", 1, |s, r, call| s.transform_vector(r, call)),
     Method("inverse_transform_vector", 1, |s, r, call| {
         s.transform_vector(&r.inverse_rotation(), call)
     }),
-    Method("rotation_to", 1, |s, r, call| {
-        s.rotation_to(r, call).map(Value::Matrix)
-    }),
+    Method("rotation_to", 1, |s, r, call| s.rotation_to(r, call).map(Value::Matrix)),
     Method("angle", 0, |s, r, _| Ok(s.angle(r).into())),
-    Method("angle_to", 1, |s, r, call| {
-        s.rotation_to(r, call).map(|r| s.angle(&r).into())
-    }),
+    Method("angle_to", 1, |s, r, call| s.rotation_to(r, call).map(|r| s.angle(&r).into())),
 ];
 
 pub const UNIT_QUATERNIONS: &[Method<OnMatrix>] = &[
     Method("quaternion", 0, inner),
-    Method("to_rotation_matrix", 0, |s, q, _| {
-        Ok(s.rotation_matrix(q).into())
-    }),
+    Method("to_rotation_matrix", 0, |s, q, _| Ok(s.rotation_matrix(q).into())),
     Method("scaled_axis", 0, |s, q, _| {
         let (imaginary, angle) = (q.imaginary(), s.angle(q));
         let norm = s.norm(&imaginary);
@@ -69,9 +52,7 @@ pub const QUATERNIONS: &[Method<OnMatrix>] = &[
     Method("conjugate", 0, |_, q, _| Ok(q.conjugate().into())),
     Method("imag vector", 0, |_, q, _| Ok(q.imaginary().into())),
     Method("scalar", 0, |_, q, _| Ok(q.entries[3].into())),
-    Method("as_vector", 0, |_, q, _| {
-        Ok(Value::from(q.of_kind(Kind::Plain)).borrowed())
-    }),
+    Method("as_vector", 0, |_, q, _| Ok(Value::from(q.of_kind(Kind::Plain)).borrowed())),
     Method("half", 0, |s, q, _| Ok(s.halved(q).into())),
     Method("squared", 0, |s, q, _| Ok(s.hamilton(q, q).into())),
     Method("exp", 0, |s, q, _| Ok(s.exponential(q).into())),
@@ -86,30 +67,17 @@ pub const QUATERNIONS: &[Method<OnMatrix>] = &[
 pub const QUATERNION_CONSTRUCTORS: &[Method<Constructor>] = &[
     Method("new", 4, |s, _, call| {
         let numbers = s.each_number(call)?;
-        Ok(Matrix::quaternion(
-            numbers[0],
-            &Matrix::column(&numbers[1..]),
-        ))
+        Ok(Matrix::quaternion(numbers[0], &Matrix::column(&numbers[1..])))
     }),
     Method("from_parts", 2, |s, _, call| {
-        Ok(Matrix::quaternion(
-            s.number(&call[0])?,
-            &s.vector(&call[1], 3)?,
-        ))
+        Ok(Matrix::quaternion(s.number(&call[0])?, &s.vector(&call[1], 3)?))
     }),
-    Method("from_imag", 1, |s, _, call| {
-        Ok(Matrix::quaternion(Id::ZERO, &s.vector(&call[0], 3)?))
-    }),
+    Method("from_imag", 1, |s, _, call| Ok(Matrix::quaternion(Id::ZERO, &s.vector(&call[0], 3)?))),
     Method("from_real", 1, |s, _, call| {
-        Ok(Matrix::quaternion(
-            s.number(&call[0])?,
-            &Matrix::column(&[Id::ZERO; 3]),
-        ))
+        Ok(Matrix::quaternion(s.number(&call[0])?, &Matrix::column(&[Id::ZERO; 3])))
     }),
     Method("from_vector", 1, |s, _, call| s.vector(&call[0], 4)),
-    Method("identity", 0, |_, _, _| {
-        Ok(identity(Kind::Quaternion, 4, 1))
-    }),
+    Method("identity", 0, |_, _, _| Ok(identity(Kind::Quaternion, 4, 1))),
 ];
 
 /// For `Rotation3` and `UnitQuaternion`, which are told apart by their size.
@@ -155,11 +123,7 @@ fn inner<'a>(_: &mut Interpreter<'a>, m: &Matrix, _: &Call<'a>) -> Outcome<Value
 impl<'a> Interpreter<'a> {
     fn epsilon(&mut self) -> Id {
         let is_single = self.types.float == "f32";
-        self.graph.constant(if is_single {
-            f32::EPSILON.into()
-        } else {
-            f64::EPSILON
-        })
+        self.graph.constant(if is_single { f32::EPSILON.into() } else { f64::EPSILON })
     }
 
     fn transform_vector(&mut self, rotation: &Matrix, call: &Call<'a>) -> Outcome<Value<'a>> {
@@ -176,10 +140,8 @@ impl<'a> Interpreter<'a> {
         match r.size() {
             (2, 2) => self.graph.binary(Binary::Atan2, r.at(1, 0), r.at(0, 0)),
             (4, 1) => {
-                let (sine, cosine) = (
-                    self.norm(&r.imaginary()),
-                    self.graph.unary(Unary::Abs, r.entries[3]),
-                );
+                let (sine, cosine) =
+                    (self.norm(&r.imaginary()), self.graph.unary(Unary::Abs, r.entries[3]));
                 let half = self.graph.binary(Binary::Atan2, sine, cosine);
                 self.graph.scale(2.0, half)
             }
@@ -197,10 +159,8 @@ impl<'a> Interpreter<'a> {
         let (imaginary, epsilon) = (q.imaginary(), self.epsilon());
         let norm = self.norm(&imaginary);
         let [sin, cos] = self.sin_cos(norm);
-        let (sinc, is_small) = (
-            self.graph.div(sin, norm),
-            self.graph.binary(Binary::LessEqual, norm, epsilon),
-        );
+        let (sinc, is_small) =
+            (self.graph.div(sin, norm), self.graph.binary(Binary::LessEqual, norm, epsilon));
         let [sinc, cos] = [sinc, cos].map(|n| self.graph.select(is_small, Id::ONE, n));
         let (unit, size) = (
             Matrix::quaternion(cos, &self.scaled(&imaginary, sinc)),
@@ -210,11 +170,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn sized(&mut self, size: (usize, usize), q: Matrix) -> Matrix {
-        if size == (3, 3) {
-            self.rotation_matrix(&q)
-        } else {
-            q
-        }
+        if size == (3, 3) { self.rotation_matrix(&q) } else { q }
     }
 
     fn about_axis(&mut self, size: (usize, usize), axis: &Matrix, angle: Id) -> Matrix {
@@ -227,14 +183,8 @@ impl<'a> Interpreter<'a> {
         let ([sin, cos], u) = (self.sin_cos(angle), &axis.entries);
         Matrix::from_fn(3, 3, |i, j| {
             let along = self.graph.mul(u[i], u[j]);
-            let across = self
-                .graph
-                .sub(if i == j { Id::ONE } else { Id::ZERO }, along);
-            let skew = if i == j {
-                Id::ZERO
-            } else {
-                u[3 - i - j].negated_if((i + 1) % 3 == j)
-            };
+            let across = self.graph.sub(if i == j { Id::ONE } else { Id::ZERO }, along);
+            let skew = if i == j { Id::ZERO } else { u[3 - i - j].negated_if((i + 1) % 3 == j) };
             self.products([(along, Id::ONE), (across, cos), (skew, sin)])
         })
     }
@@ -263,11 +213,7 @@ impl<'a> Interpreter<'a> {
             _ if inner.is_quaternion() => Kind::UnitQuaternion,
             _ => Kind::Unit,
         };
-        let inner = if normalizes {
-            self.normalized(&inner)
-        } else {
-            inner
-        };
+        let inner = if normalizes { self.normalized(&inner) } else { inner };
         Ok(Some(inner.of_kind(kind).into()))
     }
 }

@@ -20,45 +20,25 @@ type Item<'a> = (Id, Value<'a>);
 
 pub const ARRAYS: &[Method<OnArray>] = &[
     Method("len", 0, |_, _, list, _| Ok(Value::count(list.len()))),
-    Method("is_empty", 0, |_, _, list, _| {
-        Ok(Value::boolean(list.is_empty()))
-    }),
-    Method("iter", 0, |_, _, list, _| {
-        Ok(Value::iterator(borrowed(list)))
-    }),
-    Method("into_iter", 0, |s, array, _, _| {
-        s.items_of(array).map(iterator)
-    }),
+    Method("is_empty", 0, |_, _, list, _| Ok(Value::boolean(list.is_empty()))),
+    Method("iter", 0, |_, _, list, _| Ok(Value::iterator(borrowed(list)))),
+    Method("into_iter", 0, |s, array, _, _| s.items_of(array).map(iterator)),
     Method("map", 1, |s, _, list, call| {
-        let elements = list
-            .iter()
-            .map(|element| s.apply(&call[0], [element.clone()]));
+        let elements = list.iter().map(|element| s.apply(&call[0], [element.clone()]));
         elements.collect::<Outcome<_>>().map(Value::Array)
     }),
-    Method("as_slice as_ref", 0, |_, _, list, _| {
-        Ok(Value::Array(list.clone()).borrowed())
-    }),
-    Method("each_ref", 0, |_, _, list, _| {
-        Ok(Value::array(borrowed(list)))
-    }),
+    Method("as_slice as_ref", 0, |_, _, list, _| Ok(Value::Array(list.clone()).borrowed())),
+    Method("each_ref", 0, |_, _, list, _| Ok(Value::array(borrowed(list)))),
     Method("to_vec", 0, |_, _, list, _| Ok(Value::Array(list.clone()))),
-    Method("first", 0, |_, _, list, _| {
-        Ok(optional(borrowed(list).next()))
-    }),
-    Method("last", 0, |_, _, list, _| {
-        Ok(optional(borrowed(list).next_back()))
-    }),
-    Method("get", 1, |s, _, list, call| {
-        Ok(optional(borrowed(list).nth(s.count(&call[0])?)))
-    }),
+    Method("first", 0, |_, _, list, _| Ok(optional(borrowed(list).next()))),
+    Method("last", 0, |_, _, list, _| Ok(optional(borrowed(list).next_back()))),
+    Method("get", 1, |s, _, list, call| Ok(optional(borrowed(list).nth(s.count(&call[0])?)))),
     Method("windows", 1, |s, _, list, call| {
         let len = s.positive(&call[0])?;
         s.spend(len.min(list.len()) * list.len())?;
         Ok(slices(list.windows(len)))
     }),
-    Method("chunks", 1, |s, _, list, call| {
-        Ok(slices(list.chunks(s.positive(&call[0])?)))
-    }),
+    Method("chunks", 1, |s, _, list, call| Ok(slices(list.chunks(s.positive(&call[0])?)))),
     Method("chunks_exact", 1, |s, _, list, call| {
         Ok(slices(list.chunks_exact(s.positive(&call[0])?)))
     }),
@@ -66,15 +46,10 @@ pub const ARRAYS: &[Method<OnArray>] = &[
 
 pub const ITERATORS: &[Method<OnIterator>] = &[
     Method("map", 1, |s, items, call| {
-        s.each(items, |s, item| s.apply(&call[0], [item]))
-            .map(iterator)
+        s.each(items, |s, item| s.apply(&call[0], [item])).map(iterator)
     }),
-    Method("sum", 0, |s, items, call| {
-        s.accumulate(Operator::Add, items, call)
-    }),
-    Method("product", 0, |s, items, call| {
-        s.accumulate(Operator::Mul, items, call)
-    }),
+    Method("sum", 0, |s, items, call| s.accumulate(Operator::Add, items, call)),
+    Method("product", 0, |s, items, call| s.accumulate(Operator::Mul, items, call)),
     Method("filter", 1, |s, items, call| {
         let mut kept = Vec::new();
         for (is_there, item) in s.items_of(items)? {
@@ -90,9 +65,7 @@ pub const ITERATORS: &[Method<OnIterator>] = &[
     }),
     Method("enumerate", 0, |s, items, _| {
         let pair = |(k, item)| Value::tuple([Value::count(k), item]);
-        Ok(Value::iterator(
-            s.certain_items(items)?.into_iter().enumerate().map(pair),
-        ))
+        Ok(Value::iterator(s.certain_items(items)?.into_iter().enumerate().map(pair)))
     }),
     Method("zip", 1, |s, items, call| {
         let (left, right) = if let Value::Range(_, None) = items.value {
@@ -103,43 +76,26 @@ pub const ITERATORS: &[Method<OnIterator>] = &[
             let right = s.first_items(&call[0], left.len())?;
             (left, right)
         };
-        Ok(Value::iterator(
-            left.into_iter()
-                .zip(right)
-                .map(|(a, b)| Value::tuple([a, b])),
-        ))
+        Ok(Value::iterator(left.into_iter().zip(right).map(|(a, b)| Value::tuple([a, b]))))
     }),
     Method("into_iter", 0, |_, items, _| Ok(items.value.clone())),
-    Method("copied cloned", 0, |s, items, _| {
-        s.each(items, |s, item| s.plain(&item)).map(iterator)
-    }),
-    Method("rev", 0, |s, items, _| {
-        Ok(iterator(s.items_of(items)?.into_iter().rev().collect()))
-    }),
+    Method("copied cloned", 0, |s, items, _| s.each(items, |s, item| s.plain(&item)).map(iterator)),
+    Method("rev", 0, |s, items, _| Ok(iterator(s.items_of(items)?.into_iter().rev().collect()))),
     Method("chain", 1, |s, items, call| {
-        Ok(iterator(
-            [s.items_of(items)?, s.items_of(&call[0])?].concat(),
-        ))
+        Ok(iterator([s.items_of(items)?, s.items_of(&call[0])?].concat()))
     }),
     Method("take", 1, |s, items, call| {
         let count = s.count(&call[0])?;
         s.first_items(items, count).map(Value::iterator)
     }),
     Method("skip", 1, |s, items, call| {
-        Ok(Value::iterator(
-            s.certain_items(items)?.into_iter().skip(s.count(&call[0])?),
-        ))
+        Ok(Value::iterator(s.certain_items(items)?.into_iter().skip(s.count(&call[0])?)))
     }),
     Method("step_by", 1, |s, items, call| {
-        Ok(Value::iterator(
-            s.certain_items(items)?
-                .into_iter()
-                .step_by(s.positive(&call[0])?),
-        ))
+        Ok(Value::iterator(s.certain_items(items)?.into_iter().step_by(s.positive(&call[0])?)))
     }),
     Method("flatten", 0, |s, items, _| {
-        s.items_of(items)
-            .and_then(|nested| s.flattened(items, nested))
+        s.items_of(items).and_then(|nested| s.flattened(items, nested))
     }),
     Method("flat_map filter_map", 1, |s, items, call| {
         let nested = s.each(items, |s, item| s.apply(&call[0], [item]))?;
@@ -147,9 +103,7 @@ pub const ITERATORS: &[Method<OnIterator>] = &[
     }),
     Method("fold", 2, |s, items, call| {
         let items = s.items_of(items)?;
-        s.fold(items, call[0].value.clone(), |s, sum, item| {
-            s.apply(&call[1], [sum, item])
-        })
+        s.fold(items, call[0].value.clone(), |s, sum, item| s.apply(&call[1], [sum, item]))
     }),
     Method("reduce", 1, |s, items, call| {
         s.reduce_items(items, |s, a, b| s.apply(&call[0], [a, b]))
@@ -172,12 +126,8 @@ pub const ITERATORS: &[Method<OnIterator>] = &[
     }),
     Method("any", 1, |s, items, call| s.search(items, &call[0], true)),
     Method("all", 1, |s, items, call| s.search(items, &call[0], false)),
-    Method("last", 0, |s, items, _| {
-        Ok(optional(s.certain_items(items)?.pop()))
-    }),
-    Method("collect", 0, |s, items, _| {
-        s.certain_items(items).map(Value::array)
-    }),
+    Method("last", 0, |s, items, _| Ok(optional(s.certain_items(items)?.pop()))),
+    Method("collect", 0, |s, items, _| s.certain_items(items).map(Value::array)),
 ];
 
 fn borrowed<'a>(list: &List<'a>) -> impl DoubleEndedIterator<Item = Value<'a>> {
@@ -195,10 +145,7 @@ fn slices<'s, 'a: 's>(slices: impl Iterator<Item = &'s [Value<'a>]>) -> Value<'a
 fn iterator(mut items: Vec<Item>) -> Value {
     items.retain(|(is_there, _)| *is_there != Id::ZERO);
     let conditions = items.iter().map(|(is_there, _)| *is_there).collect();
-    Value::Iterator(
-        items.into_iter().map(|(_, item)| item).collect(),
-        conditions,
-    )
+    Value::Iterator(items.into_iter().map(|(_, item)| item).collect(), conditions)
 }
 
 impl<'a> Interpreter<'a> {
@@ -210,10 +157,9 @@ impl<'a> Interpreter<'a> {
 
     fn try_items_of(&mut self, sequence: &Value<'a>) -> Outcome<Vec<Item<'a>>> {
         let whole = match self.plain(sequence)? {
-            Value::Foreign(foreign) => mistake!(
-                "the length of `{}` is not known; {STATE_A_LENGTH}",
-                foreign.name
-            ),
+            Value::Foreign(foreign) => {
+                mistake!("the length of `{}` is not known; {STATE_A_LENGTH}", foreign.name)
+            }
             whole => self.settle(&whole)?,
         };
         self.spend(member_count(&whole))?;
@@ -223,24 +169,19 @@ impl<'a> Interpreter<'a> {
                 self.turn(end.saturating_sub(start).try_into().unwrap_or(usize::MAX))?;
                 (start..end).map(|k| (Id::ONE, Value::Integer(k))).collect()
             }
-            Value::Iterator(items, conditions) => conditions
-                .iter()
-                .copied()
-                .zip(items.iter().cloned())
-                .collect(),
-            Value::Optional(is_some, content) => content
-                .iter()
-                .map(|item| (*is_some, item.clone()))
-                .collect(),
+            Value::Iterator(items, conditions) => {
+                conditions.iter().copied().zip(items.iter().cloned()).collect()
+            }
+            Value::Optional(is_some, content) => {
+                content.iter().map(|item| (*is_some, item.clone())).collect()
+            }
             Value::Array(_) | Value::Matrix(_) => {
                 let member = |k| match sequence {
                     Value::Mutable(place) => Value::Mutable(place.then(Step::Member(k))),
                     Value::Reference(_) => Step::Member(k).of(&whole).borrowed(),
                     _ => Step::Member(k).of(&whole),
                 };
-                (0..member_count(&whole))
-                    .map(|k| (Id::ONE, member(k)))
-                    .collect()
+                (0..member_count(&whole)).map(|k| (Id::ONE, member(k))).collect()
             }
             _ => mistake!("cannot iterate over {}", whole.describe()),
         })
@@ -260,10 +201,7 @@ impl<'a> Interpreter<'a> {
     fn first_items(&mut self, sequence: &Operand<'a>, count: usize) -> Outcome<Vec<Value<'a>>> {
         let mut sequence = sequence.clone();
         if let Value::Range(start, end) = &mut sequence.value {
-            *end = Some(
-                end.unwrap_or(i128::MAX)
-                    .min(start.saturating_add(count as i128)),
-            );
+            *end = Some(end.unwrap_or(i128::MAX).min(start.saturating_add(count as i128)));
         }
         let mut items = self.certain_items(&sequence)?;
         items.truncate(count);
@@ -327,9 +265,7 @@ impl<'a> Interpreter<'a> {
         mut step: impl FnMut(&mut Self, Value<'a>, Value<'a>) -> Outcome<Value<'a>>,
     ) -> Outcome<Value<'a>> {
         let mut items = self.certain_items(sequence)?.into_iter();
-        let result = items
-            .next()
-            .map(|first| items.try_fold(first, |a, b| step(self, a, b)));
+        let result = items.next().map(|first| items.try_fold(first, |a, b| step(self, a, b)));
         result.transpose().map(optional)
     }
 
@@ -364,9 +300,7 @@ impl<'a> Interpreter<'a> {
             _ => Shape::Unknown,
         };
         for (_, item) in &mut items {
-            *item = self
-                .plain(item)
-                .and_then(|item| self.convert(&item, &shape))?;
+            *item = self.plain(item).and_then(|item| self.convert(&item, &shape))?;
             if shape == Shape::Unknown {
                 shape = item.shape();
             }
@@ -381,8 +315,6 @@ impl<'a> Interpreter<'a> {
             _ => Value::Number(Id::ONE),
         };
         let start = self.convert(&start, &shape)?;
-        self.fold(items, start, |this, sum, item| {
-            this.operate(operator, &sum, &item)
-        })
+        self.fold(items, start, |this, sum, item| this.operate(operator, &sum, &item))
     }
 }

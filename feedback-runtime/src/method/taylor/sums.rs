@@ -56,17 +56,30 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
     pub fn convolve(&mut self, k: usize, newest: &[T], zero: T, sums: &mut [T]) {
         if const { Self::IS_SMALL } {
             let count = Self::PRODUCTS + Self::SQUARES;
-            return self.block::<FEW>(count, k, (newest, zero, sums), #[inline(always)] |i| {
-                let square = i >= Self::PRODUCTS;
-                Self::places(if square { i - Self::PRODUCTS } else { i }, square)
-            });
+            return self.block::<FEW>(
+                count,
+                k,
+                (newest, zero, sums),
+                #[inline(always)]
+                |i| {
+                    let square = i >= Self::PRODUCTS;
+                    Self::places(if square { i - Self::PRODUCTS } else { i }, square)
+                },
+            );
         }
         self.in_blocks::<false>(Self::PRODUCTS, k, newest, zero, sums);
         self.in_blocks::<true>(Self::SQUARES, k, newest, zero, sums);
     }
 
     #[inline(always)]
-    fn in_blocks<const SQUARE: bool>(&mut self, count: usize, k: usize, newest: &[T], zero: T, sums: &mut [T]) {
+    fn in_blocks<const SQUARE: bool>(
+        &mut self,
+        count: usize,
+        k: usize,
+        newest: &[T],
+        zero: T,
+        sums: &mut [T],
+    ) {
         let from = |first: usize| move |i: usize| Self::places(first + i, SQUARE);
         for block in 0..count / BLOCK {
             self.block::<BLOCK>(BLOCK, k, (newest, zero, sums), from(block * BLOCK));
@@ -80,14 +93,22 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
     /// Works outwards from the middle. The newest order comes last, straight from registers, so all
     /// else overlaps with the code that is still computing it.
     #[inline(always)]
-    fn block<const ROOM: usize>(&mut self, count: usize, k: usize, (newest, zero, sums): (&[T], T, &mut [T]), places: impl Fn(usize) -> Places) {
+    fn block<const ROOM: usize>(
+        &mut self,
+        count: usize,
+        k: usize,
+        (newest, zero, sums): (&[T], T, &mut [T]),
+        places: impl Fn(usize) -> Places,
+    ) {
         // Row j − 1 holds order j.
         let (older, rest) = self.0.split_at_mut((k - 2) * Self::STRIDE);
         let row = &mut rest[..Self::STRIDE];
         let (mut near, mut far) = ([zero.group(&[]); ROOM], [zero.group(&[]); ROOM]);
         let inner = older.get(Self::STRIDE..).unwrap_or_default();
         let (low, mut high) = inner.split_at((k.max(3) - 3) / 2 * Self::STRIDE);
-        if k.is_multiple_of(2) && let Some(middle) = high.split_off(..Self::STRIDE) {
+        if k.is_multiple_of(2)
+            && let Some(middle) = high.split_off(..Self::STRIDE)
+        {
             for (i, far) in far[..count].iter_mut().enumerate() {
                 *far = middle[places(i).left] * middle[places(i).right];
             }
@@ -123,7 +144,12 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
 
 /// Copies the newest operands to their row, and returns them.
 #[inline(always)]
-fn keep<T: Lanes>(places: Places, newest: &[T], zero: T, row: &mut [T::Group]) -> (T::Group, T::Group) {
+fn keep<T: Lanes>(
+    places: Places,
+    newest: &[T],
+    zero: T,
+    row: &mut [T::Group],
+) -> (T::Group, T::Group) {
     let a = zero.group(&newest[places.left * T::GROUP..]);
     let b = zero.group(&newest[places.right * T::GROUP..]);
     (row[places.left], row[places.right]) = (a, b);

@@ -22,28 +22,14 @@ struct Spring {
 /// The energy after 2000 Euler steps of 0.01 from a start where it is one; NaN after a fault.
 #[unsafe(no_mangle)]
 pub extern "C" fn final_energy(feedback: bool) -> f32 {
-    run(if feedback {
-        Feedback::Auto
-    } else {
-        Feedback::Off
-    })
-    .unwrap_or(f32::NAN)
+    run(if feedback { Feedback::Auto } else { Feedback::Off }).unwrap_or(f32::NAN)
 }
 
-#[expect(
-    clippy::result_large_err,
-    reason = "without an allocator a fault holds its message"
-)]
+#[expect(clippy::result_large_err, reason = "without an allocator a fault holds its message")]
 fn run(feedback: Feedback) -> Result<f32, Fault> {
-    let spring = Spring {
-        x: Vector2::x(),
-        v: Vector2::y(),
-        stiffness: 1.0,
-    };
-    let mut stepper = Solver::new(spring)
-        .method(Euler::step(0.01))
-        .feedback(feedback)
-        .stepper(0.0)?;
+    let spring = Spring { x: Vector2::x(), v: Vector2::y(), stiffness: 1.0 };
+    let mut stepper =
+        Solver::new(spring).method(Euler::step(0.01)).feedback(feedback).stepper(0.0)?;
     for _ in 0..2000 {
         stepper.step()?;
     }

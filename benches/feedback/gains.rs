@@ -55,7 +55,11 @@ fn row<S: System<Real = f64> + Clone>(name: &str, system: S, end: f64) {
             .norm()
     });
     let Diagnosis { rank, dimension, .. } = Diagnosis::of(system.clone(), 0.0, 1.0).unwrap();
-    println!("| {name} | {} of {dimension} | {off:.1e} | {auto:.1e} | {:.1} |", rank.1, off / auto);
+    println!(
+        "| {name} | {} of {dimension} | {off:.1e} | {auto:.1e} | {:.1e} |",
+        rank.1,
+        off / auto
+    );
 }
 
 pub fn report() {
@@ -66,6 +70,7 @@ pub fn report() {
     let star = |speed| HenonHeiles { q: Vector2::new(0.0, 0.1), p: Vector2::new(speed, 0.0) };
     row("Hénon–Heiles, regular, t = 1000", star(0.3), 1000.0);
     row("Hénon–Heiles, chaotic, t = 100", star(0.56), 100.0);
+    row("Hénon–Heiles, chaotic, t = 300", star(0.56), 300.0);
     let q = SVector::from_fn(|i, _| 0.3 * ((i * i) as f64).sin());
     row("Ring of 12 nonlinear springs, t = 200", Ring { q, p: SVector::zeros() }, 200.0);
 }

@@ -4,7 +4,7 @@ use super::{Core, Interval, LastStep, Law, Pace, Run, Scheme, Traits, Trouble, W
 use crate::law::{Settle, VectorField};
 use crate::method::{Control, Setup};
 use crate::model::{System, Vector};
-use crate::number::{Lanes, Real, Scalar, finite, inverse_root, not};
+use crate::number::{Lanes, Real, Scalar, copy, finite, inverse_root, not};
 
 const SAFETY: f64 = 0.85;
 const LEAST_FACTOR: f64 = 0.2;
@@ -134,7 +134,7 @@ impl<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>> Pace<S, T> for 
         let (one, direction) = (zero.constant(1.0), zero.constant(*direction));
         let (start, end, slope) = (start.as_mut(), end.as_mut(), slope.as_mut());
         loop {
-            start.copy_from_slice(end);
+            copy(end, start);
             let (time, floor) = (clock.time, self.floor(clock.time));
             let suggestion =
                 [time * direction, clock.next.larger(floor) * direction, clock.rejected];
@@ -164,7 +164,7 @@ impl<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>> Pace<S, T> for 
                 if A::USES_SLOPE {
                     match self.method.end_slope() {
                         Some(known) if law.how == Settle::Nothing => {
-                            self.trial_slope.as_mut().copy_from_slice(known)
+                            copy(known, self.trial_slope.as_mut())
                         }
                         _ => {
                             field.eval(interval.to, end, self.trial_slope.as_mut());

@@ -8,7 +8,7 @@ use crate::engine::{Adapting, AdaptiveStep, Interval, LastStep, Tolerances, read
 use crate::fault::Fault;
 use crate::law::VectorField;
 use crate::model::{System, Vector};
-use crate::number::{Lanes, Real, Scalar};
+use crate::number::{Lanes, Real, Scalar, copy};
 
 adaptive_method!(
     /// The adaptive Dormand–Prince method of order 8, with dense output of order 7.
@@ -44,7 +44,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Slopes<S, T> {
         tolerances: &Tolerances<S>,
     ) -> T::Wide {
         let (k, h) = (&mut self.0, T::narrow(interval.length));
-        k[0].as_mut().copy_from_slice(slope);
+        copy(slope, k[0].as_mut());
         TABLEAU.stages(field, interval, start, k, end);
         TABLEAU.advance(h, start, k, end);
         let zero = h.constant(0.0);

@@ -9,7 +9,7 @@ use crate::engine::{Adapting, AdaptiveStep, Interval, LastStep, Tolerances, read
 use crate::fault::Fault;
 use crate::law::VectorField;
 use crate::model::{System, Vector};
-use crate::number::{Lanes, Real};
+use crate::number::{Lanes, Real, copy};
 
 /// Without the seventh stage, which is the slope at the end of the step.
 const TABLEAU: Tableau<6> = Tableau::from_rows(
@@ -79,7 +79,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Slopes<S, T> {
         tolerances: &Tolerances<S>,
     ) -> T::Wide {
         let (k, h) = (&mut self.0, T::narrow(interval.length));
-        k[0].as_mut().copy_from_slice(slope);
+        copy(slope, k[0].as_mut());
         TABLEAU.stages(field, interval, start, k, end);
         TABLEAU.advance(h, start, k, end);
         field.eval(interval.to, end, k[6].as_mut());

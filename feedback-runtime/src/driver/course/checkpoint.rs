@@ -9,7 +9,7 @@ use crate::settings::Feedback;
 
 /// The most steps between checkpoints, for a fixed and an adaptive step. A check costs about as
 /// much as ten Euler steps or one adaptive step. They are prime, so as not to keep time with an orbit.
-const INTERVALS: (f64, f64) = (2039.0, 251.0);
+const INTERVALS: (f64, f64) = (2039.0, 401.0);
 /// How much rarer checkpoints become while each needs a projection.
 const BACK_OFF: f64 = 32.0;
 

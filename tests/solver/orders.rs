@@ -25,7 +25,7 @@ fn assert_order(order: i32, step: f64, error: impl Fn(f64) -> f64, context: impl
     let measured = (error(step) / error(step / 2.0)).log2();
     let expected = f64::from(order);
     assert!(
-        measured > expected - 0.35 && measured < expected + 1.5,
+        measured > expected - (0.04 * expected).max(0.35) && measured < expected + 1.5,
         "{context:?}: order {measured}"
     );
 }

@@ -47,7 +47,7 @@ impl GainWatch {
             self.healthy_time = t;
         }
         let mut unstable = distance >= NEAR && feedback_rate(lab, t, x, scratch) > limit;
-        if !unstable && distance > 20.0 * NEAR {
+        if !unstable && distance > if self.unstable > 0 { NEAR } else { 20.0 * NEAR } {
             // A method of several stages can come to rest where λ is lower, beside the level set.
             let ([nearest], scratch) = carve(scratch, x.len());
             nearest.copy_from_slice(x);
@@ -56,7 +56,7 @@ impl GainWatch {
             lab.linearize(t, x);
         }
         self.unstable = if unstable { self.unstable + 1 } else { 0 };
-        self.unstable >= 16 || unstable && last && distance > 0.25
+        self.unstable >= 7 || unstable && last && (self.unstable >= 3 || distance > 0.25)
     }
 
     /// Refuses a metric A that turns the pull away from the level set at (t, x).

@@ -98,7 +98,7 @@ impl Course {
         // Passing through a kink is harmless, but staying on one would switch feedback off.
         let name = lab.without_gradient();
         self.kinks = if name.is_some() { self.kinks + 1 } else { 0 };
-        let Some(name) = name.filter(|_| self.kinks >= 3) else { return Ok(()) };
+        let Some(name) = name.filter(|_| self.kinks >= 2) else { return Ok(()) };
         Err(fault!(
             NotFinite,
             "the gradient of `{name}` is not finite along the run, so feedback cannot act; declare \

@@ -50,7 +50,7 @@ fn euler_keeps_the_rigid_body_within_1e_7() {
         worst = worst.max((0.5 * state.omega.dot(&momentum) - 3.0).abs());
         worst = worst.max((state.r * momentum - inertia).norm());
     });
-    observed.solve(0.0, 100.0).unwrap();
+    observed.solve(0.0, 1000.0).unwrap();
     assert!(worst < 1e-7, "{worst:e}");
 }
 

@@ -34,6 +34,9 @@ impl Equations for Chain {
             (rate[2 * i], rate[2 * i + 1]) = (-speed * x[2 * i + 1], speed * x[2 * i]);
         }
     }
+    fn positions(&self) -> Option<Vec<bool>> {
+        Some([true, false].repeat(self.links))
+    }
     fn invariants(&self) -> Vec<Invariant> {
         self.invariants.clone()
     }
@@ -61,7 +64,7 @@ fn it_gets_the_same_methods_and_feedback() {
         for feedback in FEEDBACKS {
             let outcome =
                 kind.usual(Solver::new(Dynamic::new(Chain::new(6))).feedback(feedback), 0.0, 2.0);
-            if matches!(kind, Kind::Taylor | Kind::VerletA | Kind::VerletB) {
+            if kind == Kind::Taylor {
                 assert_eq!(outcome.unwrap_err().kind(), ErrorKind::UnsuitableMethod);
                 continue;
             }

@@ -80,3 +80,20 @@ fn the_summary_is_short_and_names_the_drift() {
     assert!(format!("{solution:?}").len() < 400);
     assert_eq!(solution.max_drift("no such quantity"), None);
 }
+
+/// Runs this test again in a child whose standard error is a pipe.
+#[test]
+fn a_progress_bar_is_silent_off_a_terminal() {
+    const CHILD: &str = "PROGRESS_TEST_CHILD";
+    if std::env::var_os(CHILD).is_some() {
+        let run = Solver::new(SPRING).save(Save::End).progress();
+        assert_eq!(Kind::Euler.solve(1e-6, run, 0.0, 5.0).unwrap().end_time(), 5.0);
+        let ensemble = Ensemble::new(vec![SPRING; 100]).method(Rk4::step(0.01)).progress();
+        return assert_eq!(ensemble.solve(0.0, 1.0).len(), 100);
+    }
+    let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+    let output =
+        command.args(["a_progress_bar_is_silent", "--nocapture"]).env(CHILD, "1").output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains("1 passed"), "{output:?}");
+    assert_eq!(String::from_utf8_lossy(&output.stderr), "");
+}

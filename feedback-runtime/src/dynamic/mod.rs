@@ -11,7 +11,7 @@ use crate::model::Hold;
 /// A system written by hand, in `f64`, with a size that is chosen at run time.
 ///
 /// Wrap it in [`Dynamic::new`] to solve it. It gets the same feedback, checks and methods as a
-/// declared system, except `Taylor` and Störmer–Verlet, which need the declaration. A plain ODE
+/// declared system, except `Taylor`, which needs the formulas. A plain ODE
 /// needs only the first two functions.
 ///
 /// ```
@@ -58,6 +58,12 @@ pub trait Equations {
     /// size, so quantities in different units belong in different fields. The default is one, `x`.
     fn fields(&self) -> Vec<(&'static str, usize)> {
         vec![("x", self.start().len())]
+    }
+
+    /// For Störmer–Verlet: which components are positions. Their rates must depend only on the time
+    /// and the other components, and the others' rates only on the time and the positions.
+    fn positions(&self) -> Option<Vec<bool>> {
+        None
     }
 
     /// The integrals and constraints. Their components, in order, are the rows of what follows.

@@ -20,6 +20,7 @@ pub struct Dynamic<E> {
     quantities: Vec<Quantity>,
     row_starts: Vec<u32>,
     columns: Vec<u32>,
+    positions: Option<Vec<bool>>,
     /// The targets, then the gains.
     constants: Vec<f64>,
     start: Vec<f64>,
@@ -54,6 +55,7 @@ impl<E: Equations> Dynamic<E> {
             quantities: Vec::new(),
             row_starts: vec![0],
             columns: Vec::new(),
+            positions: equations.positions(),
             constants: Vec::new(),
             has_gains: false,
             flaw: None,
@@ -91,6 +93,12 @@ impl<E: Equations> Dynamic<E> {
             return Err(fault!(
                 InvalidSetting,
                 "the start has {n} components and the fields have {total}, but they must have the same positive number"
+            ));
+        }
+        if self.positions.as_ref().is_some_and(|positions| positions.len() != n) {
+            return Err(fault!(
+                InvalidSetting,
+                "`positions` must have one entry for each of the {n} components"
             ));
         }
         let element = |len| if len == 1 { Element::Scalar } else { Element::Matrix(len, 1) };
@@ -238,7 +246,7 @@ impl<E: Equations> System for Dynamic<E> {
             parameters: &[],
             row_starts,
             columns,
-            positions: None,
+            positions: self.positions.as_deref(),
         }
     }
 

@@ -56,7 +56,7 @@ fn pacing(step: f64, setup: &Setup<'_>) -> Result<Pacing, Fault> {
     if setup.layout.positions.is_none() {
         return Err(fault!(
             UnsuitableMethod,
-            "Störmer–Verlet needs a declaration whose state splits into positions, with rates that depend only on \
+            "Störmer–Verlet needs a system whose state splits into positions, with rates that depend only on \
              velocities, and velocities, with rates that depend only on positions; `{}` does not, so use `Rk4` or `Dop853`",
             setup.layout.name
         ));

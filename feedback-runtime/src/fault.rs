@@ -22,6 +22,8 @@ pub enum ErrorKind {
     NotFinite,
     /// The tolerance needs a step below the smallest one allowed.
     StepTooSmall,
+    /// The steps are so inaccurate that feedback cannot hold a quantity.
+    StepTooLarge,
     /// The problem is stiff.
     Stiff,
     /// The run needs more steps than are allowed.

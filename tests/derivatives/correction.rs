@@ -39,11 +39,9 @@ fn check<S: System<Real = f64>>(system: S, blocks: &[(usize, f64)]) {
         for x in probe.nearby(spread) {
             let (errors, jacobian, _) = probe.jacobian(0.0, &x);
             let (noises, mut step) = (vec![noise; errors.len()], x.clone());
-            let mut weights: Vec<f64> = blocks.iter().map(|block| block.1).collect();
-            (probe.system).correction(&probe.constants, 0.0, &x, &noises, &mut weights, &mut step);
             let expected = dense((errors, jacobian), &x, (noise, DAMPING_FLOOR_F64), blocks);
+            (probe.system).correction(&probe.constants, 0.0, &x, &noises, &expected.1, &mut step);
             assert_close(&step, &expected.0, 1e-7);
-            assert_close(&weights, &expected.1, 1e-15);
         }
     }
 }
@@ -103,15 +101,9 @@ fn single_precision_in_si_units_does_not_overflow() {
     let (x, v) = (vector![1.5e11, 2e10, 1e10], vector![4e3, 2.5e4, 3e3]);
     let probe = Probe::new(Earth { x, v, mu: 1.327e20, mass: 6e12 });
     let x: Vec<f32> = probe.start.iter().map(|x| x * 1.01).collect();
-    let (mut weights, mut step) = ([0.0; 2], [0.0; 6]);
-    (probe.system).correction(
-        &probe.constants,
-        Real::of(0.0),
-        &x,
-        &[0.0; 4],
-        &mut weights,
-        &mut step,
-    );
+    let square = |block: &[f32]| block.iter().map(|x| x * x).sum();
+    let (weights, mut step) = ([square(&x[..3]), square(&x[3..])], [0.0; 6]);
+    (probe.system).correction(&probe.constants, Real::of(0.0), &x, &[0.0; 4], &weights, &mut step);
     let (errors, jacobian, _) = probe.jacobian(0.0, &x);
     let damping = (0.0, DAMPING_FLOOR_F32);
     let (expected, _) = dense((errors, jacobian), &widened(&x), damping, &[(3, 0.0); 2]);

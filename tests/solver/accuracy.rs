@@ -127,7 +127,7 @@ struct Single {
 
 #[test]
 fn single_precision_works_with_the_defaults_in_any_units() {
-    for (length, time, mass) in [(1.0, 1.0, 1.0), (7e6, 900.0, 1e12)] {
+    for (length, time, mass) in [(1.0, 1.0, 1.0), (7e6, 900.0, 1e12), (1.5e11, 5e6, 1.0)] {
         let speed: f32 = length / time;
         let orbit = Single {
             x: Vector2::x() * length,

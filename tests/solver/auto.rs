@@ -185,3 +185,40 @@ fn a_state_at_rest_stays_at_rest() {
     let solution = Solver::new(still).feedback(Feedback::Auto).solve(0.0, 100.0).unwrap();
     assert_eq!(solution.end_state().r, Matrix3::identity());
 }
+
+#[test]
+fn a_field_that_hardly_moves_is_hardly_corrected() {
+    for angle in [1e-4, 1e-5, 1e-6] {
+        for (kind, setting) in [(Kind::Rk4, 0.03), (Kind::Dop853, 1e-11), (Kind::Taylor, 1e-11)] {
+            let error = |feedback| {
+                let solver = Solver::new(Pendulum::released(angle, 1.0, 1.0)).feedback(feedback);
+                let solution = match kind {
+                    Kind::Rk4 => solver.method(Rk4::step(setting)).solve(0.0, 1000.0),
+                    _ => kind.adaptive(setting, solver, 0.0, 1000.0),
+                };
+                let solution = solution.unwrap();
+                // To this order in the angle, the swing is harmonic at a slightly lower frequency.
+                let exact = |t: f64| angle * (t * (1.0 - angle * angle / 16.0)).cos();
+                let points = solution.times().iter().zip(solution.states());
+                points.map(|(&t, state)| (state.x.x - exact(t)).abs() / angle).fold(0.0, f64::max)
+            };
+            let (with, without) = (error(Feedback::Auto), error(Feedback::Off));
+            // Errors a tenth of the tolerance are too near rounding to be compared.
+            let floor = if kind.is_adaptive() { 0.1 * setting / angle } else { 0.0 };
+            assert!(
+                with <= floor.max(2.0 * without),
+                "{kind:?} at {angle}: {with:e} against {without:e}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_steady_spin_about_the_unstable_axis_is_left_alone() {
+    let r = Rotation3::from_euler_angles(0.3, -1.1, 2.0).into_inner();
+    let solver = Solver::new(RigidBody { r, omega: Vector3::y(), ..RigidBody::default() });
+    assert_eq!(
+        solver.feedback(Feedback::Auto).solve(0.0, 500.0).unwrap().end_state().omega,
+        Vector3::y()
+    );
+}

@@ -222,3 +222,38 @@ fn a_diagnosis_gives_conservation_rank_and_the_stable_step() {
     );
     assert!(wrong.to_string().contains("energy: NOT conserved"));
 }
+
+/// An oscillator with a wall and a push, neither of which its energy knows of.
+#[feedback_system]
+#[define(push = if t > from && t < from + 3.0 { 0.3 } else { 0.0 })]
+#[dynamics(x = v, v = -x - 50.0 * (x - wall).max(0.0) + push - drag(v, friction))]
+#[integral(energy = 0.5 * (x * x + v * v))]
+struct Disturbed {
+    #[state]
+    x: f64,
+    #[state]
+    v: f64,
+    wall: f64,
+    from: f64,
+    friction: f64,
+}
+
+fn drag(v: f64, friction: f64) -> f64 {
+    friction * v
+}
+
+#[test]
+fn a_brief_fault_between_checkpoints_and_a_weak_one_in_the_users_code_are_caught() {
+    let name = |wall, from, friction| {
+        let solver =
+            || Solver::new(Disturbed { x: 0.0, v: 1.0, wall, from, friction }).save(Save::End);
+        let outcomes =
+            [solver().solve(0.0, 1000.0), solver().method(Rk4::step(0.01)).solve(0.0, 1000.0)];
+        outcomes
+            .map(|outcome| outcome.err().map(|error| (error.kind(), error.time().unwrap().floor())))
+    };
+    assert_eq!(name(2.0, 1e9, 0.0), [None; 2]);
+    assert_eq!(name(0.9, 1e9, 0.0), [Some((ErrorKind::NotConserved, 1.0)); 2]);
+    assert_eq!(name(2.0, 900.0, 0.0), [Some((ErrorKind::NotConserved, 900.0)); 2]);
+    assert_eq!(name(2.0, 1e9, 1e-9), [Some((ErrorKind::NotConserved, 0.0)); 2]);
+}

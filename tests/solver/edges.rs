@@ -148,6 +148,7 @@ fn listed_times_are_sorted_saved_once_and_must_lie_in_the_span() {
         let solution = at(&[0.777, 0.0, 1.0, 0.777, 0.2, -0.0], 0.0, 1.0).unwrap();
         assert_eq!(solution.times(), [0.0, 0.2, 0.777, 1.0], "{kind:?}");
         assert_close(solution.states()[2].x, 0.777_f64.cos(), kind.accuracy(), kind);
+        assert_eq!(at(&[3.0 * 0.1], 0.0, 0.3).unwrap().times(), [0.3]);
         assert_eq!(at(&[0.2, 0.7], 1.0, 0.0).unwrap().times(), [0.7, 0.2]);
 
         let none = at(&[], 0.0, 1.0).unwrap();

@@ -238,3 +238,15 @@ fn an_event_that_gives_nan_is_an_error() {
     assert!(error.name() == Some("v") && error.to_string().contains("event 0"), "{error}");
     assert_close(error.solution().end_state().v, -1.0, 1e-8, "the state before the change");
 }
+
+#[test]
+fn a_free_particle_stays_between_walls_however_its_steps_grow() {
+    for kind in ADAPTIVE {
+        let wall =
+            when(|_, state| state.x.abs() - 1.0).rising().apply(|_, state| state.v = -state.v);
+        let solution = kind
+            .usual(Solver::new(FREE).feedback(Feedback::Auto).event(wall), 0.0, 1000.0)
+            .unwrap();
+        assert_eq!(solution.events().len(), 500, "{kind:?}");
+    }
+}

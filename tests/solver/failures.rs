@@ -285,3 +285,24 @@ fn the_memory_limit_names_the_way_out() {
     );
     Kind::Dopri5.usual(limited().save(Save::Every(2.0)), 0.0, 100.0).unwrap();
 }
+
+#[test]
+fn a_fixed_step_that_jumps_through_a_collision_is_noticed_by_feedback() {
+    #[feedback_system]
+    #[dynamics(x = v, v = -x / x.norm().powi(3))]
+    #[integral(energy = 0.5 * v.norm_squared() - 1.0 / x.norm())]
+    struct Infall {
+        #[state]
+        x: Vector2<f64>,
+        #[state]
+        v: Vector2<f64>,
+    }
+    let solver = || Solver::new(Infall { x: Vector2::x(), v: Vector2::zeros() });
+    for outcome in [
+        solver().method(Euler::step(1e-3)).solve(0.0, 3.0),
+        solver().method(Rk4::step(1e-3)).solve(0.0, 3.0),
+    ] {
+        let error = assert_fails(outcome, ErrorKind::StepTooLarge, &["`energy`", "collision"]);
+        assert_close(error.time().unwrap(), std::f64::consts::PI / 8.0_f64.sqrt(), 0.01, &error);
+    }
+}

@@ -14,7 +14,7 @@ fn polynomial_solutions_and_equilibria_take_few_steps() {
     assert_close(ball.end_state().x, 1.0 - 1e6, 1e-8, "1 − t²");
     let rest = taylor(Particle { x: 0.0, ..SPRING }, 1e-12).solve(0.0, 1e6).unwrap();
     assert_eq!(rest.end_state().x, 0.0);
-    assert!(ball.statistics().steps < 10 && rest.statistics().steps < 10);
+    assert!(ball.statistics().steps < 25 && rest.statistics().steps < 25);
 }
 
 #[feedback_system]
@@ -122,4 +122,72 @@ fn a_thousand_orbits_end_within_1e_6_at_the_default_tolerance() {
         Solver::new(Kepler::with_eccentricity(0.8)).feedback(Feedback::Auto).save(Save::End);
     let solution = solver.solve(0.0, 1000.0 * Kepler::period(0.8)).unwrap();
     assert!((solution.end_state().x - Vector3::x()).norm() < 1e-6, "{solution}");
+}
+
+#[feedback_system]
+#[dynamics(x = v, v = -x)]
+#[derive(Clone)]
+struct Linear {
+    #[state]
+    x: f64,
+    #[state]
+    v: f64,
+}
+
+#[test]
+fn a_linear_system_needs_no_convolutions() {
+    let system = Linear { x: 1.0, v: 0.0 };
+    let members = Ensemble::new([system.clone()]).solve(0.0, 10.0);
+    for outcome in members.into_iter().chain([Solver::new(system).solve(0.0, 10.0)]) {
+        assert_close(outcome.unwrap().end_state().x, 10.0_f64.cos(), 1e-9, "cos 10");
+    }
+}
+
+#[test]
+fn the_default_tolerance_follows_a_state_that_is_tiny() {
+    let solution = Solver::new(Linear { x: 1e-12, v: 0.0 }).solve(0.0, 100.0).unwrap();
+    assert_close(solution.end_state().x, 1e-12 * 100.0_f64.cos(), 1e-20, "cos 100");
+}
+
+/// A Gaussian barrier, or the core of a Lennard-Jones potential, or a pulse in time.
+#[feedback_system]
+#[define(potential = barrier * (-x * x).exp() + core * (x.powi(-12) - x.powi(-6)))]
+#[dynamics(x = v, v = -grad(potential, x), area = (-(t - pulse).powi(2)).exp())]
+struct Distant {
+    #[state]
+    x: f64,
+    #[state]
+    v: f64,
+    #[state]
+    area: f64,
+    barrier: f64,
+    core: f64,
+    pulse: f64,
+}
+
+#[test]
+fn a_feature_beyond_a_flat_stretch_is_not_stepped_over() {
+    let flat = Distant { x: 1.0, v: 0.0, area: 0.0, barrier: 0.0, core: 0.0, pulse: -1e3 };
+    for tolerance in [1e-6, 1e-9, 1e-13] {
+        for distance in [8.0, 10.0, 12.0, 15.0, 25.0, 50.0] {
+            let end = |system: Distant| {
+                taylor(system, tolerance).solve(0.0, 2.0 * distance).unwrap().end_state().clone()
+            };
+            assert_close(
+                end(Distant { x: distance, v: -1.0, barrier: 1.0, ..flat }).v,
+                1.0,
+                1e-4,
+                distance,
+            );
+            assert_close(
+                end(Distant { pulse: distance, ..flat }).area,
+                std::f64::consts::PI.sqrt(),
+                1e-4,
+                distance,
+            );
+        }
+        let far =
+            taylor(Distant { x: 1000.0, v: -1.0, core: 4.0, ..flat }, tolerance).solve(0.0, 2000.0);
+        assert_close(far.unwrap().end_state().v, 1.0, 1e-4, "rebound");
+    }
 }

@@ -74,7 +74,7 @@ impl<'a> Methods<'a> {
         let buffers = buffers.iter().map(|&buffer| {
             let name = format_ident!("{}", body::name(buffer));
             match buffer {
-                Buffer::Noise | Buffer::Tangent => quote!(#name: &[__T]),
+                Buffer::Noise | Buffer::Weights | Buffer::Tangent => quote!(#name: &[__T]),
                 _ => quote!(#name: &mut [__T]),
             }
         });

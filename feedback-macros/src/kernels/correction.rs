@@ -47,9 +47,7 @@ pub fn kernel(system: &mut Lowered, rows: &[Row], jacobians: &Jacobians) -> Opti
                 .to_vec(),
         };
         for displacement in displacements.into_iter().flatten() {
-            let stores =
-                [stores(Buffer::Weights, &metric.weights), stores(Buffer::Out, &displacement)];
-            programs.push(point_program(graph, stores.concat()));
+            programs.push(point_program(graph, stores(Buffer::Out, &displacement)));
         }
     }
     programs.retain(|program| program.steps.len() <= LIMIT);
@@ -62,16 +60,8 @@ impl Metric {
         let (mut blocks, mut weights) = (Vec::new(), Vec::new());
         for field in &system.fields {
             for _ in 0..field.blocks() {
-                let mut squares = Vec::new();
-                for _ in 0..field.block_len() {
-                    let component = graph.input(Input::State(blocks.len() as u32));
-                    squares.push(graph.power(component, 2.0));
-                    blocks.push(weights.len());
-                }
-                // In the order of `norm_squared`, whose nodes the quantities may have already.
-                let norm = (squares.into_iter()).fold(Id::ZERO, |sum, term| graph.add(sum, term));
-                let weight = graph.input(Input::Weight(weights.len() as u32));
-                weights.push(graph.binary(Binary::Larger, norm, weight));
+                blocks.extend(std::iter::repeat_n(weights.len(), field.block_len()));
+                weights.push(graph.input(Input::Weight(weights.len() as u32)));
             }
         }
         Metric { blocks, weights }

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use crate::differentiate::{Rule, rule};
 use crate::graph::{Binary, Graph, Id, Input, Map, Node, Unary};
+use crate::lowered::Precision;
 
 pub struct Expansion {
     /// The coefficients of the field.
@@ -187,7 +188,7 @@ impl Expander<'_> {
         let b_weight = -graph.mul(b_weight, reciprocal);
         let pairs = [
             (graph.mul(a_weight, reciprocal), a_k),
-            (graph.mul(w, b_weight), b_k),
+            scaled_pair(graph, w, b_weight, b_k),
             (b_weight, sum),
         ];
         Form::single(Id::ONE, graph.dot(pairs))
@@ -239,7 +240,7 @@ impl Expander<'_> {
         let (slope, above) = (graph.mul(p, w), graph.add(p, Id::ONE));
         let (above, inverse) = (graph.mul(above, weight), graph.input(Input::InverseOrder));
         let pairs = [
-            (graph.mul(slope, weight), a_k),
+            scaled_pair(graph, slope, weight, a_k),
             (graph.mul(above, inverse), sums[0]),
             (-weight, sums[1]),
         ];
@@ -378,5 +379,14 @@ impl Expander<'_> {
 impl Form {
     fn single(weight: Id, coefficient: Id) -> Form {
         Form { terms: vec![(weight, coefficient)], sums: Vec::new() }
+    }
+}
+
+/// The two factors of value · reciprocal · coefficient. Taking the first two together saves work at
+/// each order, but their product, such as r⁻⁵ in metres, can leave the range of single precision.
+fn scaled_pair(graph: &mut Graph, value: Id, reciprocal: Id, coefficient: Id) -> (Id, Id) {
+    match graph.precision() {
+        Precision::Single => (value, graph.mul(reciprocal, coefficient)),
+        Precision::Double => (graph.mul(value, reciprocal), coefficient),
     }
 }

@@ -52,7 +52,7 @@ impl<S: System> Storage<S> {
             probe: &mut (system, &mut self.evaluator),
             layout: system.layout(),
             epsilon: <S::Real as Real>::EPSILON,
-            transparent: S::LANES,
+            transparent: S::Dimension::LEN.is_some(),
             gains: if system.has_gains() { S::GAINS } else { Gains::Undeclared },
             weights,
             origin,
@@ -79,7 +79,7 @@ pub struct Lab<'a> {
     pub layout: Layout<'a>,
     /// The spacing of its floats at one.
     pub epsilon: f64,
-    /// Whether all of its arithmetic is known, with no call of the user's own code.
+    /// Whether its quantities and their Jacobian are generated, and not the user's own code.
     pub transparent: bool,
     /// How it declares V.
     pub gains: Gains,
@@ -110,14 +110,9 @@ pub struct Lab<'a> {
 impl Lab<'_> {
     /// Writes to each component the squared norm of its block.
     pub fn block_squares(&self, x: &[f64], out: &mut [f64]) {
-        let mut start = 0;
-        for field in self.layout.fields {
-            for _ in 0..field.elements() {
-                let block = start..start + field.element.size();
-                start = block.end;
-                out[block.clone()].fill(x[block].iter().map(|x| x * x).sum());
-            }
-        }
+        self.layout.for_each_block(|_, block| {
+            out[block.clone()].fill(x[block].iter().map(|x| x * x).sum())
+        });
     }
 
     /// Widens the weights to cover `x`.
@@ -184,13 +179,20 @@ impl Lab<'_> {
 
     /// The distance to the level set as a share of the state's size, beyond rounding.
     pub fn distance(&self) -> f64 {
-        let mut distance = 0.0;
+        self.farthest().0
+    }
+
+    /// That distance, and the row that has it.
+    pub fn farthest(&self) -> (f64, usize) {
+        let mut farthest = (0.0, 0);
         for (row, (residual, noise)) in self.residual.iter().zip(&*self.noise).enumerate() {
             let excess = residual.abs() - 2.0 * noise;
             let share = if excess <= 0.0 { 0.0 } else { excess / self.row_size(row) };
-            distance = if share.is_nan() { f64::INFINITY } else { share.max(distance) };
+            if share > farthest.0 || share.is_nan() {
+                farthest = (share.min(f64::INFINITY), row);
+            }
         }
-        distance
+        farthest
     }
 
     /// Moves `x` towards the level set, or towards the constraints alone, and leaves the

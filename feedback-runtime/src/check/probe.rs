@@ -181,6 +181,8 @@ impl<S: System> Probe for (&S, &mut Evaluator<S>) {
         write_lane(settler.weights.as_mut(), 0, weights);
         write_lane(settler.noise.as_mut(), 0, noise);
         write_lane(plain.x.as_mut(), 0, x);
+        // With no distance from the origin, the weights stay as they are.
+        write_lane(settler.origin.as_mut(), 0, x);
         let at = [t, 0.0, 1.0].map(S::Real::of);
         settler.settle(how, (self.0, plain.constants.as_ref()), at, plain.x.as_mut());
         read_lane(plain.x.as_ref(), 0, x);

@@ -213,7 +213,7 @@ fn violated(lab: &Lab<'_>) -> Option<(&'static str, f64)> {
 /// II.4) for the first step from `t` towards `end`. It never looks beyond `end`.
 pub fn first_step(
     lab: &mut Lab<'_>,
-    (kernel, control, order): (Kernel, &Control, usize),
+    (kernel, control, smallness, order): (Kernel, &Control, f64, usize),
     [t, end]: [f64; 2],
     [x, slope]: [&[f64]; 2],
     scratch: &mut [f64],
@@ -222,7 +222,7 @@ pub fn first_step(
     control.spread_absolute(lab.layout, allowed);
     lab.block_squares(x, point);
     for (allowed, square) in allowed.iter_mut().zip(&*point) {
-        *allowed += control.relative * Scalar::sqrt(*square);
+        *allowed = *allowed * smallness + control.relative * Scalar::sqrt(*square);
     }
     let norm = |vector: &[f64]| {
         let squares = vector

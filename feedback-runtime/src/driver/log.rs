@@ -171,6 +171,8 @@ impl<S: System> Log<'_, S> {
         }
         let changed = current.x.as_ref() != self.point;
         if !course.arrived() {
+            // The old step says nothing of what follows, and may reach far beyond the next event.
+            course.clock.next = 0.0;
             course.aim(lab, lane, self.span[1], current.x.as_ref(), scratch)?;
         }
         self.rearm(course, lab, current)?;

@@ -17,7 +17,7 @@ pub enum Save {
     /// The start, each multiple of this interval from it, and the point where the run ends.
     Every(f64),
     /// These times and no others, each once, in the order of the run whatever their order here.
-    /// The list may be empty. A time outside the span is an error.
+    /// The list may be empty. A time outside the span by more than rounding is an error.
     At(Vec<f64>),
 }
 
@@ -62,16 +62,19 @@ impl Schedule {
                 Ok(Self::Grid { origin: t0 * direction, interval, index: 0.0, count })
             }
             Save::At(times) => {
+                let (low, high) = (t0.min(t1), t0.max(t1));
+                let slack = 4.0 * f64::EPSILON * t0.abs().max(t1.abs());
                 for &time in times {
                     require_finite("a time in `Save::At`", time)?;
-                    if time < t0.min(t1) || time > t0.max(t1) {
+                    if time < low - slack || time > high + slack {
                         return Err(fault!(
                             InvalidSetting,
                             "the time {time:?} in `Save::At` is outside the span from {t0:?} to {t1:?}"
                         ));
                     }
                 }
-                let mut times: Vec<f64> = times.iter().map(|time| time * direction).collect();
+                let mut times: Vec<f64> =
+                    times.iter().map(|time| time.clamp(low, high) * direction).collect();
                 times.sort_unstable_by(|a, b| b.total_cmp(a));
                 times.dedup();
                 Ok(Self::List(times))

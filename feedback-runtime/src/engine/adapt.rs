@@ -27,7 +27,7 @@ pub trait AdaptiveStep<S: System, T: Lanes<Real = S::Real>> {
         _field: impl VectorField<S, T>,
         [_t, suggestion, _rejected]: [T::Wide; 3],
         _x: &[T],
-        _tolerances: &Tolerances<S>,
+        _tolerances: &Tolerances<S, T>,
     ) -> T::Wide {
         suggestion.abs()
     }
@@ -37,7 +37,7 @@ pub trait AdaptiveStep<S: System, T: Lanes<Real = S::Real>> {
         field: impl VectorField<S, T>,
         interval: Interval<T::Wide>,
         vectors: (&[T], &[T], &mut [T]),
-        tolerances: &Tolerances<S>,
+        tolerances: &Tolerances<S, T>,
     ) -> T::Wide;
     /// The field at the end of the last attempt, if that evaluated it.
     #[inline(always)]
@@ -56,25 +56,27 @@ pub trait AdaptiveStep<S: System, T: Lanes<Real = S::Real>> {
 }
 
 /// The error that each component may have.
-pub struct Tolerances<S: System> {
+pub struct Tolerances<S: System, T: Lanes> {
     /// The share of its size.
     pub relative: f64,
     /// The amount beyond that.
-    pub absolute: Vector<S, f64>,
+    absolute: Vector<S, T>,
+    /// The same as the user gave it.
+    given: Vector<S, f64>,
 }
 
-impl<S: System> Tolerances<S> {
+impl<S: System, T: Lanes> Tolerances<S, T> {
     /// The error allowed in component i, of this size.
     #[inline(always)]
-    pub fn allowed<T: Scalar>(&self, i: usize, size: T) -> T {
-        size.mul_add(size.constant(self.relative), size.constant(self.absolute.as_ref()[i]))
+    pub fn allowed(&self, i: usize, size: T) -> T {
+        size.mul_add(size.constant(self.relative), self.absolute.as_ref()[i])
     }
 }
 
 /// An adaptive method and its controller.
 pub struct Adapting<S: System, T: Lanes, A> {
     method: A,
-    tolerances: Tolerances<S>,
+    tolerances: Tolerances<S, T>,
     smallest: f64,
     largest: f64,
     trial_slope: Vector<S, T>,
@@ -87,7 +89,11 @@ impl<S: System, T: Lanes<Real = S::Real>, A> Adapting<S, T, A> {
         control.spread_absolute(setup.layout, absolute.as_mut());
         Self {
             method,
-            tolerances: Tolerances { relative: control.relative, absolute },
+            tolerances: Tolerances {
+                relative: control.relative,
+                absolute: setup.sizes.vector::<S, _>(zero),
+                given: absolute,
+            },
             smallest: control.smallest.unwrap_or(0.0).max(<S::Real as Real>::TINY),
             largest: control.largest.unwrap_or(f64::MAX),
             trial_slope: setup.sizes.vector::<S, _>(zero),
@@ -133,6 +139,10 @@ impl<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>> Pace<S, T> for 
         let zero = clock.time.constant(0.0);
         let (one, direction) = (zero.constant(1.0), zero.constant(*direction));
         let (start, end, slope) = (start.as_mut(), end.as_mut(), slope.as_mut());
+        let Tolerances { absolute, given, .. } = &mut self.tolerances;
+        for (absolute, &given) in absolute.as_mut().iter_mut().zip(given.as_ref()) {
+            *absolute = T::narrow(clock.smallness * zero.constant(given));
+        }
         loop {
             copy(end, start);
             let (time, floor) = (clock.time, self.floor(clock.time));
@@ -160,7 +170,9 @@ impl<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>> Pace<S, T> for 
                 let live = T::narrow(if T::WIDTH > 1 { accepted } else { one });
                 let at = [T::narrow(interval.to), T::narrow(interval.length), live];
                 let system = (field.system(), field.constants());
-                unprojected = law.settler.settle(law.how, system, at, end).widen();
+                let settled = law.settler.settle(law.how, system, at, end);
+                (unprojected, clock.surprised) =
+                    (settled.failed.widen(), settled.surprising.widen());
                 if A::USES_SLOPE {
                     match self.method.end_slope() {
                         Some(known) if law.how == Settle::Nothing => {
@@ -187,7 +199,8 @@ impl<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>> Pace<S, T> for 
             } else {
                 self.conclude(&step, zero, clock, vectors);
             }
-            let wanted = clock.alarm.less_equal(clock.time).bits()
+            let wanted = clock.surprised.bits()
+                | clock.alarm.less_equal(clock.time).bits()
                 | clock.due.less_equal(clock.steps).bits();
             let attention = (wanted & accepted.bits() | clock.trouble.bits()) & *active;
             if attention != 0 {

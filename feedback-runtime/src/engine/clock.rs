@@ -53,6 +53,10 @@ clock! {
     evaluations,
     /// A `Trouble`, or zero.
     trouble,
+    /// Whether the last correction was surprising.
+    surprised,
+    /// Adaptive: the factor on the absolute tolerances.
+    smallness,
     /// Adaptive: the step to try next. Fixed: the length of the step that ends at the limit.
     next,
     /// Adaptive: the step that would just have met the tolerance last time.

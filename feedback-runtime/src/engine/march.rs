@@ -1,7 +1,7 @@
 //! The loop of fixed steps.
 
 use super::{Clock, Core, Interval, Law, Pace, Run, Scheme, Traits, Trouble, Watching, show};
-use crate::law::{Settle, VectorField};
+use crate::law::{Settle, Settled, VectorField};
 use crate::model::{System, is_small};
 use crate::number::{Lanes, Scalar, Wide, copy, finite, lanes_in, not};
 
@@ -95,20 +95,20 @@ impl<S: System, T: Lanes<Real = S::Real>, F: FixedStep<S, T>> Pace<S, T> for Mar
             Some((start, end)) => (start.as_mut(), end.as_mut()),
             None => (run.start.as_mut(), run.end.as_mut()),
         };
-        let (sound, unprojected) = loop {
+        let (sound, unprojected, surprised) = loop {
             copy(end, start);
             let interval @ Interval { to, .. } = grid.interval(done);
             evaluations = evaluations + self.0.step(field, interval, start, end);
             let at = [T::narrow(to), T::narrow(length), T::narrow(one)];
-            let unprojected =
+            let Settled { failed, surprising } =
                 law.settler.settle(law.how, (field.system(), field.constants()), at, end);
             let sound = finite(end, at[0]);
             done += 1;
             if done >= count
-                || (!sound.bits() | unprojected.bits()) & active != 0
+                || (!sound.bits() | failed.bits() | surprising.bits()) & active != 0
                 || show(&mut watcher, to, end)
             {
-                break (sound.widen(), unprojected.widen());
+                break (sound.widen(), failed.widen(), surprising.widen());
             }
         };
 
@@ -121,13 +121,13 @@ impl<S: System, T: Lanes<Real = S::Real>, F: FixedStep<S, T>> Pace<S, T> for Mar
         now.evaluations = clock.evaluations + evaluations;
         now.previous = clock.grid_time(now.index - one, step);
         now.time = clock.grid_time(now.index, step);
-        now.taken = taken;
+        (now.taken, now.surprised) = (taken, surprised);
         let unprojected = unprojected * zero.constant(Trouble::UNPROJECTED);
         now.trouble = not(sound).select(zero.constant(Trouble::NOT_FINITE), unprojected);
         if T::WIDTH == 1 {
             active
         } else {
-            (now.trouble.bits() | now.due.less_equal(now.steps).bits()) & active
+            (now.trouble.bits() | surprised.bits() | now.due.less_equal(now.steps).bits()) & active
         }
     }
 }

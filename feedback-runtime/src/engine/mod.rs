@@ -241,6 +241,10 @@ pub enum Slot {
     Weights,
     /// See `Settler`.
     Noise,
+    /// See `Settler`.
+    Origin,
+    /// See `Settler`.
+    Bar,
 }
 
 /// The driver's access to the lanes, free of the system's and the method's types.
@@ -304,6 +308,8 @@ impl<S: System, M: Method<S>, T: Lanes<Real = S::Real>> Machine<S, M, T> {
             Slot::Slope => self.core.run.slope.as_mut(),
             Slot::Constants => self.core.constants.as_mut(),
             Slot::Weights => self.core.settler.weights.as_mut(),
+            Slot::Origin => self.core.settler.origin.as_mut(),
+            Slot::Bar => &mut self.core.settler.bar,
             Slot::Noise => self.core.settler.noise.as_mut(),
         }
     }

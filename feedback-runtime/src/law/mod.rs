@@ -3,7 +3,7 @@
 mod settle;
 mod sparse;
 
-pub use settle::{Settle, Settler};
+pub use settle::{Settle, Settled, Settler};
 pub use sparse::{Damping, GaussNewton, envelope_starts};
 
 use crate::model::System;

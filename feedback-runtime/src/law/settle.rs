@@ -9,6 +9,22 @@ use crate::settings::Feedback;
 /// A projection that has not converged by then will not.
 const PROJECTION_ITERATIONS: usize = 200;
 
+/// See `Settler::weights`.
+const TRAVEL: f64 = 10.0;
+/// A correction is surprising if it is this many times the last surprising one.
+const SURPRISE: f64 = 10.0;
+/// A correction of this share of the scale always is.
+const ALARMING: f64 = 0.04;
+
+/// What the law has to tell of a step, as conditions.
+pub struct Settled<T> {
+    /// The projection did not converge.
+    pub failed: T,
+    /// The correction was far larger than before. That is how a quantity shows that it has stopped
+    /// being conserved, if only for a moment between two checkpoints.
+    pub surprising: T,
+}
+
 /// What follows a step.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Settle {
@@ -36,8 +52,13 @@ impl Settle {
 
 /// The memory and the storage of the law.
 pub struct Settler<S: System, T: Lanes> {
-    /// The largest squared norm that each block has had: the scale that makes the law free of units.
+    /// The square of each block's scale, which makes the law free of units: the largest that the
+    /// block has been, but at most `TRAVEL` times as far as it has been from `origin`.
     pub weights: Array<S::Blocks, T>,
+    /// The state at the start.
+    pub origin: Vector<S, T>,
+    /// The squared size, as a share of the scale, beyond which a correction is surprising.
+    pub bar: [T; 1],
     /// The rounding error of each quantity. A residual within it says nothing.
     pub noise: Array<S::Components, T>,
     displacement: Vector<S, T>,
@@ -58,6 +79,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Settler<S, T> {
         }
         Self {
             weights: S::Blocks::filled(sizes.blocks, zero),
+            origin: sizes.vector::<S, _>(zero),
+            bar: [zero],
             noise: S::Components::filled(sizes.components, zero),
             displacement: sizes.vector::<S, _>(zero),
             residual: S::Components::filled(sizes.components, zero),
@@ -70,7 +93,6 @@ impl<S: System, T: Lanes<Real = S::Real>> Settler<S, T> {
     }
 
     /// Moves x, which a step of length h has brought to time t, in the lanes where `live` holds.
-    /// Returns the condition that a projection failed.
     #[cfg_attr(optimized, inline(always))]
     pub fn settle(
         &mut self,
@@ -78,10 +100,10 @@ impl<S: System, T: Lanes<Real = S::Real>> Settler<S, T> {
         (system, c): (&S, &[T]),
         [t, h, live]: [T; 3],
         x: &mut [T],
-    ) -> T {
-        let zero = t.constant(0.0);
+    ) -> Settled<T> {
+        let mut settled = Settled { failed: t.constant(0.0), surprising: t.constant(0.0) };
         if const { !S::HAS_QUANTITIES } {
-            return zero;
+            return settled;
         }
         match how {
             Settle::Nothing => {}
@@ -90,11 +112,62 @@ impl<S: System, T: Lanes<Real = S::Real>> Settler<S, T> {
                     self.pull(system, c, [t, h], x);
                 }
             }
-            Settle::Once if const { T::FAST } => self.correct(system, c, [t, live], x),
-            Settle::Once => self.correct_outlined(system, c, [t, live], x),
-            Settle::Until(tolerance) => return self.project(system, c, [t, live], tolerance, x),
+            Settle::Once => {
+                self.weigh(system, x, live);
+                if const { T::FAST } {
+                    self.correct(system, c, [t, live], x);
+                } else {
+                    self.correct_outlined(system, c, [t, live], x);
+                }
+                settled.surprising = self.surprise(system, live);
+            }
+            Settle::Until(tolerance) => {
+                settled.failed = self.project(system, c, [t, live], tolerance, x)
+            }
         }
-        zero
+        settled
+    }
+
+    /// Widens the weights. A block that hardly moves, like the bob of a pendulum that hardly swings,
+    /// has errors that are small beside its size, and must get corrections to match.
+    #[inline(always)]
+    fn weigh(&mut self, system: &S, x: &[T], live: T) {
+        let (weights, origin) = (self.weights.as_mut(), self.origin.as_ref());
+        system.layout().for_each_block(
+            #[inline(always)]
+            |index, block| {
+                let (mut size, mut travel) = (live.constant(-0.0), live.constant(-0.0));
+                for i in block {
+                    size = x[i].mul_add(x[i], size);
+                    travel = (x[i] - origin[i]).mul_add(x[i] - origin[i], travel);
+                }
+                let weight =
+                    size.smaller(travel * live.constant(TRAVEL * TRAVEL)).larger(weights[index]);
+                weights[index] = live.select(weight, weights[index]);
+            },
+        );
+    }
+
+    /// The condition that the last correction has passed the bar, which is then raised.
+    #[inline(always)]
+    fn surprise(&mut self, system: &S, live: T) -> T {
+        let (displacement, weights, mut size) =
+            (self.displacement.as_ref(), self.weights.as_ref(), live.constant(0.0));
+        system.layout().for_each_block(
+            #[inline(always)]
+            |index, block| {
+                let mut square = live.constant(-0.0);
+                for i in block {
+                    square = displacement[i].mul_add(displacement[i], square);
+                }
+                size = (square / weights[index]).larger(size);
+            },
+        );
+        let surprising = self.bar[0].less(size) * live;
+        let raised =
+            (size * live.constant(SURPRISE * SURPRISE)).smaller(live.constant(ALARMING * ALARMING));
+        self.bar[0] = surprising.select(raised, self.bar[0]);
+        surprising
     }
 
     #[inline(never)]
@@ -112,38 +185,23 @@ impl<S: System, T: Lanes<Real = S::Real>> Settler<S, T> {
 
     #[cfg_attr(optimized, inline(always))]
     fn correct(&mut self, system: &S, c: &[T], [t, live]: [T; 2], x: &mut [T]) {
-        let before = self.keep_weights();
         if const { S::CORRECTS } {
-            let (noise, weights) = (self.noise.as_ref(), self.weights.as_mut());
+            let (noise, weights) = (self.noise.as_ref(), self.weights.as_ref());
             system.correction(c, t, x, noise, weights, self.displacement.as_mut());
         } else {
             self.displace_sparsely(system, c, t, x);
         }
         // Where a gradient is infinite there is no direction to correct in.
         let usable = finite(self.displacement.as_ref(), t).select(live, t.constant(0.0));
-        if const { T::WIDTH == 1 } {
-            if usable.bits() == 0 {
-                return;
-            }
+        if usable.bits() != 0 {
             for (x, &displacement) in x.iter_mut().zip(self.displacement.as_ref()) {
-                *x = *x - displacement;
-            }
-        } else {
-            for (x, &displacement) in x.iter_mut().zip(self.displacement.as_ref()) {
-                *x = usable.select(*x - displacement, *x);
+                *x = if T::WIDTH == 1 {
+                    *x - displacement
+                } else {
+                    usable.select(*x - displacement, *x)
+                };
             }
         }
-        if let Some(before) = before {
-            for (weight, &before) in self.weights.as_mut().iter_mut().zip(before.as_ref()) {
-                *weight = live.select(*weight, before);
-            }
-        }
-    }
-
-    /// The weights, if some lanes may have to get theirs back.
-    #[inline(always)]
-    fn keep_weights(&self) -> Option<Array<S::Blocks, T>> {
-        if T::WIDTH > 1 { Some(self.weights.clone()) } else { None }
     }
 
     #[inline(never)]
@@ -181,7 +239,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Settler<S, T> {
                     if outside.bits() == 0 {
                         break;
                     }
-                    // Equal weights, which no block's own norm exceeds, make the metric Euclidean.
+                    // Equal weights make the metric Euclidean. Their size sets the damping.
                     let mut weight = t.constant(0.0);
                     for &x in &*x {
                         weight = x.mul_add(x, weight);
@@ -201,14 +259,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Settler<S, T> {
             #[inline(always)]
             move || {
                 let (layout, zero) = (system.layout(), t.constant(0.0));
-                for (block, weight) in layout.block_ranges().zip(self.weights.as_mut()) {
-                    let mut square = zero;
-                    for &x in &x[block.clone()] {
-                        square = x.mul_add(x, square);
-                    }
-                    *weight = square.larger(*weight);
-                    self.spread_weights.as_mut()[block].fill(*weight);
-                }
+                let (weights, spread) = (self.weights.as_ref(), self.spread_weights.as_mut());
+                layout.for_each_block(|index, block| spread[block].fill(weights[index]));
                 let (residual, entries) = (self.residual.as_mut(), self.entries.as_mut());
                 system.jacobian(c, t, x, residual, entries, self.rates.as_mut());
                 for ((value, &target), &noise) in

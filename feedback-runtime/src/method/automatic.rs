@@ -1,6 +1,6 @@
 //! The default method.
 
-use super::{Dop853, Method, Pacing, Setup, Taylor};
+use super::{Control, Dop853, Method, Pacing, Setup, Taylor};
 use crate::engine::{Core, LastStep, Scheme, Traits, Watching};
 use crate::fault::Fault;
 use crate::model::{Series, Smoothness, System};
@@ -10,6 +10,7 @@ use crate::number::{Lanes, Real};
 const TAYLOR_OPERATIONS: usize = 1500;
 
 /// The method that runs when none is chosen: adaptive, at a tolerance of 1e-9 (1e-5 for `f32`).
+/// If every field of the start is smaller than 1, the absolute tolerance shrinks with the largest.
 ///
 /// It is [`Taylor`] for small systems whose dynamics have a Taylor series wherever they are finite.
 /// It is [`Dop853`] for the others, and with `Feedback::Declared`, where stability limits the step.
@@ -40,7 +41,9 @@ impl<S: System> Method<S> for Automatic {
     type Scheme<T: Lanes<Real = S::Real>> = Either<S, T>;
 
     fn pacing(&self, setup: &Setup<'_>) -> Result<Pacing, Fault> {
-        Method::<S>::pacing(&Dop853::tolerance(tolerance::<S>()), setup)
+        let mut control = Control::new(tolerance::<S>());
+        control.follows_start = true;
+        control.pacing(setup.layout, 0.0)
     }
 
     fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Either<S, T> {

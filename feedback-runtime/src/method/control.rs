@@ -14,6 +14,8 @@ pub struct Control {
     pub(crate) absolute: f64,
     fields: [(&'static str, f64); FIELDS],
     field_count: usize,
+    /// Whether the absolute tolerance shrinks with a start whose every field is smaller than 1.
+    pub(crate) follows_start: bool,
     pub(crate) first: Option<f64>,
     pub(crate) smallest: Option<f64>,
     pub(crate) largest: Option<f64>,
@@ -27,6 +29,7 @@ impl Control {
             absolute: tolerance,
             fields: [("", 0.0); FIELDS],
             field_count: 0,
+            follows_start: false,
             first: None,
             smallest: None,
             largest: None,

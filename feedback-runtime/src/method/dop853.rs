@@ -41,7 +41,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Slopes<S, T> {
         field: impl VectorField<S, T>,
         interval: Interval<T::Wide>,
         (start, slope, end): (&[T], &[T], &mut [T]),
-        tolerances: &Tolerances<S>,
+        tolerances: &Tolerances<S, T>,
     ) -> T::Wide {
         let (k, h) = (&mut self.0, T::narrow(interval.length));
         copy(slope, k[0].as_mut());

@@ -145,8 +145,7 @@ pub trait System: Sized {
     );
     /// The Gauss–Newton displacement d, to be subtracted from x.
     ///
-    /// First each block's weight becomes the larger of itself and the block's squared norm; D is
-    /// the diagonal matrix of those. With e = f − f₀, r = e − clamp(e, −noise, noise) and
+    /// D is the diagonal matrix of the blocks' weights. With e = f − f₀, r = e − clamp(e, −noise, noise) and
     /// G = J D Jᵀ, d = D Jᵀ y, where y solves G y = r after each Gᵢᵢ has been replaced by
     /// Gᵢᵢ (1 + floor) + `DAMPING_RESIDUAL` rᵢ² + the smallest normal float.
     #[doc(hidden)]
@@ -156,7 +155,7 @@ pub trait System: Sized {
         _t: T,
         _x: &[T],
         _noise: &[T],
-        _weights: &mut [T],
+        _weights: &[T],
         _displacement: &mut [T],
     ) {
     }

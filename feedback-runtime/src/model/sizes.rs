@@ -63,6 +63,7 @@ impl Element {
 }
 
 impl Field {
+    #[inline(always)]
     pub(crate) fn elements(&self) -> usize {
         self.arrays.iter().product()
     }
@@ -93,9 +94,16 @@ impl<'a> Layout<'a> {
         ranges(self.quantities.iter(), |quantity| quantity.len)
     }
 
-    pub(crate) fn block_ranges(self) -> impl Iterator<Item = Range<usize>> {
-        let sizes = |field: &Field| core::iter::repeat_n(field.element.size(), field.elements());
-        ranges(self.fields.iter().flat_map(sizes), |size| size).map(|(_, range)| range)
+    /// Visits each block's number and components, in loops that unroll where the layout is constant.
+    #[inline(always)]
+    pub(crate) fn for_each_block(self, mut visit: impl FnMut(usize, Range<usize>)) {
+        let (mut index, mut start) = (0, 0);
+        for field in self.fields {
+            for _ in 0..field.elements() {
+                visit(index, start..start + field.element.size());
+                (index, start) = (index + 1, start + field.element.size());
+            }
+        }
     }
 
     /// The number of gains among the constants.

@@ -35,6 +35,7 @@ pub struct Diagnosis {
     /// The largest step at which Euler's method is stable with the declared gains, if there are any.
     pub largest_stable_step: Option<f64>,
     operations: Operations,
+    cut_short: bool,
 }
 
 /// What a [`Diagnosis`] shows of one integral or constraint.
@@ -72,6 +73,7 @@ impl Diagnosis {
                 Ok(())
             })?;
             if stepper.time() == t1 || stepper.statistics().steps >= STEPS {
+                diagnosis.cut_short = stepper.time() != t1;
                 break;
             }
             diagnosis.failure = stepper.step_towards(t1).err();
@@ -96,6 +98,7 @@ impl Diagnosis {
             rank: (usize::MAX, 0),
             largest_stable_step: None,
             operations,
+            cut_short: false,
         }
     }
 
@@ -158,6 +161,9 @@ impl Display for Diagnosis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { name, span: (t0, t1), dimension, rows, rank: (least, greatest), .. } = self;
         write!(f, "{name}: {dimension} state components, examined from t = {t0:?} to {t1:?}")?;
+        if self.cut_short {
+            write!(f, ", the first {STEPS} steps")?;
+        }
         if let Some(failure) = &self.failure {
             write!(f, "\n  the solution fails {failure}")?;
         }
@@ -185,7 +191,10 @@ impl Display for Diagnosis {
                     "{least} of {rows} rows throughout; the others are redundant on this level set"
                 )?;
             } else {
-                write!(f, "{least} of {rows} rows; V has no false minimum near the level set")?;
+                write!(
+                    f,
+                    "{least} of {rows} rows, so feedback has no false minimum near the level set"
+                )?;
             }
         }
         if let Some(step) = self.largest_stable_step {

@@ -6,7 +6,7 @@ use crate::driver::Statistics;
 use crate::engine::read_lane;
 use crate::model::{FlatState, Layout, Sizes, System};
 use crate::number::Real;
-use crate::solution::{Ending, Solution};
+use crate::solution::{Ending, Solution, norm};
 
 /// The most fields, and the most numbers of each, that are shown.
 const SHOWN: usize = 9;
@@ -21,9 +21,14 @@ impl<S: System> Display for Solution<S> {
         self.end_state.pack(reals.as_mut());
         read_lane(reals.as_ref(), 0, x.as_mut());
         write_state(f, layout, x.as_ref())?;
-        for quantity in layout.quantities.iter().take(SHOWN) {
+        for (quantity, rows) in layout.quantity_ranges().take(SHOWN) {
             if let Some(drift) = self.max_drift(quantity.name) {
                 write!(f, "\n  largest drift of {}: {drift:.3e}", quantity.name)?;
+                let target =
+                    self.track.epochs.first().map_or(0.0, |epoch| norm(&epoch.targets[rows]));
+                if target > 0.0 {
+                    write!(f, ", from a size of {target:.3e}")?;
+                }
             }
         }
         Ok(())

@@ -17,6 +17,7 @@ impl Course {
     /// Whether `review` has anything to do.
     pub fn review_due(&self) -> bool {
         self.clock.steps >= self.checkpoint
+            || self.clock.surprised != 0.0
             || matches!(self.pacing, Pacing::Adaptive(ref control) if control.steps.is_some())
     }
 
@@ -39,7 +40,9 @@ impl Course {
                 "the limit of {steps} steps is reached; raise `max_steps`, or loosen the tolerance"
             ));
         }
-        if steps < self.checkpoint && !last {
+        let surprised = core::mem::take(&mut self.clock.surprised) != 0.0;
+        let regular = steps >= self.checkpoint || last;
+        if !(regular || surprised) {
             return Ok(());
         }
         lab.weigh(x, scratch);
@@ -52,12 +55,17 @@ impl Course {
             if let Err(fault) = self.check_quantities(lab) {
                 return Err(self.blame_gains(lab, lane, scratch).unwrap_or(fault));
             }
-            if steps >= self.noise_checkpoint {
+            if regular && steps >= self.noise_checkpoint {
                 lab.measure_noise(t, x);
                 lane.engine.write(lane.index, Slot::Noise, lab.noise);
                 self.noise_checkpoint = steps + (3.0 * steps).min(20_000.0);
             }
+            let held = self.check_hold(lab);
             verdict = self.check_conservation(lab, x, scratch)?;
+            held?;
+        }
+        if !regular {
+            return Ok(());
         }
         let mut longest = INTERVALS.0;
         if let Pacing::Adaptive(control) = &self.pacing {
@@ -103,6 +111,28 @@ impl Course {
             NotFinite,
             "the gradient of `{name}` is not finite along the run, so feedback cannot act; declare \
              a smooth function of it, such as a vector in place of its norm"
+        )
+        .about(name))
+    }
+
+    /// Refuses a run whose steps throw it off the level set faster than corrections bring it back.
+    fn check_hold(&mut self, lab: &Lab<'_>) -> Result<(), Fault> {
+        if self.feedback == Feedback::Declared || self.kinks > 0 {
+            return Ok(());
+        }
+        let (distance, row) = lab.farthest();
+        self.steering &= distance > 1e-3;
+        // In its first steps a run from rest is as small as its errors.
+        if distance < 0.25 || self.steering || self.clock.steps < self.began_after + 8.0 {
+            return Ok(());
+        }
+        let name = lab.layout.quantity_name(row);
+        Err(fault!(
+            StepTooLarge,
+            "`{name}` is off by {:.1e}, as much as its own size, and feedback cannot hold it: the step \
+             is far too large here, as it is in a collision. Use a smaller step or an adaptive \
+             method, with an absolute tolerance well below the size of the fields",
+            lab.residual[row].abs()
         )
         .about(name))
     }

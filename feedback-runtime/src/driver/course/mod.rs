@@ -35,6 +35,10 @@ pub struct Course {
     began: f64,
     /// Whether the lane still has to be loaded with the state.
     fresh: bool,
+    /// Whether the run began away from the level set, and has not been seen on it since.
+    steering: bool,
+    /// The step count at `began`.
+    began_after: f64,
     checkpoint: f64,
     noise_checkpoint: f64,
     /// Checkpoints in a row at which a gradient was not finite.
@@ -55,6 +59,8 @@ impl Course {
             settings,
             began: t,
             fresh: true,
+            steering: false,
+            began_after: 0.0,
             checkpoint: 1.0,
             noise_checkpoint: 4.0,
             kinks: 0,
@@ -114,7 +120,9 @@ impl Course {
         if self.feedback != Feedback::Off {
             lab.linearize(t, x);
             lab.measure_noise(t, x);
+            self.steering = lab.distance() > Scalar::sqrt(lab.epsilon);
         }
+        self.began_after = self.clock.steps;
         (self.began, self.gains.healthy_time, self.fresh) = (t, t, true);
         self.checkpoint =
             self.checkpoint.min(self.clock.steps + floor(self.clock.steps / 64.0) + 1.0);
@@ -162,9 +170,15 @@ impl Course {
         engine.write(*index, Slot::End, x);
         engine.write(*index, Slot::Constants, lab.probe.constants());
         engine.write(*index, Slot::Noise, lab.noise);
-        for (weight, block) in scratch.iter_mut().zip(lab.layout.block_ranges()) {
-            *weight = lab.weights.get(block.start).copied().unwrap_or(0.0);
-        }
+        engine.write(*index, Slot::Origin, x);
+        engine.write(*index, Slot::Bar, &[1e6 * lab.epsilon * lab.epsilon]);
+        // A run that has to be steered needs scales before it has moved.
+        let (first, steering) = (self.clock.steps == 0.0, self.steering);
+        engine.read(*index, Slot::Weights, scratch);
+        lab.layout.for_each_block(|block, range| {
+            let least = lab.weights.get(range.start).copied().filter(|_| steering).unwrap_or(0.0);
+            scratch[block] = if first { least } else { least.max(scratch[block]) };
+        });
         engine.write(*index, Slot::Weights, scratch);
         let Pacing::Adaptive(control) = &self.pacing else { return };
         lab.probe.eval(kernel, t, x, slope);
@@ -172,7 +186,9 @@ impl Course {
         let (clock, order) = (&mut self.clock, engine.traits().error_order);
         (clock.ideal, clock.rejected) = (f64::MIN_POSITIVE, 0.0);
         clock.evaluations += 1.0;
-        if clock.steps > 0.0 {
+        let size = Scalar::sqrt(lab.weights.iter().copied().fold(0.0, f64::max));
+        clock.smallness = if control.follows_start && size > 0.0 { size.min(1.0) } else { 1.0 };
+        if clock.next > 0.0 {
             return;
         }
         if let Some(first) = control.first {
@@ -182,7 +198,7 @@ impl Course {
             let span = [t, clock.limit * self.direction];
             clock.next = check::first_step(
                 lab,
-                (kernel, control, order.unwrap_or(8)),
+                (kernel, control, clock.smallness, order.unwrap_or(8)),
                 span,
                 [x, slope],
                 scratch,

@@ -149,12 +149,11 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         }
     }
 
-    /// The largest components of the last term and of the one before, in units of `scales`.
+    /// The largest components of the terms of orders k and k − 1, in units of `scales`.
     #[inline(always)]
-    pub fn last_sizes(&self, scales: &[T]) -> [T; 2] {
-        let (before, last) = self.terms.get()[(self.order - 1) * Self::STRIDE..]
-            [..2 * Self::STRIDE]
-            .split_at(Self::STRIDE);
+    pub fn sizes(&self, k: usize, scales: &[T]) -> [T; 2] {
+        let (before, last) =
+            self.terms.get()[(k - 1) * Self::STRIDE..][..2 * Self::STRIDE].split_at(Self::STRIDE);
         let one = scales[0].constant(1.0);
         let mut sizes = [one.constant(0.0).group(&[]); 2];
         for i in 0..Self::STRIDE {

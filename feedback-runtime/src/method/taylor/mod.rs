@@ -22,7 +22,9 @@ use crate::number::{Function, Lanes, Real, Scalar, inverse_root};
 /// other Taylor integrators, and the Runge–Kutta methods, deliver for the same tolerance.
 const STRICTNESS: f64 = 0.005;
 /// A step exceeds the one before by no more than this, whatever the coefficients say.
-const GROWTH: f64 = 1000.0;
+const GROWTH: f64 = 5.0;
+/// Into how many parts a step is cut where only its growth limits it.
+const SAMPLES: u32 = 16;
 
 adaptive_method!(
     /// The adaptive Taylor method, whose order follows the tolerance.
@@ -93,7 +95,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         field: impl VectorField<S, T>,
         [t, unit, rejected]: [T::Wide; 3],
         x: &[T],
-        tolerances: &Tolerances<S>,
+        tolerances: &Tolerances<S, T>,
     ) -> T::Wide {
         self.unit = unit;
         self.expansion.expand(field, T::narrow(t), T::narrow(unit), x);
@@ -103,12 +105,24 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         for (i, (scale, &x)) in scales.as_mut().iter_mut().zip(x).enumerate() {
             *scale = tolerances.allowed(i, x.abs()) * zero.constant(STRICTNESS);
         }
-        let sizes = self.expansion.last_sizes(scales.as_ref());
+        let sizes = self.expansion.sizes(order, scales.as_ref());
         // Two terms, because every other one vanishes in an even or odd solution.
         let last = inverse_root(sizes[0].widen(), 1.0 / order as f64);
         self.reach = last.smaller(inverse_root(sizes[1].widen(), 1.0 / (order - 1) as f64));
+        // Far out on the tail of a force all terms are tiny, but they still grow with the order, and
+        // then the last ones bound nothing. A step may only be so long that they decrease.
+        let middle = self.expansion.sizes(order / 2, scales.as_ref());
+        let middle = middle[0].larger(middle[1]).widen();
+        let crossover = inverse_root(middle * t.constant(0.1), 1.0 / (order / 2) as f64);
+        let grows = self.reach.less(crossover) * t.constant(0.0).less(middle);
+        if grows.bits() != 0 {
+            core::hint::cold_path();
+            let ratio = sizes[0].larger(sizes[1]).widen() / middle;
+            let radius = inverse_root(ratio, 1.0 / (order - order / 2) as f64);
+            self.reach = grows.select(self.reach.smaller(radius * t.constant(0.8)), self.reach);
+        }
         let most = rejected.select(t.constant(1.0), t.constant(GROWTH));
-        self.reach.larger(t.constant(1.0 / GROWTH)).smaller(most) * unit.abs()
+        self.reach.larger(t.constant(1e-3)).smaller(most) * unit.abs()
     }
 
     #[inline(always)]
@@ -117,11 +131,11 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         field: impl VectorField<S, T>,
         interval: Interval<T::Wide>,
         (start, _, end): (&[T], &[T], &mut [T]),
-        tolerances: &Tolerances<S>,
+        tolerances: &Tolerances<S, T>,
     ) -> T::Wide {
         let fraction = interval.length / self.unit;
         let s = T::narrow(fraction);
-        let (mut derivative, mut slope) = (S::Dimension::filled(0, s), S::Dimension::filled(0, s));
+        let mut derivative = S::Dimension::filled(0, s);
         self.expansion.increment(s, end, derivative.as_mut());
         for (i, (end, &x)) in end.iter_mut().zip(start).enumerate() {
             // Knuth's two-sum.
@@ -131,22 +145,17 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
             self.new_carry.as_mut()[i] = (x - (*end - moved)) + (change - moved);
         }
 
-        // Small last terms do not prove a small error: a series may resume after a run of zeros,
-        // or carry a square root on to the wrong branch. Both leave a defect at the step's end.
-        field.eval(interval.to, end, slope.as_mut());
-        let h = T::narrow(interval.length);
-        let share = s.constant(1.0 / self.expansion.order() as f64);
-        let rounding = s.constant(1000.0 * <S::Real as Real>::EPSILON);
-        let mut square = s.constant(0.0);
-        for (i, (&start, &end)) in start.iter().zip(&*end).enumerate() {
-            let size = start.abs().larger(end.abs());
-            let scale = share / size.mul_add(rounding, tolerances.allowed(i, size));
-            let defect = derivative.as_ref()[i].mul_add(s, -(slope.as_ref()[i] * h)) * scale;
-            square = defect.mul_add(defect, square);
+        let mut square = self
+            .defect(field, (interval.to, s), [start, end, derivative.as_ref()], tolerances)
+            .widen();
+        let blind = fraction.constant(GROWTH).less(self.reach);
+        if blind.bits() != 0 {
+            square = square
+                + blind.select(self.inner_defects(field, interval, start, tolerances), blind);
         }
         // Rounding the time may lengthen a step a little. The smallest step may lengthen it a lot.
         let overreach = (self.reach * fraction.constant(1.2)).less(fraction);
-        square.widen() + overreach + overreach
+        square + overreach + overreach
     }
 
     #[inline(always)]
@@ -177,5 +186,66 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
             scale *= fraction;
         }
         0
+    }
+}
+
+impl<S: System, T: Lanes<Real = S::Real>> Polynomial<S, T> {
+    /// The squared error, in units of the tolerance, that the field implies at the fraction s of the
+    /// unit. Small last terms do not prove a small error: a series may resume after a run of zeros,
+    /// or carry a square root on to the wrong branch.
+    #[inline(always)]
+    fn defect(
+        &self,
+        field: impl VectorField<S, T>,
+        (t, s): (T::Wide, T),
+        [start, x, derivative]: [&[T]; 3],
+        tolerances: &Tolerances<S, T>,
+    ) -> T {
+        let mut slope = S::Dimension::filled(0, s);
+        field.eval(t, x, slope.as_mut());
+        let (unit, share) =
+            (T::narrow(self.unit), s * s.constant(1.0 / self.expansion.order() as f64));
+        let rounding = s.constant(100.0 * <S::Real as Real>::EPSILON);
+        let mut square = s.constant(0.0);
+        for (i, (&start, &x)) in start.iter().zip(x).enumerate() {
+            let size = start.abs().larger(x.abs());
+            let scale = share / size.mul_add(rounding, tolerances.allowed(i, size));
+            let defect = slope.as_ref()[i].mul_add(unit, -derivative[i]) * scale;
+            square = defect.mul_add(defect, square);
+        }
+        square
+    }
+
+    /// The defects inside a step that its series has put no bound on. They sample the field as the
+    /// stages of a Runge–Kutta method would, so a barrier beyond a flat stretch is not jumped over.
+    #[inline(never)]
+    fn inner_defects(
+        &self,
+        field: impl VectorField<S, T>,
+        interval: Interval<T::Wide>,
+        start: &[T],
+        tolerances: &Tolerances<S, T>,
+    ) -> T::Wide {
+        interval.to.tuned(
+            #[inline(always)]
+            move || {
+                let whole = T::narrow(interval.length / self.unit);
+                let (mut x, mut derivative) =
+                    (S::Dimension::filled(0, whole), S::Dimension::filled(0, whole));
+                let mut square = whole.constant(0.0);
+                for sample in 1..SAMPLES {
+                    let fraction = f64::from(sample) / f64::from(SAMPLES);
+                    let s = whole * whole.constant(fraction);
+                    self.expansion.increment(s, x.as_mut(), derivative.as_mut());
+                    for (x, &start) in x.as_mut().iter_mut().zip(start) {
+                        *x = x.mul_add(s, start);
+                    }
+                    let vectors = [start, x.as_ref(), derivative.as_ref()];
+                    square = square
+                        + self.defect(field, (interval.at(fraction), s), vectors, tolerances);
+                }
+                square.widen()
+            },
+        )
     }
 }

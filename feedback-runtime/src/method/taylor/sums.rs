@@ -54,6 +54,10 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
     /// Keeps `newest` as order k − 1, and writes Σ aⱼ bₖ₋ⱼ over 0 < j < k for each pair of operands.
     #[inline(always)]
     pub fn convolve(&mut self, k: usize, newest: &[T], zero: T, sums: &mut [T]) {
+        // A linear system has no convolutions.
+        if const { Self::STRIDE == 0 } {
+            return;
+        }
         if const { Self::IS_SMALL } {
             let count = Self::PRODUCTS + Self::SQUARES;
             return self.block::<FEW>(

@@ -73,7 +73,9 @@ impl Lab<'_> {
         let distance = self.project(t, x, false, 12, scratch);
         self.probe.rate_noise(t, x, self.rate_noise);
         let roundings = self.epsilon.apply2(Function2::Powf, -0.2);
-        self.rate_noise.iter_mut().for_each(|noise| *noise *= roundings);
+        // Near underflow, floats have no relative precision to speak of.
+        let underflow = if self.epsilon > f64::EPSILON { 1e-36 } else { 1e-300 };
+        self.rate_noise.iter_mut().for_each(|noise| *noise = *noise * roundings + underflow);
         self.measure_rates(t, x, scratch);
         // The rates at points as far away as the level set may still be show what that is worth.
         let ([nearby], scratch) = carve(scratch, x.len());

@@ -67,10 +67,10 @@ pub fn report() {
     println!("|---|---|---|---|---|");
     row("Kepler, 1000 periods", orbit(), 1000.0 * PERIOD);
     row("Pendulum, t = 10,000", Pendulum { angle: 2.0, rate: 0.0 }, 1e4);
-    let star = |speed| HenonHeiles { q: Vector2::new(0.0, 0.1), p: Vector2::new(speed, 0.0) };
-    row("Hénon–Heiles, regular, t = 1000", star(0.3), 1000.0);
-    row("Hénon–Heiles, chaotic, t = 100", star(0.56), 100.0);
-    row("Hénon–Heiles, chaotic, t = 300", star(0.56), 300.0);
+    let star = |y, speed| HenonHeiles { q: Vector2::new(0.0, y), p: Vector2::new(speed, 0.0) };
+    row("Hénon–Heiles, regular, t = 1000", star(0.1, 0.3), 1000.0);
+    row("Hénon–Heiles, chaotic, t = 100", star(-0.25, 0.49), 100.0);
+    row("Hénon–Heiles, chaotic, t = 150", star(-0.25, 0.49), 150.0);
     let q = SVector::from_fn(|i, _| 0.3 * ((i * i) as f64).sin());
     row("Ring of 12 nonlinear springs, t = 200", Ring { q, p: SVector::zeros() }, 200.0);
 }

@@ -17,15 +17,21 @@ fn cost<M: Method<Kepler> + Copy>(name: &str, method: M, periods: f64) {
         [&|| run(Feedback::Off, true), &|| run(Feedback::Auto, false), &|| {
             run(Feedback::Auto, true)
         }];
-    let [off, unchecked, auto] = best_times(100, contestants);
+    // The median of each round's ratio is steadier than a ratio of minima when the machine's speed drifts.
+    let rounds: Vec<[f64; 3]> = (0..201).map(|_| best_times(1, contestants)).collect();
+    let median = |figure: fn([f64; 3]) -> f64| {
+        let mut figures: Vec<f64> = rounds.iter().copied().map(figure).collect();
+        figures.sort_by(f64::total_cmp);
+        figures[figures.len() / 2]
+    };
     let per_step =
         |seconds: f64, feedback| 1e9 * seconds / run(feedback, true).statistics().steps as f64;
     println!(
         "| {name} | {:.0} ns | {:.0} ns | {:+.0}% | {:+.1}% |",
-        per_step(off, Feedback::Off),
-        per_step(auto, Feedback::Auto),
-        100.0 * (auto / off - 1.0),
-        100.0 * (auto / unchecked - 1.0)
+        per_step(median(|[off, ..]| off), Feedback::Off),
+        per_step(median(|[.., auto]| auto), Feedback::Auto),
+        median(|[off, _, auto]| 100.0 * (auto / off - 1.0)),
+        median(|[_, unchecked, auto]| 100.0 * (auto / unchecked - 1.0))
     );
 }
 

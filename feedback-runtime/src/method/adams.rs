@@ -9,7 +9,7 @@ use crate::fault::Fault;
 use crate::law::VectorField;
 use crate::method::tableau::weighted;
 use crate::model::{System, Vector};
-use crate::number::{Lanes, Scalar, not};
+use crate::number::{Lanes, Scalar, copy, not};
 
 /// Weights of the slopes at steps n − 3, …, n.
 const PREDICTOR: [f64; 4] = [-9.0 / 24.0, 37.0 / 24.0, -59.0 / 24.0, 55.0 / 24.0];
@@ -67,7 +67,7 @@ impl<S: System, T: Lanes<Real = S::Real>> FixedStep<S, T> for History<S, T> {
         let ready = length.constant(4.0).less_equal(self.run);
         for i in 0..3 {
             let (older, newer) = self.slopes.split_at_mut(i + 1);
-            older[i].as_mut().copy_from_slice(newer[0].as_ref());
+            copy(newer[0].as_ref(), older[i].as_mut());
         }
         if ready.bits() != 0 {
             field.eval(interval.from, start, self.slopes[3].as_mut());

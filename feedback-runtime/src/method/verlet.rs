@@ -7,7 +7,7 @@ use crate::engine::{FixedStep, Interval, Marching};
 use crate::fault::{Fault, fault};
 use crate::law::VectorField;
 use crate::model::{System, Vector};
-use crate::number::{Lanes, Scalar};
+use crate::number::{Lanes, Scalar, copy};
 
 /// The storage of either scheme.
 pub struct Leapfrog<S: System, T: Lanes, const KICK_FIRST: bool> {
@@ -92,7 +92,7 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T
         let (h, rate, force) =
             (T::narrow(interval.length), self.rate.as_mut(), self.force.as_mut());
         let (half, one) = (h * h.constant(0.5), interval.length.constant(1.0));
-        x.copy_from_slice(start);
+        copy(start, x);
         if !KICK_FIRST {
             system.velocities(constants, T::narrow(interval.from), x, rate);
             shift(x, rate, half, positions, true);
@@ -118,7 +118,7 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T
         field.eval(interval.to, x, force);
         shift(x, force, half, positions, false);
         self.forced_at.0 = interval.to;
-        self.forced_at.1.as_mut().copy_from_slice(x);
+        copy(x, self.forced_at.1.as_mut());
         one + one - known.widen()
     }
 

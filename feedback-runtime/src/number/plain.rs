@@ -12,23 +12,23 @@ macro_rules! plain {
             const FAST: bool = !super::Fused::<$float>::POSSIBLE;
             type Wide = f64;
             super::lanes::ungrouped!();
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn widen(self) -> f64 {
                 self.into()
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn narrow(wide: f64) -> Self {
                 wide as $float
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn lane(&self, _: usize) -> f64 {
                 self.widen()
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn set_lane(&mut self, _: usize, value: f64) {
                 *self = value as $float;
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn bits(self) -> u32 {
                 u32::from(self != 0.0)
             }
@@ -39,13 +39,13 @@ macro_rules! plain {
             type Octet = super::pack::Pack<fearless_simd::$vector<fearless_simd::Avx512>>;
             #[cfg(all(feature = "std", target_arch = "x86_64"))]
             type Quad = super::pack::Pack<fearless_simd::$quad<fearless_simd::Avx2>>;
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn fused(self, factor: Self, term: Self) -> Self {
                 Float::mul_add(self, factor, term)
             }
             const EPSILON: f64 = $float::EPSILON as f64;
             const TINY: f64 = $float::MIN_POSITIVE as f64;
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn of(value: f64) -> Self {
                 value as $float
             }
@@ -53,59 +53,59 @@ macro_rules! plain {
 
         impl Scalar for $float {
             type Real = $float;
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn constant(self, value: f64) -> Self {
                 value as $float
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn mul_add(self, factor: Self, term: Self) -> Self {
                 self * factor + term
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn sqrt(self) -> Self {
                 Float::sqrt(self)
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn abs(self) -> Self {
                 $float::abs(self)
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn less(self, other: Self) -> Self {
                 if self < other { 1.0 } else { 0.0 }
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn less_equal(self, other: Self) -> Self {
                 if self <= other { 1.0 } else { 0.0 }
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn equal(self, other: Self) -> Self {
                 if self == other { 1.0 } else { 0.0 }
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn select(self, then: Self, otherwise: Self) -> Self {
                 if self == 0.0 { otherwise } else { then }
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn larger(self, other: Self) -> Self {
                 if self > other { self } else { other }
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn smaller(self, other: Self) -> Self {
                 if self < other { self } else { other }
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn apply(self, function: Function) -> Self {
                 function.of(self)
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn apply2(self, function: Function2, other: Self) -> Self {
                 function.of(self, other)
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn real(self) -> Self {
                 self
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn external(self, value: Self) -> Self {
                 value
             }
@@ -117,13 +117,13 @@ plain!(f64, f64x8, f64x4);
 plain!(f32, f32x8, f32x4);
 
 impl Wide for f64 {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn split(self) -> (Self, Self) {
         let bits = self.to_bits();
         let exponent = f64::from_bits(bits >> 52 | ROUNDER.to_bits()) - (ROUNDER + 1023.0);
         (exponent, f64::from_bits(bits << 12 >> 12 | 1f64.to_bits()))
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn exponent_from_low_bits(self) -> Self {
         f64::from_bits(self.to_bits() << 52)
     }

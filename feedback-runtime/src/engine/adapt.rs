@@ -21,7 +21,7 @@ pub trait AdaptiveStep<S: System, T: Lanes<Real = S::Real>> {
 
     /// The length of step to try from (t, x), given the controller's signed suggestion, which is
     /// binding where the last attempt was `rejected`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn propose(
         &mut self,
         _field: impl VectorField<S, T>,
@@ -40,12 +40,12 @@ pub trait AdaptiveStep<S: System, T: Lanes<Real = S::Real>> {
         tolerances: &Tolerances<S, T>,
     ) -> T::Wide;
     /// The field at the end of the last attempt, if that evaluated it.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn end_slope(&self) -> Option<&[T]> {
         None
     }
     /// Keeps what the last attempt learnt in the lanes where it was `accepted`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn commit(&mut self, _accepted: T) {}
     /// Forgets a lane's history.
     fn restart(&mut self, _lane: usize) {}
@@ -67,7 +67,7 @@ pub struct Tolerances<S: System, T: Lanes> {
 
 impl<S: System, T: Lanes> Tolerances<S, T> {
     /// The error allowed in component i, of this size.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn allowed(&self, i: usize, size: T) -> T {
         size.mul_add(size.constant(self.relative), self.absolute.as_ref()[i])
     }
@@ -100,7 +100,7 @@ impl<S: System, T: Lanes<Real = S::Real>, A> Adapting<S, T, A> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn floor(&self, time: T::Wide) -> T::Wide {
         (time.abs() * time.constant(4.0 * f64::EPSILON)).larger(time.constant(self.smallest))
     }
@@ -127,7 +127,7 @@ impl<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>> Scheme<S, T>
 impl<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>> Pace<S, T> for Adapting<S, T, A> {
     const ANY_FIELD: bool = true;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn run(
         &mut self,
         field: impl VectorField<S, T>,

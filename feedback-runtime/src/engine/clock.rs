@@ -85,7 +85,7 @@ impl Trouble {
 
 impl<W: Wide> Clock<W> {
     /// The time after `index` fixed steps. It comes from the count, because `t += h` would drift.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn grid_time(&self, index: W, step: W) -> W {
         let regular = (self.origin + index * step).smaller(self.limit);
         index.less(self.last).select(regular, self.limit)

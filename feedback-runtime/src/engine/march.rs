@@ -49,7 +49,7 @@ impl<S: System, T: Lanes<Real = S::Real>, F: FixedStep<S, T>> Pace<S, T> for Mar
     const ANY_FIELD: bool = F::ANY_FIELD;
 
     /// The driver sets `due` so that a shortened last step is a burst of its own.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn run(
         &mut self,
         field: impl VectorField<S, T>,
@@ -142,7 +142,7 @@ struct Grid<W> {
 
 impl<W: Wide> Grid<W> {
     /// The step after `done` others.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn interval(&self, done: i64) -> Interval<W> {
         let index = self.clock.index + self.step.constant(done as f64);
         let from = self.clock.grid_time(index, self.step) * self.direction;

@@ -34,7 +34,7 @@ pub struct Interval<W> {
 
 impl<W: Scalar> Interval<W> {
     /// The time at a fraction of the step. It is never outside the step.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn at(&self, fraction: f64) -> W {
         if fraction >= 1.0 {
             return self.to;
@@ -82,7 +82,7 @@ pub struct Watcher<'a, R> {
 pub type Watching<'a, 'b, S> = Option<&'a mut Watcher<'b, <S as System>::Real>>;
 
 /// Shows a step that does not end the burst to the watcher. Returns whether it must end after all.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn show<T: Lanes>(watcher: &mut Option<&mut Watcher<'_, T::Real>>, t: T::Wide, x: &[T]) -> bool {
     let Some(watcher) = watcher.as_mut().filter(|_| T::WIDTH == 1) else { return false };
     core::hint::cold_path();
@@ -197,7 +197,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Core<S, T> {
 
 // As arguments of a function, the references are known not to overlap, which they are not as
 // captures of a closure. That keeps the state in registers.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn run_declared<S: System, T: Lanes<Real = S::Real>>(
     pace: &mut impl Pace<S, T>,
     system: &S,
@@ -214,7 +214,7 @@ fn run_declared<S: System, T: Lanes<Real = S::Real>>(
     )
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn run_plain<S: System, T: Lanes<Real = S::Real>>(
     pace: &mut impl Pace<S, T>,
     system: &S,

@@ -66,11 +66,11 @@ macro_rules! field {
         impl<S: System, T: Lanes<Real = S::Real>> VectorField<S, T> for $name<'_, S, T> {
             const HAS_FEEDBACK: bool = $has_feedback;
             const OPERATIONS: usize = S::OPERATIONS.$kernel;
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn system(&self) -> &S {
                 self.0
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn constants(&self) -> &[T] {
                 self.1
             }

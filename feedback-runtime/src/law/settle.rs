@@ -130,7 +130,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Settler<S, T> {
 
     /// Widens the weights. A block that hardly moves, like the bob of a pendulum that hardly swings,
     /// has errors that are small beside its size, and must get corrections to match.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn weigh(&mut self, system: &S, x: &[T], live: T) {
         let (weights, origin) = (self.weights.as_mut(), self.origin.as_ref());
         system.layout().for_each_block(
@@ -149,7 +149,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Settler<S, T> {
     }
 
     /// The condition that the last correction has passed the bar, which is then raised.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn surprise(&mut self, system: &S, live: T) -> T {
         let (displacement, weights, mut size) =
             (self.displacement.as_ref(), self.weights.as_ref(), live.constant(0.0));

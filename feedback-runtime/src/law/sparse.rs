@@ -46,7 +46,7 @@ pub struct GaussNewton<'a, T> {
 
 impl<T: Scalar> GaussNewton<'_, T> {
     /// Writes D Jᵀ G⁻¹ r.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn solve(mut self, damping: Damping, zero: T, out: &mut [T]) {
         if <T::Real as Real>::EPSILON > f64::EPSILON {
             self.normalize_rows(zero);
@@ -68,7 +68,7 @@ impl<T: Scalar> GaussNewton<'_, T> {
     }
 
     /// The result does not depend on the scale of a row, but single precision could overflow.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn normalize_rows(&mut self, zero: T) {
         for (row, residual) in self.residual.iter_mut().enumerate() {
             let range = self.layout.row(row);
@@ -85,7 +85,7 @@ impl<T: Scalar> GaussNewton<'_, T> {
 
     /// Factors row by row, keeping 1/Δ on the diagonal, and turns r into Δ⁻¹L⁻¹r on the way.
     /// `dense` is zero before and after. Returns the length of the envelope.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn factor(&mut self, damping: Damping, zero: T, dense: &mut [T]) -> usize {
         let Self { layout, first, weights, entries, residual, envelope } = self;
         let mut start = 0;
@@ -134,7 +134,7 @@ impl<T: Scalar> GaussNewton<'_, T> {
         start
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn substitute_back(&mut self, mut end: usize) {
         for i in (0..self.residual.len()).rev() {
             let from = self.first[i] as usize;
@@ -148,7 +148,7 @@ impl<T: Scalar> GaussNewton<'_, T> {
 }
 
 /// A sparse row times a dense vector, in two chains to halve the latency.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn dot<T: Scalar>(columns: &[u32], entries: &[T], dense: &[T], zero: T) -> T {
     let (mut sum, mut other) = (zero, zero);
     for (&column, &entry) in columns.iter().zip(entries) {

@@ -53,7 +53,7 @@ impl<S: System> Method<S> for AdamsBashforthMoulton {
 }
 
 impl<S: System, T: Lanes<Real = S::Real>> FixedStep<S, T> for History<S, T> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn step(
         &mut self,
         field: impl VectorField<S, T>,
@@ -95,7 +95,7 @@ impl<S: System, T: Lanes<Real = S::Real>> FixedStep<S, T> for History<S, T> {
 }
 
 impl<S: System, T: Lanes> History<S, T> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn combine(&self, weights: &[f64], h: T, start: &[T], end: &mut [T]) {
         for (i, (end, &x)) in end.iter_mut().zip(start).enumerate() {
             *end = weighted(weights, &self.slopes, i).unwrap_or(h.constant(0.0)).mul_add(h, x);

@@ -97,7 +97,7 @@ impl<S: System, M: OneStep<S>> Method<S> for Custom<M> {
 impl<S: System, T: Lanes<Real = S::Real>, M: OneStep<S>> FixedStep<S, T> for Bridge<S, T, M> {
     const ANY_FIELD: bool = M::USES_FIELD;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn step(
         &mut self,
         field: impl VectorField<S, T>,

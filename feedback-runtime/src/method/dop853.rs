@@ -35,7 +35,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Slopes<S, T> {
     const ERROR_ORDER: Option<usize> = Some(8);
     const EVALUATIONS: usize = 11;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn attempt(
         &mut self,
         field: impl VectorField<S, T>,

@@ -70,7 +70,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Slopes<S, T> {
     const ERROR_ORDER: Option<usize> = Some(5);
     const EVALUATIONS: usize = 6;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn attempt(
         &mut self,
         field: impl VectorField<S, T>,
@@ -93,7 +93,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Slopes<S, T> {
         (square * h.constant(1.0 / start.len() as f64)).widen()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn end_slope(&self) -> Option<&[T]> {
         Some(self.0[6].as_ref())
     }

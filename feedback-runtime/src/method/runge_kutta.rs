@@ -36,7 +36,7 @@ impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> Fi
     const DEGREE: usize = if N == 1 { 1 } else { 3 };
     const SPRINTS: bool = N == 1;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn step(
         &mut self,
         field: impl VectorField<S, T>,
@@ -67,7 +67,7 @@ macro_rules! classical {
         fixed_step_method!($(#[$doc])* $name);
 
         impl Coefficients<$stages> for $name {
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn tableau(&self) -> &Tableau<$stages> {
                 &const { Tableau::from_rows($rows, $b, $c) }
             }
@@ -126,7 +126,7 @@ impl<const N: usize> RungeKutta<N> {
 }
 
 impl<const N: usize> Coefficients<N> for Tableau<N> {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn tableau(&self) -> &Tableau<N> {
         self
     }

@@ -74,7 +74,7 @@ impl<const N: usize> Tableau<N> {
     }
 
     /// Fills `k[1..]` from `k[0]`, using `point` for the stage points.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(super) fn stages<S: System, T: Lanes<Real = S::Real>>(
         &self,
         field: impl VectorField<S, T>,

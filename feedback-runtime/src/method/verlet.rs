@@ -65,7 +65,7 @@ fn pacing(step: f64, setup: &Setup<'_>) -> Result<Pacing, Fault> {
 }
 
 /// Adds h · rate to the positions, or to the other components.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn shift<T: Scalar>(x: &mut [T], rate: &[T], h: T, positions: &[bool], side: bool) {
     for ((x, &rate), &position) in x.iter_mut().zip(rate).zip(positions) {
         if position == side {
@@ -79,7 +79,7 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T
 {
     const ANY_FIELD: bool = false;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn step(
         &mut self,
         field: impl VectorField<S, T>,

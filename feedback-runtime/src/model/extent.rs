@@ -24,7 +24,7 @@ pub struct Fixed<const N: usize>;
 impl<const N: usize> Extent for Fixed<N> {
     type Array<T: Copy + Send + Sync + 'static> = [T; N];
     const LEN: Option<usize> = Some(N);
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn filled<T: Copy + Send + Sync + 'static>(_len: usize, value: T) -> [T; N] {
         [value; N]
     }

@@ -125,7 +125,7 @@ pub trait System: Sized {
     fn dynamics<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]);
     /// The components of X that `Layout::positions` marks. It may leave the others unwritten.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn velocities<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
         self.dynamics(c, t, x, out);
     }
@@ -168,7 +168,7 @@ pub trait System: Sized {
     fn gradient<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
     /// A∇V.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn pull<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
         self.gradient(c, t, x, out);
     }
@@ -217,7 +217,7 @@ pub trait FlatState<R> {
     /// Writes the flat form.
     fn pack(&self, x: &mut [R]);
     /// Reads the flat form into an existing value, without allocating.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn refill(&mut self, x: &[R])
     where
         Self: Sized,

@@ -46,7 +46,7 @@ impl Sizes {
     }
 
     /// A state vector of copies of `value`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn vector<S: System, T: Copy + Send + Sync + 'static>(&self, value: T) -> Vector<S, T> {
         S::Dimension::filled(self.dimension, value)
     }
@@ -63,7 +63,7 @@ impl Element {
 }
 
 impl Field {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn elements(&self) -> usize {
         self.arrays.iter().product()
     }
@@ -95,7 +95,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Visits each block's number and components, in loops that unroll where the layout is constant.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn for_each_block(self, mut visit: impl FnMut(usize, Range<usize>)) {
         let (mut index, mut start) = (0, 0);
         for field in self.fields {
@@ -118,7 +118,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Where a row of the Jacobian is among the entries.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn row(&self, row: usize) -> Range<usize> {
         self.row_starts[row] as usize..self.row_starts[row + 1] as usize
     }

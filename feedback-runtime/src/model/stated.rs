@@ -13,7 +13,7 @@ pub trait Stated<T> {
 
 #[diagnostic::do_not_recommend]
 impl<T> Stated<T> for T {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn get(&self) -> &T {
         self
     }
@@ -21,14 +21,14 @@ impl<T> Stated<T> for T {
 
 #[diagnostic::do_not_recommend]
 impl<T> Stated<T> for &T {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn get(&self) -> &T {
         self
     }
 }
 
 /// `value`, if it has the type `T`.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn stated<T, U: Stated<T>>(value: &U) -> &T {
     value.get()
 }
@@ -48,14 +48,14 @@ macro_rules! whole {
     ($($integer:ty)*) => {$(
         #[diagnostic::do_not_recommend]
         impl Whole for $integer {
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn float(&self) -> f64 {
                 *self as f64
             }
         }
         #[diagnostic::do_not_recommend]
         impl Whole for &$integer {
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn float(&self) -> f64 {
                 **self as f64
             }

@@ -11,7 +11,7 @@ macro_rules! functions {
         }
 
         impl Function {
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             pub(crate) fn of<F: Float>(self, x: F) -> F {
                 match self {
                     $(Self::$variant => x.$method(),)*
@@ -44,7 +44,7 @@ pub enum Function2 {
 }
 
 impl Function2 {
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn of<F: Float>(self, x: F, y: F) -> F {
         match self {
             Self::Atan2 => x.atan2(y),

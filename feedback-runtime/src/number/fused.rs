@@ -14,7 +14,7 @@ mod proof {
     pub fn detect() -> Option<Proof> {
         Level::new().as_avx2()
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn with<R>(proof: Proof, body: impl FnOnce() -> R) -> R {
         proof.vectorize(body)
     }
@@ -30,7 +30,7 @@ mod proof {
     pub fn detect() -> Option<Proof> {
         POSSIBLE.then_some(Proof)
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn with<R>(_: Proof, body: impl FnOnce() -> R) -> R {
         body()
     }
@@ -54,7 +54,7 @@ impl<R: Real> Fused<R> {
 /// Methods that apply the plain float's method of the same name.
 macro_rules! forward {
     ($($method:ident($($other:ident),*))*) => {$(
-        #[inline(always)]
+        #[cfg_attr(optimized, inline(always))]
         fn $method(self, $($other: Self),*) -> Self {
             Self(self.0.$method($($other.0),*), self.1)
         }
@@ -77,31 +77,31 @@ impl<R: Real> Scalar for Fused<R> {
     forward!(sqrt() abs() less(other) less_equal(other) equal(other));
     forward!(select(then, otherwise) larger(other) smaller(other));
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn constant(self, value: f64) -> Self {
         Self(R::of(value), self.1)
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn mul_add(self, factor: Self, term: Self) -> Self {
         Self(self.0.fused(factor.0, term.0), self.1)
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn apply(self, function: Function) -> Self {
         Self(self.0.apply(function), self.1)
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn apply2(self, function: Function2, other: Self) -> Self {
         Self(self.0.apply2(function, other.0), self.1)
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn real(self) -> R {
         self.0
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn external(self, value: R) -> Self {
         Self(value, self.1)
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn tuned<O>(self, body: impl FnOnce() -> O) -> O {
         proof::with(self.1, body)
     }
@@ -114,7 +114,7 @@ macro_rules! in_quads {
     () => {
         const GROUP: usize = 4;
         type Group = R::Quad;
-        #[inline(always)]
+        #[cfg_attr(optimized, inline(always))]
         fn group(self, values: &[Self]) -> R::Quad {
             let mut quad = [self.0; 4];
             for (place, value) in quad.iter_mut().zip(values) {
@@ -122,7 +122,7 @@ macro_rules! in_quads {
             }
             super::pack::Quad::new(self.1, quad)
         }
-        #[inline(always)]
+        #[cfg_attr(optimized, inline(always))]
         fn ungroup(group: R::Quad, index: usize) -> Self {
             let (proof, values) = super::pack::Quad::parts(group);
             Self(values[index], proof)
@@ -140,23 +140,23 @@ impl<R: Real> Lanes for Fused<R> {
     #[cfg(all(feature = "std", target_arch = "x86_64"))]
     in_quads!();
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn widen(self) -> Fused<f64> {
         Fused(self.0.into(), self.1)
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn narrow(wide: Fused<f64>) -> Self {
         Self(R::of(wide.0), wide.1)
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn lane(&self, _: usize) -> f64 {
         self.0.into()
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn set_lane(&mut self, _: usize, value: f64) {
         self.0 = R::of(value);
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn bits(self) -> u32 {
         self.0.bits()
     }
@@ -165,7 +165,7 @@ impl<R: Real> Lanes for Fused<R> {
 impl Wide for Fused<f64> {
     forward!(exponent_from_low_bits());
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn split(self) -> (Self, Self) {
         let (exponent, mantissa) = self.0.split();
         (Self(exponent, self.1), Self(mantissa, self.1))

@@ -44,11 +44,11 @@ macro_rules! ungrouped {
     () => {
         const GROUP: usize = 1;
         type Group = Self;
-        #[inline(always)]
+        #[cfg_attr(optimized, inline(always))]
         fn group(self, values: &[Self]) -> Self {
             values.first().copied().unwrap_or(self)
         }
-        #[inline(always)]
+        #[cfg_attr(optimized, inline(always))]
         fn ungroup(group: Self, _: usize) -> Self {
             group
         }
@@ -65,13 +65,13 @@ pub trait Wide: Lanes<Real = f64> {
 }
 
 /// The opposite condition.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn not<T: Scalar>(condition: T) -> T {
     condition.equal(condition.constant(0.0))
 }
 
 /// The condition that the sum of `values` is finite, which it is not if any of them is not.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn finite<T: Scalar>(values: &[T], zero: T) -> T {
     // Four partial sums are shorter in latency, and fit one vector register.
     let (groups, rest) = values.as_chunks::<4>();
@@ -94,7 +94,7 @@ pub fn finite<T: Scalar>(values: &[T], zero: T) -> T {
 /// x^(−1/n) within 0.4% for n ≥ 4, given 1/n: enough for a step size, and far quicker than `powf`.
 ///
 /// Zero counts as 2⁻¹⁰²³; infinity and NaN count as about 2¹⁰²⁴.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn inverse_root<W: Wide>(x: W, one_over_n: f64) -> W {
     let number = |value| x.constant(value);
     let (exponent, mantissa) = x.abs().split();
@@ -110,7 +110,7 @@ pub fn inverse_root<W: Wide>(x: W, one_over_n: f64) -> W {
 
 /// Copies number by number. `copy_from_slice` would read in wide loads what has just been written in
 /// narrow stores, and such a load has to wait until the stores are complete.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn copy<T: Copy>(values: &[T], out: &mut [T]) {
     for (out, &value) in out.iter_mut().zip(values) {
         *out = value;
@@ -118,7 +118,7 @@ pub fn copy<T: Copy>(values: &[T], out: &mut [T]) {
 }
 
 /// Copies numbers for the user's own code.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn to_reals<T: Scalar>(values: &[T], out: &mut [T::Real]) {
     for (out, value) in out.iter_mut().zip(values) {
         *out = value.real();
@@ -126,7 +126,7 @@ pub fn to_reals<T: Scalar>(values: &[T], out: &mut [T::Real]) {
 }
 
 /// Copies numbers from the user's own code.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn from_reals<T: Scalar>(values: &[T::Real], out: &mut [T]) {
     for (out, &value) in out.iter_mut().zip(values) {
         *out = out.external(value);
@@ -134,7 +134,7 @@ pub fn from_reals<T: Scalar>(values: &[T::Real], out: &mut [T]) {
 }
 
 /// The lanes whose bits are set.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn lanes_in(mut bits: u32) -> impl Iterator<Item = usize> {
     core::iter::from_fn(move || {
         let lane = (bits != 0).then_some(bits.trailing_zeros() as usize);

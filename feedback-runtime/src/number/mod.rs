@@ -89,7 +89,7 @@ pub trait Scalar:
     fn external(self, value: Self::Real) -> Self;
     /// Runs `body` with this type's instruction set enabled. A function that is not inlined into
     /// its caller wraps its work in this, as an `#[inline(always)]` closure.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn tuned<R>(self, body: impl FnOnce() -> R) -> R {
         body()
     }

@@ -95,7 +95,7 @@ macro_rules! scalar {
             fn external(self, value: $float) -> Self {
                 self.constant(value.into())
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn tuned<R>(self, body: impl FnOnce() -> R) -> R {
                 self.0.simd.vectorize(body)
             }
@@ -136,11 +136,11 @@ macro_rules! lanes {
                 }
                 Self($vector::load_array(wide.0.simd, values))
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn lane(&self, lane: usize) -> f64 {
                 self.0[lane].into()
             }
-            #[inline(always)]
+            #[cfg_attr(optimized, inline(always))]
             fn set_lane(&mut self, lane: usize, value: f64) {
                 self.0[lane] = value as $float;
             }

@@ -29,11 +29,11 @@ impl<E: Extent, G: Scalar> Table<E, G> {
     fn new(len: usize, zero: G) -> Self {
         Self(alloc::vec![zero; len], core::marker::PhantomData)
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn get(&self) -> &[G] {
         &self.0
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn get_mut(&mut self) -> &mut [G] {
         &mut self.0
     }
@@ -44,11 +44,11 @@ impl<E: Extent, G: Scalar> Table<E, G> {
     fn new(_len: usize, zero: G) -> Self {
         Self(E::filled(0, [zero; MAX_ORDER + 1]))
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn get(&self) -> &[G] {
         self.0.as_ref().as_flattened()
     }
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn get_mut(&mut self) -> &mut [G] {
         self.0.as_mut().as_flattened_mut()
     }
@@ -80,7 +80,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn order(&self) -> usize {
         self.order
     }
@@ -91,7 +91,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
     }
 
     /// Expands x(t + s · unit) in s.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn expand<F: VectorField<S, T>>(&mut self, field: F, t: T, unit: T, x: &[T]) {
         let terms = &mut self.terms.get_mut()[..(self.order + 1) * Self::STRIDE];
         let c = field.constants();
@@ -103,7 +103,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
     }
 
     /// The term of order k + 1 is unit / (k + 1) times the field's of order k.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn recur<Z: Series<S::Real>>(
         c: &[T],
         [t, unit]: [T; 2],
@@ -150,7 +150,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
     }
 
     /// The largest components of the terms of orders k and k − 1, in units of `scales`.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn sizes(&self, k: usize, scales: &[T]) -> [T; 2] {
         let (before, last) =
             self.terms.get()[(k - 1) * Self::STRIDE..][..2 * Self::STRIDE].split_at(Self::STRIDE);
@@ -165,7 +165,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
     }
 
     /// Writes (x(s) − x(0)) / s and x′(s), by Horner's rule in s² on the odd and the even terms.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn increment(&self, s: T, quotient: &mut [T], derivative: &mut [T]) {
         let terms = &self.terms.get()[Self::STRIDE..(self.order + 1) * Self::STRIDE];
         let s = s.group(&[]);
@@ -180,7 +180,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn horner<const N: usize>(
         terms: &[T::Group],
         first: usize,
@@ -213,7 +213,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
 }
 
 /// Fills `groups` from the front of `values`, and with `padding` where those run out.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn gather<T: Lanes>(values: &[T], padding: T, groups: &mut [T::Group]) {
     for (i, group) in groups.iter_mut().enumerate() {
         *group = padding.group(&values[i * T::GROUP..]);
@@ -221,7 +221,7 @@ pub fn gather<T: Lanes>(values: &[T], padding: T, groups: &mut [T::Group]) {
 }
 
 /// Writes as much of a group as fits.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 pub fn scatter<T: Lanes>(group: T::Group, out: &mut [T]) {
     for i in 0..T::GROUP {
         if let Some(out) = out.get_mut(i) {
@@ -230,7 +230,7 @@ pub fn scatter<T: Lanes>(group: T::Group, out: &mut [T]) {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn largest<T: Lanes>(group: T::Group) -> T {
     let half = T::ungroup(group, 0).larger(T::ungroup(group, T::GROUP / 2));
     if T::GROUP == 1 {

@@ -89,7 +89,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
     const EVALUATIONS: usize = 2;
     const USES_SLOPE: bool = false;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn propose(
         &mut self,
         field: impl VectorField<S, T>,
@@ -125,7 +125,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         self.reach.larger(t.constant(1e-3)).smaller(most) * unit.abs()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn attempt(
         &mut self,
         field: impl VectorField<S, T>,
@@ -158,7 +158,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         square + overreach + overreach
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn commit(&mut self, accepted: T) {
         for (carry, &new) in self.carry.as_mut().iter_mut().zip(self.new_carry.as_ref()) {
             *carry = accepted.select(new, *carry);
@@ -193,7 +193,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Polynomial<S, T> {
     /// The squared error, in units of the tolerance, that the field implies at the fraction s of the
     /// unit. Small last terms do not prove a small error: a series may resume after a run of zeros,
     /// or carry a square root on to the wrong branch.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn defect(
         &self,
         field: impl VectorField<S, T>,

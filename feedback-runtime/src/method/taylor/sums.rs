@@ -32,12 +32,12 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
     pub const STRIDE: usize = 2 * Self::PADDED + Self::SQUARES;
     const IS_SMALL: bool = Self::PRODUCTS + Self::SQUARES <= FEW;
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn new(rows: &'a mut [T::Group]) -> Self {
         Self(rows, PhantomData)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn places(index: usize, square: bool) -> Places {
         let (left, right, sum) = if square {
             (2 * Self::PADDED + index, 2 * Self::PADDED + index, Self::PADDED + index)
@@ -52,7 +52,7 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
     }
 
     /// Keeps `newest` as order k − 1, and writes Σ aⱼ bₖ₋ⱼ over 0 < j < k for each pair of operands.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     pub fn convolve(&mut self, k: usize, newest: &[T], zero: T, sums: &mut [T]) {
         // A linear system has no convolutions.
         if const { Self::STRIDE == 0 } {
@@ -75,7 +75,7 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
         self.in_blocks::<true>(Self::SQUARES, k, newest, zero, sums);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn in_blocks<const SQUARE: bool>(
         &mut self,
         count: usize,
@@ -96,7 +96,7 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
 
     /// Works outwards from the middle. The newest order comes last, straight from registers, so all
     /// else overlaps with the code that is still computing it.
-    #[inline(always)]
+    #[cfg_attr(optimized, inline(always))]
     fn block<const ROOM: usize>(
         &mut self,
         count: usize,
@@ -147,7 +147,7 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
 }
 
 /// Copies the newest operands to their row, and returns them.
-#[inline(always)]
+#[cfg_attr(optimized, inline(always))]
 fn keep<T: Lanes>(
     places: Places,
     newest: &[T],

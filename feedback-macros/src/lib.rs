@@ -6,11 +6,17 @@ mod differentiate;
 mod emit;
 mod graph;
 mod kernels;
+mod limits;
 mod lower;
-mod lowered;
+mod model;
+#[cfg(test)]
+mod mutations;
 mod parse;
 mod program;
 mod series;
+#[cfg(test)]
+mod testing;
+mod transform;
 
 use proc_macro2::TokenStream;
 
@@ -54,20 +60,14 @@ pub fn feedback_system(
     expand(arguments.into(), item.into()).into()
 }
 
+/// In the order in which they run. Residuals come last, since they need all the quantities.
+const TRANSFORMS: &[fn(model::Model) -> model::Model] = &[transform::add_residuals];
+
 fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Vec::new();
     let mut output = match parse::declaration(arguments, item, &mut errors) {
         Ok(declaration) => {
-            let (lowered, checks) = lower::system(&declaration, &mut errors);
-            let outline = &declaration.outline;
-            match lowered.map(|lowered| emit::system(outline, lowered)) {
-                Some(Ok(system)) => TokenStream::from_iter([system, checks]),
-                Some(Err(error)) => {
-                    errors.push(error);
-                    emit::stub(outline)
-                }
-                None => emit::stub(outline),
-            }
+            compile(&declaration, &mut errors).unwrap_or_else(|| emit::stub(&declaration.outline))
         }
         Err(item) => item,
     };
@@ -75,5 +75,13 @@ fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     output
 }
 
-#[cfg(test)]
-mod mutations;
+/// The stages after `parse`. If one fails, it adds to `errors`.
+fn compile(declaration: &parse::Declaration, errors: &mut Vec<syn::Error>) -> Option<TokenStream> {
+    let outline = &declaration.outline;
+    let (model, checks) = lower::system(declaration, errors);
+    let mut model = TRANSFORMS.iter().fold(model?, |model, transform| transform(model));
+    let kernels = kernels::Kernels::new(&mut model)
+        .map_err(|error| errors.push(error.report(&model, &outline.item.ident)))
+        .ok()?;
+    Some(TokenStream::from_iter([emit::system(outline, &model, &kernels), checks]))
+}

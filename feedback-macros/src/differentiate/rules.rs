@@ -2,9 +2,8 @@
 
 use std::f64::consts::{LN_2, LOG2_E, LOG10_E};
 
-use super::Term;
-use crate::graph::{Binary, Graph, Id, Node, Unary};
-use crate::lowered::Precision;
+use super::term::Term;
+use crate::graph::{Binary, Graph, Id, Node, Precision, Unary};
 
 /// How the tangent of a node follows from those of its operands.
 pub enum Rule {

@@ -3,17 +3,10 @@
 use fastrand::Rng;
 use num_dual::Dual3_64;
 
-use super::{Derivative, Scaling, gradient};
-use crate::graph::testing::{assert_close, at, compiled, random_expressions};
-use crate::graph::{Binary, Graph, Id, Input, Unary};
-use crate::lowered::Precision;
-
-fn state_column(input: Input) -> Option<u32> {
-    match input {
-        Input::State(component) => Some(component),
-        _ => None,
-    }
-}
+use super::derivative::{Derivative, gradient};
+use super::term::Scaling;
+use crate::graph::{Binary, Graph, Id, Input, Precision, Unary};
+use crate::testing::{assert_close, at, compiled, random_expressions};
 
 #[test]
 fn values_and_gradients_of_random_expressions_equal_num_duals() {
@@ -23,7 +16,7 @@ fn values_and_gradients_of_random_expressions_equal_num_duals() {
         let along = |axis| [0, 1, 2].map(|i| Dual3_64::new(x[i], f64::from(i == axis), 0.0, 0.0));
         let samples = random_expressions(graph, &mut rng, [0, 1, 2].map(along), false);
         let roots: Vec<Id> = samples.iter().map(|sample| sample.0).collect();
-        let mut derivative = Derivative::new(graph, &roots, state_column).unwrap();
+        let mut derivative = Derivative::new(graph, &roots, Input::state).unwrap();
         let scaling = [Scaling::Shared, Scaling::Early][rng.usize(..2)];
         let forward = derivative.rows(graph, &roots, scaling);
         for ((root, duals), forward) in samples.into_iter().zip(forward) {

@@ -4,63 +4,27 @@
 //! by one in a macro that is not optimised. Their names start with two underscores, because the
 //! user's constants and types are visible whatever the span.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use proc_macro2::TokenStream;
 
-use super::memory::Memory;
+use super::memory::{Access, Accesses, Memory, buffer_name};
 use super::statements::Statements;
 use crate::graph::{Id, Node};
 use crate::program::{Buffer, Program, Store};
 
 /// A kernel with up to this many instructions is one piece, for its callers to inline.
-const INLINE: usize = 400;
+const LONGEST_INLINE: usize = 400;
 
 /// A longer one is a function of its own, and is cut only if it has more than this many.
-const WHOLE: usize = 900;
+const LONGEST_UNCUT: usize = 900;
 
-/// The most instructions in one part of a kernel that is cut.
-const PART: usize = 300;
+/// The most instructions in one part of a kernel that is cut. The compiler's time grows faster
+/// than the length of a function.
+const LONGEST_PART: usize = 300;
 
 pub fn is_short(program: &Program) -> bool {
-    program.steps.len() <= INLINE
-}
-
-/// How a stretch of code uses a buffer.
-#[derive(Clone, Copy, Default)]
-pub struct Access {
-    pub len: usize,
-    pub writes: bool,
-}
-
-pub type Accesses = BTreeMap<Buffer, Access>;
-
-pub fn name(buffer: Buffer) -> &'static str {
-    match buffer {
-        Buffer::Constants => "__c",
-        Buffer::State => "__x",
-        Buffer::Out => "__out",
-        Buffer::Entries => "__entries",
-        Buffer::Rates => "__rates",
-        Buffer::Noise => "__noise",
-        Buffer::Weights => "__weights",
-        Buffer::Tangent => "__tangent",
-        Buffer::Saved => "__saved",
-        Buffer::Order => "__order",
-        Buffer::Sums => "__sums",
-        Buffer::Row => "__row",
-        Buffer::Live => "__live",
-    }
-}
-
-/// One entry of a buffer. `Buffer::Live` is a struct: the compiler checks a field several times
-/// faster than an index, and most accesses of a long kernel go there.
-pub fn entry(buffer: Buffer, index: usize) -> String {
-    match buffer {
-        Buffer::Live => format!("{}.s{index}", name(buffer)),
-        _ => format!("{}[{index}]", name(buffer)),
-    }
+    program.steps.len() <= LONGEST_INLINE
 }
 
 /// Statements that expect `__t`, the buffers as slices, and `__user` if the program calls out.
@@ -70,7 +34,7 @@ pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
     let flips = program.flips();
     let mut stores = vec![Vec::new(); parts.len()];
     for &store in &program.stores {
-        stores[live.home[store.value.index()]].push(store);
+        stores[live.defined_in[store.value.index()]].push(store);
     }
     let mut accesses = Accesses::new();
     let mut texts = Vec::new();
@@ -87,7 +51,7 @@ pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
     }
     let mut code = String::new();
     for (&buffer, &Access { len, writes }) in &accesses {
-        let (name, suffix) = (name(buffer), if writes { "_mut" } else { "" });
+        let (name, suffix) = (buffer_name(buffer), if writes { "_mut" } else { "" });
         let _ = match buffer {
             Buffer::Live => {
                 let fields =
@@ -103,21 +67,26 @@ pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
     }
     match &texts[..] {
         [(text, _)] if is_short(program) => code.push_str(text),
-        _ => write_parts(&mut code, &texts, &accesses, program.calls_out()),
+        _ => write_parts(&mut code, &texts, &accesses, program.calls_externals()),
     }
     code.parse().expect("kernels are written in valid tokens")
 }
 
 /// The work is a function and not the closure itself, since arguments are known not to overlap.
-fn write_parts(code: &mut String, parts: &[(String, Accesses)], all: &Accesses, calls_out: bool) {
+fn write_parts(
+    code: &mut String,
+    parts: &[(String, Accesses)],
+    all: &Accesses,
+    calls_externals: bool,
+) {
     for (index, (text, own)) in parts.iter().enumerate() {
         let (mut parameters, mut arguments) = (String::from("__t: __T"), String::from("__t"));
-        if calls_out {
+        if calls_externals {
             parameters.push_str(", __user: &impl __Externals");
             arguments.push_str(", __user");
         }
         for (buffer, access) in own {
-            let (name, len) = (name(*buffer), all[buffer].len);
+            let (name, len) = (buffer_name(*buffer), all[buffer].len);
             let mutable = if access.writes { "mut" } else { "" };
             let _ = match buffer {
                 Buffer::Live => write!(parameters, ", {name}: &{mutable} __Live<__T>"),
@@ -141,10 +110,10 @@ fn write_parts(code: &mut String, parts: &[(String, Accesses)], all: &Accesses, 
 /// Parts of about equal length. The results of a call stay with it.
 fn cut(program: &Program) -> Vec<&[Id]> {
     let mut rest = &program.steps[..];
-    if rest.len() <= WHOLE {
+    if rest.len() <= LONGEST_UNCUT {
         return vec![rest];
     }
-    let length = rest.len().div_ceil(rest.len().div_ceil(PART));
+    let length = rest.len().div_ceil(rest.len().div_ceil(LONGEST_PART));
     let mut parts = Vec::new();
     while !rest.is_empty() {
         let is_cut = |&i: &usize| !matches!(program.graph.node(rest[i]), Node::Output(..));
@@ -158,7 +127,7 @@ fn cut(program: &Program) -> Vec<&[Id]> {
 /// The slots of `Buffer::Live`. A slot is used again after the last part that reads it.
 struct Live {
     /// By index, the part that computes a node.
-    home: Vec<usize>,
+    defined_in: Vec<usize>,
     /// By index, the last part that reads it.
     last: Vec<usize>,
     slots: Vec<Option<usize>>,
@@ -169,14 +138,14 @@ struct Live {
 impl Live {
     fn new(program: &Program, parts: &[&[Id]]) -> Live {
         let len = program.graph.len();
-        let (mut home, mut last) = (vec![0; len], vec![0; len]);
+        let (mut defined_in, mut last) = (vec![0; len], vec![0; len]);
         for (part, steps) in parts.iter().enumerate() {
             for &id in *steps {
-                home[id.index()] = part;
+                defined_in[id.index()] = part;
                 program.each_operand(id, |operand| last[operand.index()] = part);
             }
         }
-        Live { home, last, slots: vec![None; len], taken_until: Vec::new() }
+        Live { defined_in, last, slots: vec![None; len], taken_until: Vec::new() }
     }
 
     /// The stores of what later parts read from this one.

@@ -4,24 +4,26 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use syn::ext::IdentExt;
 
+use super::state;
 use crate::kernels::Kernels;
-use crate::lowered::{Hold, Lowered, Outline, Potential, StateField};
+use crate::model::{Hold, Model, Potential, StateField};
+use crate::parse::Outline;
 use crate::program::Program;
 
-pub fn items(outline: &Outline, system: &Lowered, kernels: &Kernels) -> TokenStream {
+pub fn items(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream {
     let pattern = &kernels.pattern;
-    let (dimension, components) = (system.dynamics.len(), pattern.len());
-    let blocks: usize = system.fields.iter().map(StateField::blocks).sum();
+    let (dimension, components) = (model.dynamics.len(), pattern.len());
+    let blocks: usize = model.fields.iter().map(StateField::blocks).sum();
     let entries: usize = pattern.iter().map(Vec::len).sum();
     let envelope = envelope(pattern, dimension);
-    let gains = match system.potential {
+    let gains = match model.potential {
         Potential::Undeclared => quote!(Undeclared),
         Potential::Gains(_) => quote!(Each),
         Potential::Matrix(_) => quote!(Matrix),
         Potential::Custom(_) => quote!(Custom),
     };
-    let has_quantities = !system.quantities.is_empty();
-    let (operations, layout) = (operations(kernels), layout(outline, system, kernels));
+    let has_quantities = !model.quantities.is_empty();
+    let (operations, layout) = (operations(kernels), layout(outline, model, kernels));
     quote! {
         type Dimension = __rt::Fixed<#dimension>;
         type Components = __rt::Fixed<#components>;
@@ -56,10 +58,10 @@ fn operations(kernels: &Kernels) -> TokenStream {
     }
 }
 
-fn layout(outline: &Outline, system: &Lowered, kernels: &Kernels) -> TokenStream {
-    let (name, state) = (outline.item.ident.unraw(), super::state::name(outline));
+fn layout(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream {
+    let (name, state) = (outline.item.ident.unraw(), state::name(outline));
     let name = name.to_string();
-    let quantities = system.quantities.iter().map(|quantity| {
+    let quantities = model.quantities.iter().map(|quantity| {
         let (name, len) = (&quantity.name, quantity.components.len());
         let hold = match quantity.hold {
             Hold::Start => quote!(Start),
@@ -68,7 +70,7 @@ fn layout(outline: &Outline, system: &Lowered, kernels: &Kernels) -> TokenStream
         };
         quote!(__rt::Quantity { name: #name, len: #len, hold: __rt::Hold::#hold })
     });
-    let parameters = system.parameters.iter().map(|parameter| {
+    let parameters = model.parameters.iter().map(|parameter| {
         let (name, len) = (&parameter.name, parameter.len);
         quote!(__rt::Parameter { name: #name, len: #len })
     });

@@ -1,7 +1,9 @@
-//! Where each input of a program is found.
+//! Where each input of a program is found, and what the generated code calls that place.
+
+use std::collections::BTreeMap;
 
 use crate::graph::{Id, Input, Map};
-use crate::lowered::{Lowered, Potential};
+use crate::model::{Model, Potential};
 use crate::program::Buffer;
 
 /// Nodes of the system's graph that one kernel computes for another.
@@ -33,11 +35,11 @@ pub struct Memory {
 impl Memory {
     pub const FIRST_TARGET: usize = 1;
 
-    pub fn new(system: &Lowered) -> Memory {
-        let targets: usize = system.quantities.iter().map(|q| q.components.len()).sum();
-        let parameters: usize = system.parameters.iter().map(|p| p.len).sum();
+    pub fn new(model: &Model) -> Memory {
+        let targets: usize = model.quantities.iter().map(|q| q.components.len()).sum();
+        let parameters: usize = model.parameters.iter().map(|p| p.len).sum();
         let first_gain = Self::FIRST_TARGET + targets;
-        let first_parameter = first_gain + gains(&system.potential).len();
+        let first_parameter = first_gain + gains(&model.potential).len();
         Memory {
             first_gain,
             first_parameter,
@@ -78,5 +80,41 @@ pub fn gains(potential: &Potential) -> &[Id] {
     match potential {
         Potential::Gains(gains) | Potential::Matrix(gains) => gains,
         Potential::Undeclared | Potential::Custom(_) => &[],
+    }
+}
+
+/// How a stretch of code uses a buffer.
+#[derive(Clone, Copy, Default)]
+pub struct Access {
+    pub len: usize,
+    pub writes: bool,
+}
+
+pub type Accesses = BTreeMap<Buffer, Access>;
+
+pub fn buffer_name(buffer: Buffer) -> &'static str {
+    match buffer {
+        Buffer::Constants => "__c",
+        Buffer::State => "__x",
+        Buffer::Out => "__out",
+        Buffer::Entries => "__entries",
+        Buffer::Rates => "__rates",
+        Buffer::Noise => "__noise",
+        Buffer::Weights => "__weights",
+        Buffer::Tangent => "__tangent",
+        Buffer::Saved => "__saved",
+        Buffer::Order => "__order",
+        Buffer::Sums => "__sums",
+        Buffer::Row => "__row",
+        Buffer::Live => "__live",
+    }
+}
+
+/// One entry of a buffer. `Buffer::Live` is a struct: the compiler checks a field several times
+/// faster than an index, and most accesses of a long kernel go there.
+pub fn entry(buffer: Buffer, index: usize) -> String {
+    match buffer {
+        Buffer::Live => format!("{}.s{index}", buffer_name(buffer)),
+        _ => format!("{}[{index}]", buffer_name(buffer)),
     }
 }

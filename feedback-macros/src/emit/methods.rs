@@ -3,25 +3,25 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::body::{self, body, is_short};
-use super::memory::{Memory, gains};
+use super::body::{body, is_short};
+use super::memory::{Memory, buffer_name, gains};
 use crate::graph::{Id, Level, Map, Node};
 use crate::kernels::Kernels;
-use crate::lowered::{Hold, Lowered, arguments_ident, system_ident};
+use crate::model::{External, Hold, Model, arguments_ident, system_ident};
 use crate::program::{Buffer, Program, Store, stores};
 use crate::series::Series;
 
 /// Writes kernels, and gathers what they need from the constants and from the user.
 pub struct Methods<'a> {
-    system: &'a Lowered,
+    model: &'a Model,
     memory: Memory,
     /// The number of arguments of each external that is called.
     called: Map<usize, usize>,
 }
 
 impl<'a> Methods<'a> {
-    pub fn new(system: &'a Lowered) -> Self {
-        Methods { system, memory: Memory::new(system), called: Map::default() }
+    pub fn new(model: &'a Model) -> Self {
+        Methods { model, memory: Memory::new(model), called: Map::default() }
     }
 
     /// The kernels that are evaluated at a point.
@@ -31,7 +31,7 @@ impl<'a> Methods<'a> {
         let (tangent, tangents) = match &kernels.tangents {
             Some(Ok((dynamics, field))) => (Some(quote!(Ok(()))), [Some(dynamics), field.as_ref()]),
             Some(Err(external)) => {
-                let name = &self.system.externals[*external].name;
+                let name = &self.model.externals[*external].name;
                 (Some(quote!(Err(#name))), [None; 2])
             }
             None => (None, [None; 2]),
@@ -53,7 +53,7 @@ impl<'a> Methods<'a> {
         let mut lanes = true;
         for (name, program, buffers) in table {
             if let Some(program) = program {
-                lanes &= !program.calls_out();
+                lanes &= !program.calls_externals();
                 methods.extend(self.kernel(name, program, buffers));
             }
         }
@@ -72,14 +72,14 @@ impl<'a> Methods<'a> {
     fn kernel(&mut self, name: &str, program: &Program, buffers: &[Buffer]) -> TokenStream {
         let name = format_ident!("{name}");
         let buffers = buffers.iter().map(|&buffer| {
-            let name = format_ident!("{}", body::name(buffer));
+            let name = format_ident!("{}", buffer_name(buffer));
             match buffer {
                 Buffer::Noise | Buffer::Weights | Buffer::Tangent => quote!(#name: &[__T]),
                 _ => quote!(#name: &mut [__T]),
             }
         });
         let (inline, body) = (inline(program), self.body(program));
-        let user = program.calls_out().then(|| quote!(let __user = self;));
+        let user = program.calls_externals().then(|| quote!(let __user = self;));
         quote! {
             #inline
             fn #name<__T: __rt::Scalar<Real = __Real>>(
@@ -108,7 +108,7 @@ impl<'a> Methods<'a> {
                 let next = self.body(&series.next);
                 let saved = std::mem::take(&mut self.memory.saved).values;
                 let outputs = [stores(Buffer::Out, &series.rates), stores(Buffer::Saved, &saved)];
-                let start = Program::new(&self.system.graph, outputs.concat(), Level::Point);
+                let start = Program::new(&self.model.graph, outputs.concat(), Level::Point);
                 let smoothness = if series.analytic { quote!(Analytic) } else { quote!(Mostly) };
                 let (row, sums) = (series.row(), series.sums());
                 (
@@ -157,19 +157,19 @@ impl<'a> Methods<'a> {
 
     /// The constants that all kernels written so far need.
     pub fn constants(&mut self) -> TokenStream {
-        let (system, memory) = (self.system, &self.memory);
-        let targets = system.quantities.iter().flat_map(|quantity| match &quantity.hold {
+        let (model, memory) = (self.model, &self.memory);
+        let targets = model.quantities.iter().flat_map(|quantity| match &quantity.hold {
             Hold::Target(targets) => targets.clone(),
             Hold::Start | Hold::Zero => vec![Id::ZERO; quantity.components.len()],
         });
         let values = (Memory::FIRST_TARGET..).zip(targets);
-        let values = values.chain((memory.first_gain..).zip(gains(&system.potential).to_vec()));
+        let values = values.chain((memory.first_gain..).zip(gains(&model.potential).to_vec()));
         let values = values.chain((memory.first_hoisted..).zip(memory.hoisted.values.clone()));
         let store = |(index, value)| Store { buffer: Buffer::Constants, index, value };
-        let program = Program::new(&system.graph, values.map(store).collect(), Level::Run);
+        let program = Program::new(&model.graph, values.map(store).collect(), Level::Run);
         let len = memory.first_hoisted + memory.hoisted.values.len();
         let mut offset = memory.first_parameter;
-        let parameters = system.parameters.iter().map(|parameter| {
+        let parameters = model.parameters.iter().map(|parameter| {
             let (value, start) = (&parameter.value, offset);
             offset += parameter.len;
             quote!(__rt::Flat::<__Real>::store(#value, &mut __c[#start..]);)
@@ -177,11 +177,8 @@ impl<'a> Methods<'a> {
         let parameters: TokenStream = parameters.collect();
         let (this, body) = (system_ident(), self.body(&program));
         // Generic, like every body, so that its methods are those of `Scalar`.
-        let user = program.calls_out().then(|| {
-            let argument = quote!(self,);
-            (quote!(__user: &impl __Externals,), argument)
-        });
-        let (user, user_argument) = user.unzip();
+        let user = program.calls_externals().then(|| quote!(__user: &impl __Externals,));
+        let user_argument = program.calls_externals().then(|| quote!(self,));
         quote! {
             type Constants = __rt::Fixed<#len>;
             fn constants(&self, __direction: __Real, __c: &mut [__Real]) {
@@ -199,8 +196,8 @@ impl<'a> Methods<'a> {
     /// The signature and the body of a method for each external that a kernel calls.
     pub fn externals(&self) -> Vec<(TokenStream, TokenStream)> {
         let (this, arguments) = (system_ident(), arguments_ident());
-        let externals = self.system.externals.iter().enumerate();
-        let method = |(index, external): (usize, &crate::lowered::External)| {
+        let externals = self.model.externals.iter().enumerate();
+        let method = |(index, external): (usize, &External)| {
             let (name, count) = (format_ident!("__call{index}"), self.called.get(&index)?);
             let (value, results) = (&external.value, external.results);
             let signature = quote! {

@@ -1,10 +1,11 @@
-//! The state type, which holds the `#[state]` fields alone.
+//! The state type, which holds the `#[state]` fields alone, and the scope of the impls.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 
-use crate::lowered::{Element, Outline, StateField};
+use crate::model::{Element, StateField};
+use crate::parse::Outline;
 
 pub fn name(outline: &Outline) -> Ident {
     let system = &outline.item.ident;
@@ -72,8 +73,31 @@ pub fn implementation(outline: &Outline, fields: &[StateField]) -> TokenStream {
 }
 
 fn offsets(fields: &[StateField]) -> impl Iterator<Item = usize> {
-    fields.iter().scan(0, |next, field| {
-        let end = *next + field.blocks() * field.block_len();
-        Some(std::mem::replace(next, end))
-    })
+    fields.iter().scan(0, |next, field| Some(std::mem::replace(next, *next + field.len())))
+}
+
+/// The two structs, and their impls in a scope of their own.
+pub fn enclose(
+    outline: &Outline,
+    state_definition: TokenStream,
+    impls: TokenStream,
+) -> TokenStream {
+    let (item, runtime) = (&outline.item, &outline.runtime);
+    let (real, state) = (real(outline), name(outline));
+    quote! {
+        #item
+        #state_definition
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        const _: () = {
+            use #runtime::__private as __rt;
+            type __Real = #real;
+            #impls
+            #runtime::__private::state_extras!(#state);
+        };
+    }
+}
+
+pub fn real(outline: &Outline) -> TokenStream {
+    let float = format_ident!("{}", outline.precision.name());
+    quote!(::core::primitive::#float)
 }

@@ -2,15 +2,13 @@
 
 use std::fmt::Write;
 
-use super::body::{Accesses, entry};
-use super::memory::Memory;
-use crate::graph::{Binary, Id, Input, Map, Node, Unary};
-use crate::lowered::Precision;
+use super::memory::{Accesses, Memory, entry};
+use crate::graph::{Binary, Id, Input, Map, Node, Precision, Unary};
 use crate::program::{Buffer, Program, Store};
 
 /// A value with one user is written inside it, if the expression then starts at most this many
 /// instructions earlier. That keeps both the nesting and the lives of its operands short.
-const REACH: usize = 8;
+const NESTING_DISTANCE: usize = 8;
 
 pub struct Statements<'a> {
     program: &'a Program,
@@ -18,7 +16,7 @@ pub struct Statements<'a> {
     memory: &'a mut Memory,
     /// By index, the slot of `Buffer::Live` in which an earlier part has left a node.
     slots: &'a [Option<usize>],
-    /// The name of each value that is at hand, or its whole expression if it has one user.
+    /// The name of each value that is computed, or its whole expression if it has one user.
     known: Map<Id, String>,
     accesses: Accesses,
     text: String,
@@ -42,9 +40,9 @@ impl<'a> Statements<'a> {
         }
     }
 
-    /// Stores come last, so that none stands between two loads, unless they are `prompt`: a part
+    /// Stores come last, so that none stands between two loads, unless they `are_early`: a part
     /// of a long kernel has too many results to keep in registers.
-    pub fn write(mut self, steps: &[Id], stores: &[Store], prompt: bool) -> (String, Accesses) {
+    pub fn write(mut self, steps: &[Id], stores: &[Store], are_early: bool) -> (String, Accesses) {
         let mut users = Map::default();
         for (position, &id) in steps.iter().enumerate() {
             self.program.each_operand(id, |operand| {
@@ -53,7 +51,7 @@ impl<'a> Statements<'a> {
         }
         let mut due: Map<Id, Vec<Store>> = Map::default();
         let (early, late): (Vec<Store>, Vec<Store>) =
-            (stores.iter()).partition(|store| prompt && !self.program.is_leaf(store.value));
+            (stores.iter()).partition(|store| are_early && !self.program.is_leaf(store.value));
         for store in early {
             due.entry(store.value.unsigned()).or_default().push(store);
         }
@@ -61,13 +59,13 @@ impl<'a> Statements<'a> {
         for (position, &id) in steps.iter().enumerate() {
             let expression = self.instruction(id);
             let is_call = matches!(self.program.graph.node(id), Node::Call(_));
-            let is_private = self.program.uses[id.index()] == 1 && !is_call;
+            let has_one_use = self.program.uses[id.index()] == 1 && !is_call;
             match users.get(&id) {
-                Some(&user) if is_private && user <= starts[position] + REACH => {
+                Some(&user) if has_one_use && user <= starts[position] + NESTING_DISTANCE => {
                     starts[user] = starts[user].min(starts[position]);
                     self.known.insert(id, expression);
                 }
-                None if is_private && prompt => {
+                None if has_one_use && are_early => {
                     self.known.insert(id, expression);
                 }
                 _ => self.bind(id, &expression),
@@ -111,13 +109,13 @@ impl<'a> Statements<'a> {
         entry(buffer, index)
     }
 
-    /// Whether what is at hand is the negative of `id`.
+    /// Whether what is computed is the negative of `id`.
     fn is_opposite(&self, id: Id) -> bool {
         id.is_negated() != self.flips[id.index()]
     }
 
-    /// What is at hand for a node: the node or its negative.
-    fn at_hand(&mut self, id: Id) -> String {
+    /// What is computed for a node: the node or its negative.
+    fn computed(&mut self, id: Id) -> String {
         self.named(id.unsigned())
     }
 
@@ -134,12 +132,12 @@ impl<'a> Statements<'a> {
 
     /// The value of `id`, with its sign.
     fn value(&mut self, id: Id) -> String {
-        if self.program.absorbs(id) {
+        if self.program.negates_freely(id) {
             self.named(id)
         } else if self.is_opposite(id) {
-            format!("(-{})", self.at_hand(id))
+            format!("(-{})", self.computed(id))
         } else {
-            self.at_hand(id)
+            self.computed(id)
         }
     }
 
@@ -148,7 +146,7 @@ impl<'a> Statements<'a> {
     fn value_with_sign_of_zero(&mut self, id: Id) -> String {
         match self.program.graph.node(id) {
             Node::Add(..) if self.is_opposite(id) => {
-                format!("({} - {})", self.value(Id::ZERO), self.at_hand(id))
+                format!("({} - {})", self.value(Id::ZERO), self.computed(id))
             }
             _ => self.value(id),
         }
@@ -185,7 +183,7 @@ impl<'a> Statements<'a> {
         if let Some([a, b, c]) = self.program.fused(id) {
             // The machine negates these operands for free.
             let negate = (self.is_opposite(a) != self.is_opposite(b)) != flip;
-            let (a, b) = (self.at_hand(a), self.at_hand(b));
+            let (a, b) = (self.computed(a), self.computed(b));
             let c = self.value(c.negated_if(flip));
             return match negate {
                 true => format!("(-{a}).mul_add({b}, {c})"),
@@ -197,7 +195,7 @@ impl<'a> Statements<'a> {
             Node::Mul(a, b) => self.product(a.negated_if(flip), '*', b),
             Node::Binary(Binary::Quotient, a, b) => self.product(a.negated_if(flip), '/', b),
             Node::Unary(Unary::Root, a) => format!("{}.sqrt()", self.value(a)),
-            Node::Unary(Unary::Abs, a) => format!("{}.abs()", self.at_hand(a)),
+            Node::Unary(Unary::Abs, a) => format!("{}.abs()", self.computed(a)),
             Node::Unary(function, a) => {
                 let a = match function {
                     Unary::Signum => self.value_with_sign_of_zero(a),
@@ -207,11 +205,11 @@ impl<'a> Statements<'a> {
             }
             Node::Binary(function, a, b) => self.binary(function, a, b),
             Node::Select(condition, a, b) => {
-                let condition = self.at_hand(condition);
+                let condition = self.computed(condition);
                 format!("{condition}.select({}, {})", self.value(a), self.value(b))
             }
             Node::Call(index) => self.call(index),
-            Node::Output(call, index) => format!("__t.external({}[{index}])", self.at_hand(call)),
+            Node::Output(call, index) => format!("__t.external({}[{index}])", self.computed(call)),
             Node::Constant(_) | Node::Input(_) | Node::Power(..) => {
                 unreachable!("a program has no powers, and its leaves are not instructions")
             }
@@ -219,16 +217,16 @@ impl<'a> Statements<'a> {
     }
 
     fn sum(&mut self, a: Id, b: Id) -> String {
-        let swap = self.is_opposite(a) && (!self.is_opposite(b) || self.program.absorbs(b));
+        let swap = self.is_opposite(a) && (!self.is_opposite(b) || self.program.negates_freely(b));
         let (a, b) = if swap { (b, a) } else { (a, b) };
         let operator = if self.is_opposite(b) { '-' } else { '+' };
-        format!("({} {operator} {})", self.value(a), self.at_hand(b))
+        format!("({} {operator} {})", self.value(a), self.computed(b))
     }
 
     /// The sign goes to the operand that can take it for free.
     fn product(&mut self, a: Id, operator: char, b: Id) -> String {
         let negate =
-            if self.program.absorbs(b) { self.is_opposite(a) } else { self.is_opposite(b) };
+            if self.program.negates_freely(b) { self.is_opposite(a) } else { self.is_opposite(b) };
         let (a, b) = (a.negated_if(negate), b.negated_if(negate));
         format!("({} {operator} {})", self.value(a), self.value(b))
     }
@@ -251,7 +249,7 @@ impl<'a> Statements<'a> {
     fn call(&mut self, index: u32) -> String {
         let call = self.program.graph.call_at(index);
         let guard = match call.guard {
-            Some(guard) => format!("{}.real() != 0.0", self.at_hand(guard)),
+            Some(guard) => format!("{}.real() != 0.0", self.computed(guard)),
             None => "true".to_owned(),
         };
         let arguments: String = (call.arguments.iter())

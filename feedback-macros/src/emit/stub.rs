@@ -3,8 +3,9 @@
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
-use super::{enclose, real, state};
-use crate::lowered::Outline;
+use super::state;
+use super::state::{enclose, real};
+use crate::parse::Outline;
 
 /// The struct, its state type and impls that are never run.
 pub fn stub(outline: &Outline) -> TokenStream {

@@ -3,13 +3,20 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Binary, Bits, Graph, Id, Level, Node, Unary};
+use super::arena::{ADD_LATENCY, Graph};
+use super::function::{Binary, Unary};
+use super::node::{Bits, Id, Level, Node};
+
+/// A sum starts one chain for this many products, since each further chain costs an addition.
+const PRODUCTS_PER_CHAIN: usize = 6;
+
+/// More chains than this do not run side by side.
+const MOST_CHAINS: usize = 4;
+
+/// Larger constant exponents are left to `powf`, and not formed by repeated squaring.
+const LARGEST_EXPONENT: f64 = u32::MAX as f64;
 
 impl Graph {
-    pub fn neg(&mut self, a: Id) -> Id {
-        -a
-    }
-
     pub fn add(&mut self, a: Id, b: Id) -> Id {
         let (a, b) = if a <= b { (a, b) } else { (b, a) };
         if a == Id::ZERO {
@@ -110,7 +117,7 @@ impl Graph {
 
     pub fn powf(&mut self, a: Id, exponent: Id) -> Id {
         match self.as_constant(exponent) {
-            Some(exponent) if exponent.abs() <= f64::from(u32::MAX) => self.power(a, exponent),
+            Some(exponent) if exponent.abs() <= LARGEST_EXPONENT => self.power(a, exponent),
             _ => self.binary(Binary::Powf, a, exponent),
         }
     }
@@ -219,15 +226,15 @@ impl Graph {
             }
         }
         products.sort_by_key(|&product| self.depth(product));
-        let mut spare_chains = products.len().div_ceil(6).min(4);
+        let mut spare_chains = products.len().div_ceil(PRODUCTS_PER_CHAIN).min(MOST_CHAINS);
         for product in products {
-            let wait = sums.peek().map(|earliest| earliest.0.0);
-            let sum = if wait.is_none_or(|wait| spare_chains > 0 && wait > self.depth(product) + 6)
-            {
+            let (ready, wait) = (self.depth(product), sums.peek().map(|earliest| earliest.0.0));
+            let is_late = |wait| spare_chains > 0 && wait > ready + 2 * ADD_LATENCY;
+            let sum = if wait.is_none_or(is_late) {
                 spare_chains -= 1;
                 product
             } else {
-                let earliest = self.collapse(&mut sums, self.depth(product).saturating_sub(3));
+                let earliest = self.collapse(&mut sums, ready.saturating_sub(ADD_LATENCY));
                 self.add(earliest, product)
             };
             sums.push(Reverse((self.depth(sum), sum)));
@@ -268,7 +275,7 @@ impl Graph {
     /// Whether (baseᑫ)ᵖ and base^(pq) agree, also in where they are NaN.
     fn powers_compose(&self, base: Id, q: f64, p: f64) -> bool {
         let same = if is_whole(q) { is_whole(p) } else { !is_whole(p * q) };
-        (same || self.is_non_negative(base)) && (p * q).abs() <= f64::from(u32::MAX)
+        (same || self.is_non_negative(base)) && (p * q).abs() <= LARGEST_EXPONENT
     }
 
     /// c · (d · x) as (c d) · x.

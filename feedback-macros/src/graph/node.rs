@@ -1,6 +1,8 @@
-//! The nodes of the graph and the ids that name them.
+//! The nodes of the graph, the ids that name them, and the precision of their numbers.
 
 use std::ops::Neg;
+
+use super::function::{Binary, Unary};
 
 /// A node or its negative. Negation is a bit of the id, so that x and −x share all their work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -83,6 +85,16 @@ pub struct Call {
     pub arguments: Vec<Id>,
 }
 
+impl Call {
+    pub fn with_operands(&self, operand: impl Fn(Id) -> Id) -> Call {
+        Call {
+            external: self.external,
+            guard: self.guard.map(&operand),
+            arguments: self.arguments.iter().map(|&id| operand(id)).collect(),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Input {
     Time,
@@ -131,6 +143,11 @@ pub enum Level {
 }
 
 impl Input {
+    /// The component, if this is one of the state.
+    pub fn state(self) -> Option<u32> {
+        if let Input::State(component) = self { Some(component) } else { None }
+    }
+
     pub fn level(self) -> Level {
         use Input::*;
         match self {
@@ -142,118 +159,22 @@ impl Input {
     }
 }
 
-/// Named like the variants of the runtime's `Function`, where it has one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Unary {
-    Abs,
-    Exp,
-    Exp2,
-    ExpM1,
-    Ln,
-    Log2,
-    Log10,
-    Ln1p,
-    Cbrt,
-    Sin,
-    Cos,
-    Tan,
-    Asin,
-    Acos,
-    Atan,
-    Sinh,
-    Cosh,
-    Tanh,
-    Asinh,
-    Acosh,
-    Atanh,
-    Floor,
-    Ceil,
-    Round,
-    Trunc,
-    Signum,
-    /// The identity, but zero in place of +∞ or NaN. It marks a partial derivative that is
-    /// infinite only where the tangent that it multiplies is zero.
-    Finite,
-    /// The machine's square root. Before emission a root is a `Node::Power`.
-    Root,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    Single,
+    Double,
 }
 
-impl Unary {
-    pub fn of(self, x: f64) -> f64 {
+impl Precision {
+    pub fn name(self) -> &'static str {
         match self {
-            Self::Abs => x.abs(),
-            Self::Exp => x.exp(),
-            Self::Exp2 => x.exp2(),
-            Self::ExpM1 => x.exp_m1(),
-            Self::Ln => x.ln(),
-            Self::Log2 => x.log2(),
-            Self::Log10 => x.log10(),
-            Self::Ln1p => x.ln_1p(),
-            Self::Cbrt => x.cbrt(),
-            Self::Sin => x.sin(),
-            Self::Cos => x.cos(),
-            Self::Tan => x.tan(),
-            Self::Asin => x.asin(),
-            Self::Acos => x.acos(),
-            Self::Atan => x.atan(),
-            Self::Sinh => x.sinh(),
-            Self::Cosh => x.cosh(),
-            Self::Tanh => x.tanh(),
-            Self::Asinh => x.asinh(),
-            Self::Acosh => x.acosh(),
-            Self::Atanh => x.atanh(),
-            Self::Floor => x.floor(),
-            Self::Ceil => x.ceil(),
-            Self::Round => x.round(),
-            Self::Trunc => x.trunc(),
-            Self::Signum => x.signum(),
-            Self::Finite if x.is_finite() => x,
-            Self::Finite => 0.0,
-            Self::Root => x.sqrt(),
+            Precision::Single => "f32",
+            Precision::Double => "f64",
         }
     }
-}
 
-/// Named like the variants of the runtime's `Function2`, where it has one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Binary {
-    Atan2,
-    Hypot,
-    Min,
-    Max,
-    Copysign,
-    Rem,
-    Less,
-    LessEqual,
-    Equal,
-    /// A power whose exponent is not a literal.
-    Powf,
-    /// `if a > b { a } else { b }`.
-    Larger,
-    /// `if a < b { a } else { b }`.
-    Smaller,
-    /// The machine's division. Elsewhere than at a jump, a quotient is a product with a
-    /// `Node::Power` until it is emitted.
-    Quotient,
-}
-
-impl Binary {
-    pub fn of(self, a: f64, b: f64) -> f64 {
-        match self {
-            Self::Atan2 => a.atan2(b),
-            Self::Hypot => a.hypot(b),
-            Self::Min => a.min(b),
-            Self::Max => a.max(b),
-            Self::Copysign => a.copysign(b),
-            Self::Rem => a % b,
-            Self::Less => f64::from(a < b),
-            Self::LessEqual => f64::from(a <= b),
-            Self::Equal => f64::from(a == b),
-            Self::Powf => a.powf(b),
-            Self::Larger if a > b => a,
-            Self::Smaller if a < b => a,
-            Self::Larger | Self::Smaller => b,
-            Self::Quotient => a / b,
-        }
+    /// Whichever of two values belongs to this precision.
+    pub fn pick(self, single: f32, double: f64) -> f64 {
+        if self == Precision::Single { single.into() } else { double }
     }
 }

@@ -1,6 +1,7 @@
 //! Searches and rewrites of the graph, none of which recurses.
 
-use super::{Graph, Id, Input, Node};
+use super::arena::Graph;
+use super::node::{Id, Node};
 
 impl Graph {
     /// The nodes that `roots` need, operands first. The search stops at nodes that fail `enter`,
@@ -29,17 +30,6 @@ impl Graph {
             counts[root.index()] += 1;
         }
         counts
-    }
-
-    /// Renumbers inputs in place. `rename` must be one to one, and keep the kind of each input.
-    pub fn rename_inputs(&mut self, rename: impl Fn(Input) -> Input) {
-        self.ids.retain(|node, _| !matches!(node, Node::Input(_)));
-        for (index, entry) in self.entries.iter_mut().enumerate() {
-            if let Node::Input(input) = entry.node {
-                entry.node = Node::Input(rename(input));
-                self.ids.insert(entry.node, Id::at(index));
-            }
-        }
     }
 
     /// The node `id` of this graph, without its sign, on other operands.

@@ -3,15 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::jacobian::Jacobians;
-use super::point_program;
-use super::residuals::Row;
 use crate::differentiate::{Scaling, Sparse};
-use crate::graph::{Binary, Graph, Id, Input, Map, Unary};
-use crate::lowered::{Lowered, Precision};
-use crate::program::{Buffer, Program, stores};
+use crate::graph::{Binary, Graph, Id, Input, Map, Precision, Unary};
+use crate::model::{Model, Residual};
+use crate::program::Program;
 
 /// Beyond this many instructions the runtime's loops serve about as well, and compile at once.
-const LIMIT: usize = 3000;
+const MOST_INSTRUCTIONS: usize = 3000;
 
 /// One distinct row of J d = r.
 #[derive(Clone)]
@@ -31,15 +29,15 @@ struct Metric {
 }
 
 /// The kernel, unless it would be too large.
-pub fn kernel(system: &mut Lowered, rows: &[Row], jacobians: &Jacobians) -> Option<Program> {
-    if rows.is_empty() || jacobians.derivative.len() > LIMIT {
+pub fn kernel(model: &mut Model, jacobians: &Jacobians) -> Option<Program> {
+    if model.residuals.is_empty() || jacobians.derivative.len() > MOST_INSTRUCTIONS {
         return None;
     }
-    let metric = Metric::new(system);
-    let graph = &mut system.graph;
+    let metric = Metric::new(model);
+    let graph = &mut model.graph;
     let mut programs = Vec::new();
     for jacobian in &jacobians.candidates {
-        let equations = equations(graph, rows, jacobian, metric.blocks.len());
+        let equations = equations(graph, &model.residuals, jacobian, metric.blocks.len());
         let displacements = match graph.precision() {
             Precision::Single => vec![equilibrated(graph, equations, &metric)],
             Precision::Double => [true, false]
@@ -47,18 +45,18 @@ pub fn kernel(system: &mut Lowered, rows: &[Row], jacobians: &Jacobians) -> Opti
                 .to_vec(),
         };
         for displacement in displacements.into_iter().flatten() {
-            programs.push(point_program(graph, stores(Buffer::Out, &displacement)));
+            programs.push(Program::of(graph, &displacement));
         }
     }
-    programs.retain(|program| program.steps.len() <= LIMIT);
+    programs.retain(|program| program.steps.len() <= MOST_INSTRUCTIONS);
     programs.into_iter().min_by_key(Program::cost)
 }
 
 impl Metric {
-    fn new(system: &mut Lowered) -> Metric {
-        let graph = &mut system.graph;
+    fn new(model: &mut Model) -> Metric {
+        let graph = &mut model.graph;
         let (mut blocks, mut weights) = (Vec::new(), Vec::new());
-        for field in &system.fields {
+        for field in &model.fields {
             for _ in 0..field.blocks() {
                 blocks.extend(std::iter::repeat_n(weights.len(), field.block_len()));
                 weights.push(graph.input(Input::Weight(weights.len() as u32)));
@@ -72,7 +70,12 @@ impl Metric {
     }
 }
 
-fn equations(graph: &mut Graph, rows: &[Row], jacobian: &[Sparse], len: usize) -> Vec<Equation> {
+fn equations(
+    graph: &mut Graph,
+    rows: &[Residual],
+    jacobian: &[Sparse],
+    len: usize,
+) -> Vec<Equation> {
     let mut equations: Vec<Equation> = Vec::new();
     let mut positions = Map::default();
     for (index, (row, gradient)) in rows.iter().zip(jacobian).enumerate() {
@@ -83,20 +86,16 @@ fn equations(graph: &mut Graph, rows: &[Row], jacobian: &[Sparse], len: usize) -
         if entries.is_empty() {
             continue;
         }
-        let position = positions.entry(row.residual.unsigned());
+        let position = positions.entry(row.exact.unsigned());
         let position = *position.or_insert(equations.len());
         if let Some(equation) = equations.get_mut(position) {
             equation.copies += 1.0;
             continue;
         }
         let noise = graph.input(Input::Noise(index as u32));
-        let above = graph.binary(Binary::Larger, row.residual, -noise);
+        let above = graph.binary(Binary::Larger, row.exact, -noise);
         let clamped = graph.binary(Binary::Smaller, above, noise);
-        equations.push(Equation {
-            entries,
-            residual: graph.sub(row.residual, clamped),
-            copies: 1.0,
-        });
+        equations.push(Equation { entries, residual: graph.sub(row.exact, clamped), copies: 1.0 });
     }
     equations
 }
@@ -138,7 +137,8 @@ fn displacement(
             columns[column].push((row, entry, graph.mul(entry, weight)));
         }
     }
-    if columns.iter().map(|c| c.len().pow(2)).sum::<usize>() > 2 * LIMIT {
+    // A column of n entries adds about n²/2 products to G.
+    if columns.iter().map(|c| c.len().pow(2)).sum::<usize>() > 2 * MOST_INSTRUCTIONS {
         return None;
     }
     let mut shares: BTreeMap<_, Vec<_>> = BTreeMap::new();
@@ -187,10 +187,7 @@ fn damped(graph: &mut Graph, diagonal: Vec<Id>, equation: &Equation) -> Vec<Id> 
 }
 
 fn tiny(graph: &mut Graph) -> Id {
-    graph.constant(match graph.precision() {
-        Precision::Single => f64::from(f32::MIN_POSITIVE),
-        Precision::Double => f64::MIN_POSITIVE,
-    })
+    graph.constant(graph.precision().pick(f32::MIN_POSITIVE, f64::MIN_POSITIVE))
 }
 
 /// The upper triangle of a symmetric matrix, with each entry as the terms that add up to it.
@@ -213,7 +210,7 @@ fn solve(graph: &mut Graph, mut gram: Gram, mut right: Vec<Vec<Id>>) -> Option<V
             }
         }
         updates += column.len() * (column.len() + 1) / 2;
-        if updates > LIMIT {
+        if updates > MOST_INSTRUCTIONS {
             return None;
         }
         for (position, &(i, _, factor)) in column.iter().enumerate() {

@@ -1,13 +1,17 @@
 //! A declared V, its gradient and the field X − A∇V.
 
+use super::error::KernelError;
 use super::jacobian::Jacobians;
-use super::residuals::Row;
-use super::{Obstacle, program};
-use crate::differentiate::{Columns, Derivative, Scaling, Sparse, Term};
+use crate::differentiate::{Columns, Derivative, Scaling, Sparse, Term, value_at};
 use crate::graph::{Graph, Id, Input, Node};
-use crate::lowered::{Lowered, Potential};
+use crate::model::{Model, Potential, Residual};
+use crate::program::Program;
 
-pub struct Declared {
+/// How many nested sums are searched for a common factor. The bound keeps the recursion off the
+/// graph's depth.
+const FACTORING_DEPTH: u32 = 3;
+
+pub struct DeclaredField {
     pub lyapunov: Id,
     pub gradient: Vec<Id>,
     /// A∇V, if there is a metric.
@@ -15,23 +19,22 @@ pub struct Declared {
     /// X − direction · A∇V, in the form that is quickest to evaluate.
     pub field: Vec<Id>,
     /// The same from the transposed program alone, which is the form to differentiate further.
-    pub leanest_field: Vec<Id>,
+    pub smallest_field: Vec<Id>,
 }
 
-impl Declared {
+impl DeclaredField {
     pub fn new(
-        system: &mut Lowered,
-        rows: &[Row],
+        model: &mut Model,
         jacobians: &mut Jacobians,
-    ) -> Result<Option<Declared>, Obstacle> {
-        let graph = &mut system.graph;
-        let exact = potential(graph, &system.potential, rows, |row| row.residual)?;
-        let prompt = potential(graph, &system.potential, rows, |row| row.prompt_residual)?;
-        let (Some((lyapunov, slopes)), Some((_, prompt_slopes))) = (exact, prompt) else {
+    ) -> Result<Option<DeclaredField>, KernelError> {
+        let (graph, rows) = (&mut model.graph, &model.residuals);
+        let exact = potential(graph, &model.potential, rows, |row| row.exact)?;
+        let early = potential(graph, &model.potential, rows, |row| row.early)?;
+        let (Some((lyapunov, slopes)), Some((_, early_slopes))) = (exact, early) else {
             return Ok(None);
         };
-        let metric = system.metric.as_deref();
-        let zeros = vec![Id::ZERO; system.dynamics.len()];
+        let metric = model.metric.as_deref();
+        let zeros = vec![Id::ZERO; model.dynamics.len()];
         let weights: Vec<_> = rows.iter().map(|row| row.value).zip(slopes).collect();
         let terms = jacobians.derivative.transpose(graph, &weights, Scaling::Shared);
         let gradient = add_terms(graph, &zeros, &terms, None, Scaling::Shared);
@@ -39,18 +42,18 @@ impl Declared {
 
         let direction = graph.input(Input::Direction);
         let against = Term::of(graph, -direction);
-        let weights: Vec<_> = (rows.iter().zip(prompt_slopes))
+        let weights: Vec<_> = (rows.iter().zip(early_slopes))
             .map(|(row, slope)| (row.value, slope.times(graph, against, Scaling::Shared)))
             .collect();
         let field = |graph: &mut Graph, terms: Columns, scaling| {
-            add_terms(graph, &system.dynamics, &terms, metric, scaling)
+            add_terms(graph, &model.dynamics, &terms, metric, scaling)
         };
         let terms = jacobians.derivative.transpose(graph, &weights, Scaling::Shared);
-        let leanest_field = field(graph, terms.clone(), Scaling::Shared);
-        let mut fields = vec![leanest_field.clone()];
+        let smallest_field = field(graph, terms.clone(), Scaling::Shared);
+        let mut fields = vec![smallest_field.clone()];
         if jacobians.is_small() {
             if metric.is_none() {
-                fields.push(factored_field(graph, &system.dynamics, terms));
+                fields.push(factored_field(graph, &model.dynamics, terms));
             }
             let terms = jacobians.derivative.transpose(graph, &weights, Scaling::Early);
             fields.push(field(graph, terms, Scaling::Early));
@@ -60,9 +63,15 @@ impl Declared {
                     fields.push(field(graph, terms, scaling));
                 }
             }
-            fields.sort_by_cached_key(|field| program(graph, field).cost());
+            fields.sort_by_cached_key(|field| Program::of(graph, field).cost());
         }
-        Ok(Some(Declared { lyapunov, gradient, pull, field: fields.swap_remove(0), leanest_field }))
+        Ok(Some(DeclaredField {
+            lyapunov,
+            gradient,
+            pull,
+            field: fields.swap_remove(0),
+            smallest_field,
+        }))
     }
 }
 
@@ -70,9 +79,9 @@ impl Declared {
 fn potential(
     graph: &mut Graph,
     potential: &Potential,
-    rows: &[Row],
-    residual: fn(&Row) -> Id,
-) -> Result<Option<(Id, Vec<Term>)>, Obstacle> {
+    rows: &[Residual],
+    residual: fn(&Residual) -> Id,
+) -> Result<Option<(Id, Vec<Term>)>, KernelError> {
     let slopes: Vec<Term> = match potential {
         Potential::Undeclared => return Ok(None),
         Potential::Custom(function) => return custom(graph, *function, rows, residual).map(Some),
@@ -82,7 +91,8 @@ fn potential(
         Potential::Matrix(gains) => gains
             .chunks(rows.len().max(1))
             .map(|column| {
-                let term = |(&gain, row): (&Id, &Row)| Term::scaled(graph, gain, residual(row));
+                let term =
+                    |(&gain, row): (&Id, &Residual)| Term::scaled(graph, gain, residual(row));
                 let terms: Vec<Term> = column.iter().zip(rows).map(term).collect();
                 Term::sum(graph, &terms, Scaling::Shared)
             })
@@ -98,18 +108,16 @@ fn potential(
 fn custom(
     graph: &mut Graph,
     function: Id,
-    rows: &[Row],
-    residual: fn(&Row) -> Id,
-) -> Result<(Id, Vec<Term>), Obstacle> {
+    rows: &[Residual],
+    residual: fn(&Residual) -> Id,
+) -> Result<(Id, Vec<Term>), KernelError> {
     let mut derivative = Derivative::new(graph, &[function], |input| match input {
         Input::Residual(row) => Some(row),
         _ => None,
     })
-    .map_err(Obstacle::External)?;
-    let mut roots = vec![Id::ZERO; rows.len()];
-    for (row, slope) in derivative.row(graph, function, Scaling::Shared) {
-        roots[row as usize] = slope.value(graph, Scaling::Shared);
-    }
+    .map_err(KernelError::External)?;
+    let slopes = derivative.row(graph, function, Scaling::Shared);
+    let mut roots: Vec<Id> = (0..rows.len() as u32).map(|k| value_at(graph, &slopes, k)).collect();
     roots.push(function);
     let roots = graph.rewrite(&roots, |graph, id, _| match graph.node(id) {
         Node::Input(Input::Residual(row)) => Some(residual(&rows[row as usize])),
@@ -171,18 +179,18 @@ fn factored_field(graph: &mut Graph, dynamics: &[Id], mut columns: Columns) -> V
     let mut rates = dynamics.to_vec();
     for (&column, terms) in &mut columns {
         if let Some(rate) = rates.get_mut(column as usize) {
-            *rate = absorb(graph, *rate, terms, 3);
+            *rate = factor_into(graph, *rate, terms, FACTORING_DEPTH);
         }
     }
     add_terms(graph, &rates, &columns, None, Scaling::Shared)
 }
 
 /// `id` plus those `terms` that fit a product at most `depth` sums down. They are removed.
-fn absorb(graph: &mut Graph, id: Id, terms: &mut Vec<Term>, depth: u32) -> Id {
+fn factor_into(graph: &mut Graph, id: Id, terms: &mut Vec<Term>, depth: u32) -> Id {
     match graph.node(id) {
         Node::Add(a, b) if depth > 0 => {
             let [a, b] =
-                [a, b].map(|x| absorb(graph, x.negated_if(id.is_negated()), terms, depth - 1));
+                [a, b].map(|x| factor_into(graph, x.negated_if(id.is_negated()), terms, depth - 1));
             graph.add(a, b)
         }
         Node::Mul(a, b) => {

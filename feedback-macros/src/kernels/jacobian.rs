@@ -1,12 +1,15 @@
 //! The sparse Jacobian of the quantities.
 
-use super::{INSTRUCTION_LIMIT, Obstacle, point_program};
+use super::error::{INSTRUCTION_LIMIT, KernelError};
 use crate::differentiate::{Derivative, Scaling, Sparse};
-use crate::graph::{Graph, Id, Input};
+use crate::graph::{Graph, Id, Input, Level};
 use crate::program::{Buffer, Program, stores};
 
 /// Up to this many nodes with a tangent, trying every way to form a kernel takes little time.
 const SMALL: usize = 400;
+
+/// Not every node becomes an instruction, so the graph may grow this much more than a kernel.
+const NODES_PER_INSTRUCTION: usize = 4;
 
 /// The derivative of the quantities. The column after the state's is the time's.
 pub struct Jacobians {
@@ -17,20 +20,24 @@ pub struct Jacobians {
 }
 
 impl Jacobians {
-    pub fn new(graph: &mut Graph, values: &[Id], dimension: usize) -> Result<Jacobians, Obstacle> {
+    pub fn new(
+        graph: &mut Graph,
+        values: &[Id],
+        dimension: usize,
+    ) -> Result<Jacobians, KernelError> {
         let dimension = dimension as u32;
         let mut derivative = Derivative::new(graph, values, |input| match input {
             Input::State(component) => Some(component),
             Input::Time => Some(dimension),
             _ => None,
         })
-        .map_err(Obstacle::External)?;
-        let limit = graph.len() + 4 * INSTRUCTION_LIMIT;
+        .map_err(KernelError::External)?;
+        let limit = graph.len() + NODES_PER_INSTRUCTION * INSTRUCTION_LIMIT;
         let mut transposed = Vec::new();
         for &value in values {
             transposed.push(derivative.row(graph, value, Scaling::Shared));
             if graph.len() > limit {
-                return Err(Obstacle::Size);
+                return Err(KernelError::Size);
             }
         }
         let mut jacobians = Jacobians { derivative, candidates: vec![transposed], dimension };
@@ -67,7 +74,7 @@ impl Jacobians {
                 stores(Buffer::Entries, &entries),
                 stores(Buffer::Rates, &rates),
             ];
-            (point_program(graph, stores.concat()), pattern)
+            (Program::new(graph, stores.concat(), Level::Point), pattern)
         };
         let kernels = self.candidates.iter().map(kernel);
         kernels

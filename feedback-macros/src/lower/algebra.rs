@@ -1,10 +1,10 @@
 //! Linear algebra and rotations on graph nodes, by nalgebra's formulas.
 
 use super::interpreter::{Interpreter, Outcome, mistake};
-use super::limits;
 use super::shape::Kind;
 use super::value::Matrix;
 use crate::graph::{Binary, Id, Map};
+use crate::limits;
 
 /// The determinants of square parts of one matrix, by the bit sets of their rows and columns.
 type Minors = Map<(u32, u32), Id>;

@@ -9,7 +9,7 @@ use super::interpreter::{Interpreter, Outcome, mistake};
 use super::shape::{Kind, Shape};
 use super::value::{Operand, Value};
 use crate::graph::Id;
-use crate::lowered::{arguments_ident, system_ident};
+use crate::model::{arguments_ident, system_ident};
 
 /// Code that is larger than this is evaluated before it is passed on, so that it cannot double in
 /// each turn of a loop.

@@ -4,11 +4,11 @@ use syn::{Expr, ExprCast, ExprRange, Lit, Macro, RangeLimits, UnOp};
 
 use super::control::Jump;
 use super::interpreter::{Interpreter, Outcome, Stop, mistake};
-use super::limits;
 use super::pending::Form;
 use super::shape::{Shape, integer_type, last_segment, path_text};
 use super::value::{Operand, Value, peel};
 use crate::graph::{Binary, Id, Unary};
+use crate::limits;
 
 impl<'a> Interpreter<'a> {
     /// The value of an expression. A mistake in it is reported, and gives poison.

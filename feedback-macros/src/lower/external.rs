@@ -15,11 +15,12 @@ use super::call::Call;
 use super::code::{Code, generated};
 use super::convert::STATE_A_LENGTH;
 use super::interpreter::{Interpreter, Outcome, Stop, mistake};
+use super::library;
 use super::shape::{Kind, Shape, path_text};
 use super::value::{Operand, Value};
-use super::{library, limits};
 use crate::graph::{Id, Input};
-use crate::lowered::{External, Parameter};
+use crate::limits;
+use crate::model::{External, Parameter};
 use crate::parse::Field;
 
 /// A parameter with more numbers than this stays where it is, and is read entry by entry.

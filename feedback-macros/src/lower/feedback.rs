@@ -5,9 +5,10 @@ use syn::Expr;
 use super::interpreter::{Interpreter, Outcome, Stop, mistake, suggestion};
 use super::shape::{Kind, Shape};
 use super::value::{Matrix, Value, peel};
-use super::{State, limits, text};
+use super::{State, text};
 use crate::graph::{Binary, Id, Input};
-use crate::lowered::{Hold, Potential, Quantity};
+use crate::limits;
+use crate::model::{Hold, Potential, Quantity};
 use crate::parse::{self, Attributes, Declaration};
 
 pub struct Feedback {

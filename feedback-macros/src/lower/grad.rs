@@ -4,7 +4,7 @@ use super::call::Call;
 use super::interpreter::{Interpreter, Outcome, Stop, mistake};
 use super::value::Value;
 use crate::differentiate;
-use crate::lowered::External;
+use crate::model::External;
 
 impl<'a> Interpreter<'a> {
     pub fn grad(&mut self, call: &Call<'a>) -> Outcome<Value<'a>> {

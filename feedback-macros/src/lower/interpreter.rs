@@ -4,12 +4,13 @@ use quote::ToTokens;
 use syn::Error;
 
 use super::control::{Exit, Frame};
-use super::limits::{self, Limit};
 use super::names::Names;
 use super::shape::Types;
 use super::value::Value;
 use crate::graph::{Graph, Id, Map};
-use crate::lowered::{External, Outline, Parameter};
+use crate::limits::{self, Limit};
+use crate::model::{External, Parameter};
+use crate::parse::Outline;
 
 /// Why an evaluation gave no value.
 pub enum Stop {

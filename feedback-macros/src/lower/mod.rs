@@ -14,7 +14,6 @@ mod feedback;
 mod grad;
 mod interpreter;
 mod library;
-pub mod limits;
 mod metric;
 mod names;
 mod operator;
@@ -35,7 +34,8 @@ use self::names::Meaning;
 use self::shape::{Kind, Shape};
 use self::value::Value;
 use crate::graph::{Id, Input};
-use crate::lowered::{Element, Lowered, StateField};
+use crate::limits;
+use crate::model::{Element, Model, StateField};
 use crate::parse::{Declaration, Entry, Field};
 
 /// A `#[state]` field.
@@ -48,10 +48,7 @@ struct State<'a> {
 
 /// The lowered system, unless there are errors, and items that make the compiler check the types
 /// that the macro has gone by.
-pub fn system(
-    declaration: &Declaration,
-    errors: &mut Vec<Error>,
-) -> (Option<Lowered>, TokenStream) {
+pub fn system(declaration: &Declaration, errors: &mut Vec<Error>) -> (Option<Model>, TokenStream) {
     let mut this = Interpreter::new(&declaration.outline);
     let attributes = &declaration.attributes;
     this.is_incomplete = attributes.is_incomplete || declaration.fields.iter().any(|f| f.is_broken);
@@ -70,13 +67,14 @@ pub fn system(
     if !errors.is_empty() {
         return (None, checks);
     }
-    let lowered = Lowered {
+    let lowered = Model {
         graph: this.graph,
         fields: states.iter().map(State::outline).collect(),
         parameters: this.parameters,
         externals: this.externals,
         dynamics,
         quantities: feedback.quantities,
+        residuals: Vec::new(),
         potential: feedback.potential,
         metric: feedback.metric,
     };

@@ -113,7 +113,7 @@ impl<'a> Interpreter<'a> {
             return self.defer(Form::Negative(value));
         }
         Ok(match self.settle(&value)? {
-            Value::Number(number) => Value::Number(self.graph.neg(number)),
+            Value::Number(number) => Value::Number(-number),
             Value::Whole(whole) => Value::Whole(-whole),
             Value::Integer(integer) => Value::Integer(integer.saturating_neg()),
             Value::Matrix(m) if m.kind == Kind::Unit => m.map(|a| -a).of_kind(m.kind).into(),

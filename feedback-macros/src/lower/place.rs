@@ -8,6 +8,7 @@ use super::pending::Form;
 use super::shape::Shape;
 use super::value::{Matrix, Operand, Value, peel};
 use crate::graph::{Binary, Id};
+use crate::limits;
 
 /// A variable, or a part of one.
 #[derive(Clone, PartialEq)]
@@ -275,7 +276,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn nested_place(&mut self, expression: &'a Expr) -> Outcome<Place> {
-        self.within(&super::limits::DEPTH, self.depth)?;
+        self.within(&limits::DEPTH, self.depth)?;
         self.depth += 1;
         let place = self.place(expression);
         self.depth -= 1;

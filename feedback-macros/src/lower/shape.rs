@@ -6,7 +6,7 @@ use std::fmt;
 use syn::{BinOp, Expr, GenericArgument, Lit, Path, PathArguments, PathSegment, Stmt, Type};
 
 use super::value::peel;
-use crate::lowered::Precision;
+use crate::graph::Precision;
 
 /// A length that is `None` is not known.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,7 +3,7 @@
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use syn::Error;
 
-use crate::lower::limits::{self, Limit};
+use crate::limits::{self, Limit};
 
 /// `vector![a, b]` and `matrix![a, b; c, d]` become calls of a function with this prefix, which
 /// takes one array per row.

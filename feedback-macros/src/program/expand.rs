@@ -1,7 +1,6 @@
 //! Copies a kernel into a graph of its own, in terms of the machine's operations.
 
-use crate::graph::{Binary, Graph, Id, Images, Input, Level, Map, Node, Unary};
-use crate::lowered::Precision;
+use crate::graph::{Binary, Graph, Id, Images, Input, Level, Map, Node, Precision, Unary};
 
 /// With more nodes than this a kernel is limited by their number, not by its longest chain.
 const WIDE: usize = 200;
@@ -20,7 +19,7 @@ pub fn expand(source: &Graph, roots: &[Id], level: Level) -> (Graph, Vec<Id>) {
         images: Images::new(source.len()),
     };
     for &id in &cone {
-        expansion.survey(id);
+        expansion.count_patterns(id);
     }
     for &id in &cone {
         source.each_operand(source.node(id), |operand| expansion.load(operand));
@@ -46,7 +45,7 @@ struct Expansion<'a> {
 }
 
 impl Expansion<'_> {
-    fn survey(&mut self, id: Id) {
+    fn count_patterns(&mut self, id: Id) {
         match self.source.node(id) {
             Node::Power(base, exponent) if exponent.get() < 0.0 => {
                 *self.negative_powers.entry(base).or_default() += 1;
@@ -66,7 +65,8 @@ impl Expansion<'_> {
         let mut groupings = Vec::new();
         if self.wide && self.source.precision() == Precision::Double {
             for (inner, w) in [(a, b), (b, a)] {
-                if let (Node::Mul(k, x), true) = (self.source.node(inner), self.is_private(inner)) {
+                if let (Node::Mul(k, x), true) = (self.source.node(inner), self.has_one_use(inner))
+                {
                     groupings.extend([[k, x, w], [x, k, w]]);
                 }
             }
@@ -75,7 +75,7 @@ impl Expansion<'_> {
     }
 
     /// Whether a node is computed here for one user.
-    fn is_private(&self, id: Id) -> bool {
+    fn has_one_use(&self, id: Id) -> bool {
         self.uses[id.index()] == 1 && self.source.level(id) >= self.level
     }
 
@@ -147,7 +147,7 @@ impl Expansion<'_> {
             let reciprocal = self.graph.node(self.images.of(factor));
             if let Node::Binary(Binary::Quotient, Id::ONE, denominator) = reciprocal
                 && matches!(self.source.node(factor), Node::Power(base, p) if self.divides(base, p.get()))
-                && (self.is_private(factor) || self.level == Level::Run)
+                && (self.has_one_use(factor) || self.level == Level::Run)
             {
                 let numerator = self.images.of(numerator);
                 let negate = numerator.is_negated() != self.images.of(factor).is_negated();

@@ -1,21 +1,29 @@
 //! Chooses whether each instruction computes its node or the negative, so that few need negating.
 
-use super::Program;
+use super::schedule::Program;
 use crate::graph::{Binary, Id, Input, Node};
 
 impl Program {
     /// By index, whether the instruction computes the negative of its node.
     pub fn flips(&self) -> Vec<bool> {
-        let mut flips = self.wishes();
+        let mut flips = self.preferred_flips();
         for &id in &self.steps {
             let sign = |a: Id| a.is_negated() != flips[a.index()];
-            let wish = flips[id.index()];
+            let wanted = flips[id.index()];
             flips[id.index()] = match self.graph.node(id) {
-                _ if self.fused(id).is_some() => wish,
-                Node::Add(a, b) if sign(a) != sign(b) || self.absorbs(a) || self.absorbs(b) => wish,
+                _ if self.fused(id).is_some() => wanted,
+                Node::Add(a, b)
+                    if sign(a) != sign(b) || self.negates_freely(a) || self.negates_freely(b) =>
+                {
+                    wanted
+                }
                 Node::Add(a, _) => sign(a),
                 Node::Mul(a, b) | Node::Binary(Binary::Quotient, a, b) => {
-                    if self.absorbs(a) || self.absorbs(b) { wish } else { sign(a) != sign(b) }
+                    if self.negates_freely(a) || self.negates_freely(b) {
+                        wanted
+                    } else {
+                        sign(a) != sign(b)
+                    }
                 }
                 _ => false,
             };
@@ -24,7 +32,7 @@ impl Program {
     }
 
     /// Whether a node's negative costs nothing, because it is computed elsewhere.
-    pub fn absorbs(&self, id: Id) -> bool {
+    pub fn negates_freely(&self, id: Id) -> bool {
         matches!(
             self.graph.node(id),
             Node::Constant(_) | Node::Input(Input::Hoisted(_) | Input::Saved(_))
@@ -32,29 +40,29 @@ impl Program {
     }
 
     /// The flips that stores and functions would like, handed down through products.
-    fn wishes(&self) -> Vec<bool> {
-        let mut wishes = vec![false; self.graph.len()];
-        let wish = |wishes: &mut [bool], id: Id| {
-            wishes[id.index()] |= id.is_negated() && !self.is_leaf(id);
+    fn preferred_flips(&self) -> Vec<bool> {
+        let mut preferred = vec![false; self.graph.len()];
+        let prefer = |preferred: &mut [bool], id: Id| {
+            preferred[id.index()] |= id.is_negated() && !self.is_leaf(id);
         };
         for store in &self.stores {
-            wish(&mut wishes, store.value);
+            prefer(&mut preferred, store.value);
         }
         for &id in self.steps.iter().rev() {
             match self.graph.node(id) {
                 Node::Add(..) => {}
                 Node::Mul(a, b) | Node::Binary(Binary::Quotient, a, b) => {
-                    let is_private = |&x: &Id| self.uses[x.index()] == 1 && !self.is_leaf(x);
-                    if wishes[id.index()]
-                        && !(self.absorbs(a) || self.absorbs(b))
-                        && let Some(factor) = [a, b].into_iter().find(is_private)
+                    let has_one_use = |&x: &Id| self.uses[x.index()] == 1 && !self.is_leaf(x);
+                    if preferred[id.index()]
+                        && !(self.negates_freely(a) || self.negates_freely(b))
+                        && let Some(factor) = [a, b].into_iter().find(has_one_use)
                     {
-                        wish(&mut wishes, -factor);
+                        prefer(&mut preferred, -factor);
                     }
                 }
-                _ => self.each_operand(id, |operand| wish(&mut wishes, operand)),
+                _ => self.each_operand(id, |operand| prefer(&mut preferred, operand)),
             }
         }
-        wishes
+        preferred
     }
 }

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use crate::graph::{Binary, Graph, Id, Images, Map, Node, Unary};
 
-/// Longer products are not taken apart further.
+/// Longer products are not taken apart further, so that the lists of factors stay short.
 const MOST_FACTORS: usize = 6;
 
 #[derive(Clone)]

@@ -6,9 +6,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::differentiate::{Rule, rule};
-use crate::graph::{Binary, Graph, Id, Input, Map, Node, Unary};
-use crate::lowered::Precision;
+use crate::differentiate::{Rule, Term, rule};
+use crate::graph::{Binary, Graph, Id, Input, Map, Node, Precision, Unary};
 
 pub struct Expansion {
     /// The coefficients of the field.
@@ -19,7 +18,7 @@ pub struct Expansion {
 
 /// Σ weight · coefficient + Σ weight · S(a, b), with weights that are the same at every order.
 #[derive(Clone, Default)]
-struct Form {
+struct LinearForm {
     terms: Vec<(Id, Id)>,
     sums: Vec<(Id, [Id; 2])>,
 }
@@ -35,7 +34,7 @@ enum Operand {
 }
 
 /// One term of the chain rule, w′ = weight · factor · a′, or w′ = weight · a′ / factor.
-struct Link {
+struct ChainTerm {
     operand: Id,
     weight: Id,
     factor: Id,
@@ -45,7 +44,7 @@ struct Link {
 struct Expander<'a> {
     graph: &'a mut Graph,
     uses: Map<Id, u32>,
-    forms: Map<Id, Form>,
+    forms: Map<Id, LinearForm>,
     convolutions: Vec<[Operand; 2]>,
     slots: Map<[Operand; 2], Id>,
     /// The powers expanded so far, by base and twice the exponent.
@@ -65,7 +64,7 @@ pub fn expand(graph: &mut Graph, field: &[Id]) -> Expansion {
         let form = expander.form_of(id);
         expander.forms.insert(id, form);
         if expander.uses[&id] > 1 {
-            expander.settled(id);
+            expander.collapsed(id);
         }
     }
     let rates = field.iter().map(|&rate| expander.value(rate)).collect();
@@ -90,7 +89,7 @@ impl Expander<'_> {
             if *uses == 1 {
                 nodes.push(id);
                 (self.graph).each_operand(self.graph.node(id), |operand| stack.push(operand));
-                stack.extend(self.links(id).iter().flat_map(|link| [link.factor; 2]));
+                stack.extend(self.chain_rule(id).iter().flat_map(|term| [term.factor; 2]));
             }
         }
         nodes.sort_unstable();
@@ -98,7 +97,7 @@ impl Expander<'_> {
     }
 
     /// The chain rule of a node that is expanded through it.
-    fn links(&mut self, id: Id) -> Vec<Link> {
+    fn chain_rule(&mut self, id: Id) -> Vec<ChainTerm> {
         let graph = &mut *self.graph;
         let operands = match graph.node(id) {
             Node::Unary(Unary::Cbrt, _) => return Vec::new(),
@@ -111,17 +110,17 @@ impl Expander<'_> {
             return Vec::new();
         };
         let alone = partials.len() == 1;
-        let link = |(operand, partial): (Id, crate::differentiate::Term)| {
+        let term = |(operand, partial): (Id, Term)| {
             let (factor, divides) = match graph.node(partial.a) {
                 Node::Power(base, p) if alone && p.get() == -1.0 => (base, true),
                 _ => (partial.a, false),
             };
-            Link { operand, weight: partial.scale, factor, divides }
+            ChainTerm { operand, weight: partial.scale, factor, divides }
         };
-        partials.into_iter().map(link).collect()
+        partials.into_iter().map(term).collect()
     }
 
-    fn form_of(&mut self, id: Id) -> Form {
+    fn form_of(&mut self, id: Id) -> LinearForm {
         let coefficient = match self.graph.node(id) {
             Node::Input(Input::State(component)) => self.graph.input(Input::Coefficient(component)),
             Node::Input(_) => self.graph.input(Input::TimeCoefficient),
@@ -144,35 +143,35 @@ impl Expander<'_> {
             }
             _ => self.function(id),
         };
-        Form::single(Id::ONE, coefficient)
+        LinearForm::single(Id::ONE, coefficient)
     }
 
     /// wₖ = a₀ bₖ + b₀ aₖ + S(a, b).
-    fn product(&mut self, w: Id, a: Id, b: Id) -> Form {
+    fn product(&mut self, w: Id, a: Id, b: Id) -> LinearForm {
         for (a, b) in [(a, b), (b, a)] {
             if !self.graph.varies(a) {
                 return self.take(b, a);
             }
         }
         for (a, b) in [(a, b), (b, a)] {
-            if let Some(denominator) = self.private_denominator(b) {
+            if let Some(denominator) = self.sole_denominator(b) {
                 return self.quotient(w, a, denominator);
             }
         }
         self.convolution(a, b)
     }
 
-    fn convolution(&mut self, a: Id, b: Id) -> Form {
-        let ((a_weight, a_k), (b_weight, b_k)) = (self.settled(a), self.settled(b));
+    fn convolution(&mut self, a: Id, b: Id) -> LinearForm {
+        let ((a_weight, a_k), (b_weight, b_k)) = (self.collapsed(a), self.collapsed(b));
         let graph = &mut *self.graph;
-        Form {
+        LinearForm {
             terms: vec![(graph.mul(a, b_weight), b_k), (graph.mul(b, a_weight), a_k)],
             sums: vec![(graph.mul(a_weight, b_weight), [a_k.min(b_k), a_k.max(b_k)])],
         }
     }
 
     /// b, if `id` is 1/b and has one user.
-    fn private_denominator(&self, id: Id) -> Option<Id> {
+    fn sole_denominator(&self, id: Id) -> Option<Id> {
         match self.graph.node(id) {
             Node::Power(base, p) if p.get() == -1.0 && self.uses[&id] == 1 => Some(base),
             _ => None,
@@ -180,9 +179,9 @@ impl Expander<'_> {
     }
 
     /// For w = a/b: b₀ wₖ = aₖ − w₀ bₖ − S(b, w).
-    fn quotient(&mut self, w: Id, a: Id, b: Id) -> Form {
+    fn quotient(&mut self, w: Id, a: Id, b: Id) -> LinearForm {
         let reciprocal = self.graph.power(b, -1.0);
-        let ((a_weight, a_k), (b_weight, b_k)) = (self.settled(a), self.settled(b));
+        let ((a_weight, a_k), (b_weight, b_k)) = (self.collapsed(a), self.collapsed(b));
         let sum = self.slot(Operand::Coefficient(b_k), Operand::Of(w));
         let graph = &mut *self.graph;
         let b_weight = -graph.mul(b_weight, reciprocal);
@@ -191,17 +190,17 @@ impl Expander<'_> {
             scaled_pair(graph, w, b_weight, b_k),
             (b_weight, sum),
         ];
-        Form::single(Id::ONE, graph.dot(pairs))
+        LinearForm::single(Id::ONE, graph.dot(pairs))
     }
 
-    fn constant_power(&mut self, w: Id, a: Id, p: f64) -> Form {
+    fn constant_power(&mut self, w: Id, a: Id, p: f64) -> LinearForm {
         if p == 2.0 {
             return self.convolution(a, a);
         }
         if p == -1.0 {
             // A reciprocal with one user is left to `take`, in case that user is a quotient.
-            return match self.private_denominator(w) {
-                Some(_) => Form::default(),
+            return match self.sole_denominator(w) {
+                Some(_) => LinearForm::default(),
                 None => self.quotient(w, Id::ONE, a),
             };
         }
@@ -219,20 +218,20 @@ impl Expander<'_> {
         }
         if p == 0.5 {
             // 2 w₀ wₖ = aₖ − S(w, w).
-            let (weight, a_k) = self.settled(a);
+            let (weight, a_k) = self.collapsed(a);
             let sum = self.slot(Operand::Of(w), Operand::Of(w));
             let reciprocal = self.graph.power(w, -1.0);
             let half = self.graph.scale(0.5, reciprocal);
             let weight = self.graph.mul(weight, half);
-            return Form::single(Id::ONE, self.graph.dot([(weight, a_k), (-half, sum)]));
+            return LinearForm::single(Id::ONE, self.graph.dot([(weight, a_k), (-half, sum)]));
         }
         let exponent = self.graph.constant(p);
-        Form::single(Id::ONE, self.power(w, a, exponent))
+        LinearForm::single(Id::ONE, self.power(w, a, exponent))
     }
 
     /// For w = aᵖ, from a w′ = p a′ w: a₀ wₖ = p w₀ aₖ + (p + 1)/k · S(k a, w) − S(a, w).
     fn power(&mut self, w: Id, a: Id, p: Id) -> Id {
-        let (weight, a_k) = self.settled(a);
+        let (weight, a_k) = self.collapsed(a);
         let ramped = self.ramped(a_k);
         let sums = [ramped, a_k].map(|a| self.slot(Operand::Coefficient(a), Operand::Of(w)));
         let graph = &mut *self.graph;
@@ -251,17 +250,17 @@ impl Expander<'_> {
     fn function(&mut self, w: Id) -> Id {
         let inverse = self.graph.input(Input::InverseOrder);
         let mut pairs = Vec::new();
-        for link in self.links(w) {
-            let (weight, a_k) = self.settled(link.operand);
-            let weight = self.graph.mul(weight, link.weight);
-            let (slope, sum_weight, left) = if link.divides {
-                let reciprocal = self.graph.power(link.factor, -1.0);
+        for term in self.chain_rule(w) {
+            let (weight, a_k) = self.collapsed(term.operand);
+            let weight = self.graph.mul(weight, term.weight);
+            let (slope, sum_weight, left) = if term.divides {
+                let reciprocal = self.graph.power(term.factor, -1.0);
                 (reciprocal, -reciprocal, Operand::Ramped(w))
             } else {
-                (link.factor, weight, Operand::Coefficient(self.ramped(a_k)))
+                (term.factor, weight, Operand::Coefficient(self.ramped(a_k)))
             };
             pairs.push((self.graph.mul(weight, slope), a_k));
-            let sum = self.slot(left, Operand::Of(link.factor));
+            let sum = self.slot(left, Operand::Of(term.factor));
             pairs.push((self.graph.mul(sum_weight, inverse), sum));
         }
         self.graph.dot(pairs)
@@ -296,12 +295,12 @@ impl Expander<'_> {
     }
 
     /// The coefficient of `id` times `weight`. A long form is handed over to its only user.
-    fn take(&mut self, id: Id, weight: Id) -> Form {
+    fn take(&mut self, id: Id, weight: Id) -> LinearForm {
         let node = id.unsigned();
         if !self.graph.varies(id) {
-            return Form::default();
+            return LinearForm::default();
         }
-        if let Some(denominator) = self.private_denominator(node) {
+        if let Some(denominator) = self.sole_denominator(node) {
             let form = self.quotient(node, Id::ONE, denominator);
             self.forms.insert(node, form);
         }
@@ -321,16 +320,16 @@ impl Expander<'_> {
     }
 
     /// The coefficient of `id` as a weight and one node.
-    fn settled(&mut self, id: Id) -> (Id, Id) {
-        let Form { mut terms, sums } = self.take(id.unsigned(), Id::ONE);
+    fn collapsed(&mut self, id: Id) -> (Id, Id) {
+        let LinearForm { mut terms, sums } = self.take(id.unsigned(), Id::ONE);
         terms.extend(self.factored(sums));
         let (weight, coefficient) = self.combined(terms);
-        (self.forms).insert(id.unsigned(), Form::single(weight, coefficient));
+        (self.forms).insert(id.unsigned(), LinearForm::single(weight, coefficient));
         (weight.negated_if(id.is_negated()), coefficient)
     }
 
     fn value(&mut self, id: Id) -> Id {
-        let (weight, coefficient) = self.settled(id);
+        let (weight, coefficient) = self.collapsed(id);
         self.graph.mul(weight, coefficient)
     }
 
@@ -376,9 +375,9 @@ impl Expander<'_> {
     }
 }
 
-impl Form {
-    fn single(weight: Id, coefficient: Id) -> Form {
-        Form { terms: vec![(weight, coefficient)], sums: Vec::new() }
+impl LinearForm {
+    fn single(weight: Id, coefficient: Id) -> LinearForm {
+        LinearForm { terms: vec![(weight, coefficient)], sums: Vec::new() }
     }
 }
 

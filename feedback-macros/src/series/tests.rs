@@ -3,11 +3,10 @@
 use fastrand::Rng;
 use num_dual::Dual3_64;
 
-use super::{expand, padded};
-use crate::graph::testing::{assert_close, at, compiled, random_expressions, run};
-use crate::graph::{Graph, Id, Input};
-use crate::lowered::Precision;
+use super::layout::{expand, padded};
+use crate::graph::{Graph, Id, Input, Precision};
 use crate::program::Buffer;
+use crate::testing::{assert_close, at, compiled, random_expressions, run};
 
 #[test]
 fn coefficients_of_random_expressions_equal_num_duals() {

@@ -13,21 +13,6 @@ use crate::lower::value::Value;
 type OnNumber = for<'a> fn(&mut Interpreter<'a>, Id, &Call<'a>) -> Outcome<Value<'a>>;
 type OnInteger = for<'a> fn(&mut Interpreter<'a>, &Value<'a>, &Call<'a>) -> Outcome<Value<'a>>;
 
-macro_rules! unary {
-    ($name:literal, $function:ident) => {
-        Method($name, 0, |s, x, _| Ok(s.graph.unary(Unary::$function, x).into()))
-    };
-}
-
-macro_rules! rounding {
-    ($name:literal, $function:ident) => {
-        Method($name, 0, |s, x, _| {
-            let x = s.graph.correctly_rounded(x);
-            Ok(s.graph.unary(Unary::$function, x).into())
-        })
-    };
-}
-
 macro_rules! binary {
     ($name:literal, $function:ident) => {
         Method($name, 1, |s, x, call| {
@@ -51,32 +36,13 @@ pub const METHODS: &[Method<OnNumber>] = &[
         let exponent = s.number(&call[0])?;
         Ok(s.graph.powf(x, exponent).into())
     }),
-    unary!("sin", Sin),
-    unary!("cos", Cos),
-    unary!("exp", Exp),
-    unary!("ln", Ln),
-    unary!("abs", Abs),
-    unary!("tan", Tan),
-    unary!("asin", Asin),
-    unary!("acos", Acos),
-    unary!("atan", Atan),
-    unary!("sinh", Sinh),
-    unary!("cosh", Cosh),
-    unary!("tanh", Tanh),
-    unary!("asinh", Asinh),
-    unary!("acosh", Acosh),
-    unary!("atanh", Atanh),
-    unary!("exp2", Exp2),
-    unary!("exp_m1", ExpM1),
-    unary!("log2", Log2),
-    unary!("log10", Log10),
-    unary!("ln_1p", Ln1p),
-    unary!("cbrt", Cbrt),
-    rounding!("floor", Floor),
-    rounding!("ceil", Ceil),
-    rounding!("round", Round),
-    rounding!("trunc", Trunc),
-    unary!("signum", Signum),
+    Method(Unary::METHODS, 0, |s, x, call| {
+        use Unary::*;
+        let function = Unary::of_method(&call.name).expect("the call has one of these names");
+        let rounds = matches!(function, Floor | Ceil | Round | Trunc);
+        let x = if rounds { s.graph.correctly_rounded(x) } else { x };
+        Ok(s.graph.unary(function, x).into())
+    }),
     binary!("atan2", Atan2),
     binary!("hypot", Hypot),
     binary!("min", Min),

@@ -9,17 +9,20 @@ const fn limit(most: usize, counts: &'static str) -> Limit {
     Limit { most, counts }
 }
 
+/// These three bound the generated code, and so the time that it takes to compile.
 pub const STATE: Limit = limit(1024, "numbers in the state");
 pub const COMPONENTS: Limit = limit(1024, "numbers in the integrals and constraints");
 pub const NODES: Limit = limit(60_000, "arithmetic operations");
+/// These three bound the time and the memory of the interpreter, whatever it adds to the graph.
 pub const TURNS: Limit = limit(100_000, "turns of loops");
 pub const STEPS: Limit = limit(1_000_000, "steps to unroll");
 pub const VALUE: Limit = limit(65_536, "elements in one value");
+/// These three bound recursion on syntax, which runs on the compiler's stack.
 pub const BRACKETS: Limit = limit(128, "levels of brackets");
 pub const CHAIN: Limit = limit(4096, "operators in one chain");
 pub const DEPTH: Limit = limit(256, "levels of nested expressions and calls");
 
-/// The side of the largest matrix with a determinant and an inverse.
+/// The side of the largest matrix with a determinant and an inverse: cofactors take n² 2ⁿ steps.
 pub const INVERSE: usize = 6;
 
 impl Limit {

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use num_dual::{Dual3_64, DualNum};
 
-use super::{Binary, Graph, Id, Input, Level, Node, Unary};
-use crate::program::{Buffer, Program, stores};
+use crate::graph::{Binary, Graph, Id, Input, Node, Unary};
+use crate::program::Program;
 
 /// The values of `roots`, node by node.
 pub fn evaluate(graph: &Graph, roots: &[Id], input: &dyn Fn(Input) -> f64) -> Vec<f64> {
@@ -44,8 +44,7 @@ pub fn run(
 
 /// The values of `roots` as a kernel computes them.
 pub fn compiled(graph: &Graph, roots: &[Id], input: &dyn Fn(Input) -> f64) -> Vec<f64> {
-    let program = Program::new(graph, stores(Buffer::Out, roots), Level::Point);
-    run(&program, graph, input, input)
+    run(&Program::of(graph, roots), graph, input, input)
 }
 
 pub const PARAMETERS: [f64; 2] = [0.7, -1.3];

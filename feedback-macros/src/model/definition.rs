@@ -1,4 +1,4 @@
-//! A declaration after lowering: every expression is a list of scalar graph nodes.
+//! A system of equations in which every expression is a list of scalar graph nodes.
 //!
 //! Values are flat in the runtime's `Flat` order: matrices by column, quaternions as
 //! (i, j, k, w), arrays element after element.
@@ -7,25 +7,8 @@ use proc_macro2::{Ident, Span, TokenStream};
 
 use crate::graph::{Graph, Id};
 
-/// What is known of a declaration even when its expressions have errors.
-pub struct Outline {
-    /// The path of the runtime crate.
-    pub runtime: syn::Path,
-    /// The user's struct without the macro's own attributes.
-    pub item: syn::ItemStruct,
-    /// The positions in `item.fields` of the `#[state]` fields.
-    pub state_fields: Vec<usize>,
-    pub precision: Precision,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Precision {
-    Single,
-    Double,
-}
-
-/// A declaration without errors.
-pub struct Lowered {
+/// What a declaration without errors says.
+pub struct Model {
     pub graph: Graph,
     /// In declaration order. `Input::State` counts through their components.
     pub fields: Vec<StateField>,
@@ -38,6 +21,8 @@ pub struct Lowered {
     /// In declaration order, followed by the constraints that field types bring.
     /// `Input::Residual` counts through their components.
     pub quantities: Vec<Quantity>,
+    /// One for each component of the quantities, once the transforms have run.
+    pub residuals: Vec<Residual>,
     pub potential: Potential,
     /// The non-zero entries (row, column, value) of A in X − A∇V; `None` is the identity.
     pub metric: Option<Vec<(usize, usize, Id)>>,
@@ -84,6 +69,18 @@ pub struct Quantity {
     pub hold: Hold,
 }
 
+/// One component of the quantities, and its distance from its target.
+pub struct Residual {
+    /// The index of its quantity.
+    pub quantity: usize,
+    /// f.
+    pub value: Id,
+    /// f − f₀. Components that say the same, like the two halves of RᵀR − I, share the node.
+    pub exact: Id,
+    /// The same up to rounding, and ready sooner: f₀ is taken from the first term of f.
+    pub early: Id,
+}
+
 /// Where a quantity is held.
 pub enum Hold {
     Start,
@@ -117,6 +114,11 @@ impl StateField {
     /// The number of elements.
     pub fn blocks(&self) -> usize {
         self.arrays.iter().product()
+    }
+
+    /// The number of components.
+    pub fn len(&self) -> usize {
+        self.blocks() * self.block_len()
     }
 
     /// The number of components in one element.

@@ -1,28 +1,18 @@
-//! The components of the quantities, and their distances from their targets.
+//! Gives each component f of the quantities its residual f − f₀.
 
-use crate::graph::{Graph, Id, Input, Map, Node};
-use crate::lowered::{Hold, Lowered};
+use crate::graph::{ADD_LATENCY, Graph, Id, Input, Map, Node};
+use crate::model::{Hold, Model, Residual};
 
-/// One component of the quantities.
-pub struct Row {
-    /// The index of its quantity.
-    pub quantity: usize,
-    /// f.
-    pub value: Id,
-    /// f − f₀. Rows that say the same, like the two halves of RᵀR − I, share the node.
-    pub residual: Id,
-    /// The same up to rounding, and ready sooner: f₀ is taken from the first term of f.
-    pub prompt_residual: Id,
-}
+/// How many nested sums f₀ is moved into. The bound keeps the recursion off the graph's depth.
+const EARLY_DEPTH: u32 = 4;
 
-pub fn rows(system: &mut Lowered) -> Vec<Row> {
-    let graph = &mut system.graph;
-    let values = system.quantities.iter().flat_map(|q| &q.components);
-    let roots: Vec<Id> = values.chain(&system.dynamics).copied().collect();
+pub fn add_residuals(mut model: Model) -> Model {
+    let graph = &mut model.graph;
+    let values = model.quantities.iter().flat_map(|q| &q.components);
+    let roots: Vec<Id> = values.chain(&model.dynamics).copied().collect();
     let uses = graph.use_counts(&graph.cone(&roots, |id| graph.varies(id)), &roots);
-    let mut rows = Vec::new();
     let mut residuals = Map::default();
-    for (index, quantity) in system.quantities.iter().enumerate() {
+    for (index, quantity) in model.quantities.iter().enumerate() {
         for (component, &value) in quantity.components.iter().enumerate() {
             let negate = value.is_negated();
             let declared = match &quantity.hold {
@@ -34,15 +24,16 @@ pub fn rows(system: &mut Lowered) -> Vec<Row> {
             let residual = residual.or_insert_with(|| {
                 let target = match quantity.hold {
                     Hold::Zero => Id::ZERO,
-                    _ => graph.input(Input::Target(rows.len() as u32)),
+                    _ => graph.input(Input::Target(model.residuals.len() as u32)),
                 };
-                [0, 4].map(|depth| subtract(graph, &uses, value, target, depth).negated_if(negate))
+                let residual = |depth| subtract(graph, &uses, value, target, depth);
+                [0, EARLY_DEPTH].map(residual).map(|id| id.negated_if(negate))
             });
-            let [residual, prompt_residual] = residual.map(|id| id.negated_if(negate));
-            rows.push(Row { quantity: index, value, residual, prompt_residual });
+            let [exact, early] = residual.map(|id| id.negated_if(negate));
+            model.residuals.push(Residual { quantity: index, value, exact, early });
         }
     }
-    rows
+    model
 }
 
 /// value − target, with the target taken from the term that is ready first, among those at most
@@ -53,7 +44,7 @@ fn subtract(graph: &mut Graph, uses: &[u32], value: Id, target: Id, depth: u32) 
             let mut terms = [a, b].map(|term| term.negated_if(value.is_negated()));
             // A product fuses with the sum, so the other term has to be ready before it.
             terms.sort_by_key(|&x| {
-                graph.depth(x) + 6 * u32::from(matches!(graph.node(x), Node::Mul(..)))
+                graph.depth(x) + 2 * ADD_LATENCY * u32::from(matches!(graph.node(x), Node::Mul(..)))
             });
             let first = subtract(graph, uses, terms[0], target, depth - 1);
             graph.add(first, terms[1])

@@ -1,0 +1,99 @@
+//! Builds every kernel of a model in turn, within the limit on their size.
+
+use super::error::{KernelError, check_size};
+use super::feedback::DeclaredField;
+use super::jacobian::Jacobians;
+use super::{correction, positions};
+use crate::differentiate::{Derivative, Scaling, Term, value_at};
+use crate::graph::{Graph, Id, Input, Level};
+use crate::model::Model;
+use crate::program::{Buffer, Program, stores};
+use crate::series;
+use crate::series::Series;
+
+pub struct Kernels {
+    pub dynamics: Program,
+    /// Which components are positions, and their rates.
+    pub velocities: Option<(Vec<bool>, Program)>,
+    pub quantities: Program,
+    pub jacobian: Program,
+    /// The columns of each row of the Jacobian.
+    pub pattern: Vec<Vec<u32>>,
+    pub correction: Option<Program>,
+    pub feedback: Option<Feedback>,
+    pub series: Result<Series, String>,
+    /// The tangents of the dynamics and of the field, or the external that is in the way.
+    pub tangents: Option<Result<(Program, Option<Program>), usize>>,
+}
+
+/// The kernels that need a declared V.
+pub struct Feedback {
+    pub field: Program,
+    pub gradient: Program,
+    /// Only with a metric.
+    pub pull: Option<Program>,
+    pub lyapunov: Program,
+    pub series: Result<Series, String>,
+}
+
+impl Kernels {
+    pub fn new(model: &mut Model) -> Result<Kernels, KernelError> {
+        let dynamics = Program::of(&model.graph, &model.dynamics);
+        let values: Vec<Id> = model.residuals.iter().map(|row| row.value).collect();
+        let quantities = Program::of(&model.graph, &values);
+        check_size([&dynamics, &quantities])?;
+
+        let mut jacobians = Jacobians::new(&mut model.graph, &values, model.dynamics.len())?;
+        let (jacobian, pattern) = jacobians.kernel(&mut model.graph, &values);
+        check_size([&dynamics, &quantities, &jacobian])?;
+        let correction = correction::kernel(model, &jacobians);
+
+        let declared = DeclaredField::new(model, &mut jacobians)?;
+        let graph = &mut model.graph;
+        let externals: Vec<&str> = model.externals.iter().map(|e| e.name.as_str()).collect();
+        let mut feedback = None;
+        if let Some(declared) = &declared {
+            let field = Program::of(graph, &declared.field);
+            let gradient = Program::of(graph, &declared.gradient);
+            check_size([&dynamics, &quantities, &jacobian, &field, &gradient])?;
+            feedback = Some(Feedback {
+                field,
+                gradient,
+                pull: declared.pull.as_ref().map(|pull| Program::of(graph, pull)),
+                lyapunov: Program::of(graph, &[declared.lyapunov]),
+                series: series::expand(graph, &declared.smallest_field, &externals),
+            });
+        }
+        let velocities = positions::find(graph, &model.fields, &model.dynamics).map(|marks| {
+            let mut rates = stores(Buffer::Out, &model.dynamics);
+            rates.retain(|store| marks[store.index]);
+            (marks, Program::new(graph, rates, Level::Point))
+        });
+        let tangents = cfg!(feature = "tangent").then(|| {
+            let field = declared.map(|declared| tangent(graph, &declared.smallest_field));
+            Ok((tangent(graph, &model.dynamics)?, field.transpose()?))
+        });
+        Ok(Kernels {
+            series: series::expand(graph, &model.dynamics, &externals),
+            dynamics,
+            velocities,
+            quantities,
+            jacobian,
+            pattern,
+            correction,
+            feedback,
+            tangents,
+        })
+    }
+}
+
+/// The derivative of a vector field by the state, times `Input::Tangent`.
+fn tangent(graph: &mut Graph, field: &[Id]) -> Result<Program, usize> {
+    let derivative = Derivative::new(graph, field, Input::state)?;
+    let tangents = derivative.forward(graph, field, Scaling::Shared, |graph, component| {
+        let tangent = graph.input(Input::Tangent(component));
+        (0, Term::of(graph, tangent))
+    });
+    let values: Vec<Id> = tangents.iter().map(|tangent| value_at(graph, tangent, 0)).collect();
+    Ok(Program::of(graph, &values))
+}

@@ -1,0 +1,320 @@
+//! Reads the macro's attributes off a struct and its fields.
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::parse::{ParseStream, Parser};
+use syn::{Attribute, Error, Expr, Fields, ItemStruct, Meta, Token, Type};
+
+use super::entries::Entry;
+use super::{entries, tokens};
+use crate::graph::Precision;
+
+const ATTRIBUTES: [&str; 7] =
+    ["define", "dynamics", "integral", "constraint", "gain_matrix", "lyapunov", "metric"];
+
+/// Everything that the user wrote.
+pub struct Declaration {
+    pub outline: Outline,
+    pub fields: Vec<Field>,
+    pub attributes: Attributes,
+}
+
+/// What is known of a declaration even when its expressions have errors.
+pub struct Outline {
+    /// The path of the runtime crate.
+    pub runtime: syn::Path,
+    /// The user's struct without the macro's own attributes.
+    pub item: syn::ItemStruct,
+    /// The positions in `item.fields` of the `#[state]` fields.
+    pub state_fields: Vec<usize>,
+    pub precision: Precision,
+}
+
+pub struct Field {
+    pub name: Ident,
+    pub actual: Type,
+    /// The type given in `#[shape(..)]`.
+    pub stated: Option<Type>,
+    pub is_state: bool,
+    /// The gain given in `#[state(gain = ..)]`.
+    pub gain: Option<Expr>,
+    /// Whether one of its attributes could not be read.
+    pub is_broken: bool,
+}
+
+#[derive(Default)]
+pub struct Attributes {
+    pub defines: Vec<Entry>,
+    pub dynamics: Vec<Entry>,
+    pub quantities: Vec<Quantity>,
+    pub gain_matrix: Option<Expr>,
+    pub lyapunov: Option<Expr>,
+    pub metric: Option<Expr>,
+    pub field_metrics: Vec<Entry>,
+    /// Whether part of an attribute could not be read, so that what seems to be missing may not be.
+    pub is_incomplete: bool,
+}
+
+/// An integral or a constraint.
+pub struct Quantity {
+    pub entry: Entry,
+    pub is_constraint: bool,
+    pub gain: Option<Expr>,
+    pub target: Option<Expr>,
+}
+
+/// The declaration, or the item to emit if it is not a struct with named fields.
+pub fn declaration(
+    arguments: TokenStream,
+    item: TokenStream,
+    errors: &mut Vec<Error>,
+) -> Result<Declaration, TokenStream> {
+    let runtime = runtime.parse2(arguments).unwrap_or_else(|error| {
+        errors.push(error);
+        syn::parse_quote!(::feedback_runtime)
+    });
+    let mut item = match syn::parse2::<ItemStruct>(item.clone()) {
+        Ok(item) if matches!(item.fields, Fields::Named(_)) => item,
+        _ => {
+            errors.push(Error::new(
+                proc_macro2::Span::call_site(),
+                "`#[feedback_system]` goes on a struct with named fields",
+            ));
+            return Err(without_attributes(item));
+        }
+    };
+
+    let mut attributes = Attributes::default();
+    item.attrs.retain(|attribute| !attributes.read(attribute, errors));
+    let fields: Vec<Field> =
+        (item.fields.iter_mut()).filter_map(|field| Field::read(field, errors)).collect();
+    let state_fields: Vec<usize> = (0..fields.len()).filter(|&i| fields[i].is_state).collect();
+    let precision = (state_fields.iter().map(|&i| &fields[i]))
+        .find_map(|field| precision(field.written().to_token_stream()))
+        .unwrap_or(Precision::Double);
+    let outline = Outline { runtime, item, state_fields, precision };
+    Ok(Declaration { outline, fields, attributes })
+}
+
+fn runtime(input: ParseStream) -> syn::Result<syn::Path> {
+    if input.is_empty() {
+        return Ok(syn::parse_quote!(::feedback_runtime));
+    }
+    if !(input.peek(Token![crate]) && input.peek2(Token![=])) {
+        return Err(input.error("the only argument is `crate = path`, for a renamed dependency"));
+    }
+    input.parse::<Token![crate]>()?;
+    input.parse::<Token![=]>()?;
+    let path = match input.parse::<Option<syn::LitStr>>()? {
+        Some(text) => text.parse()?,
+        None => input.parse()?,
+    };
+    input.parse::<Option<Token![,]>>()?;
+    Ok(path)
+}
+
+/// The first float type among these tokens.
+fn precision(tokens: TokenStream) -> Option<Precision> {
+    tokens.into_iter().find_map(|token| match token {
+        TokenTree::Ident(name) if name == "f32" => Some(Precision::Single),
+        TokenTree::Ident(name) if name == "f64" => Some(Precision::Double),
+        TokenTree::Group(group) => precision(group.stream()),
+        _ => None,
+    })
+}
+
+/// An item that cannot be a system, without the attributes that the compiler would not know.
+fn without_attributes(item: TokenStream) -> TokenStream {
+    let strip = |attributes: &mut Vec<Attribute>| {
+        attributes.retain(|attribute| {
+            let is = |name: &&str| attribute.path().is_ident(name);
+            !ATTRIBUTES.iter().chain(&["state", "shape"]).any(is)
+        });
+    };
+    if let Ok(mut item) = syn::parse2::<ItemStruct>(item.clone()) {
+        strip(&mut item.attrs);
+        item.fields.iter_mut().for_each(|f| strip(&mut f.attrs));
+        return item.into_token_stream();
+    }
+    let outer = |input: ParseStream| {
+        let mut attributes = Attribute::parse_outer(input)?;
+        strip(&mut attributes);
+        let rest: TokenStream = input.parse()?;
+        Ok(quote!(#(#attributes)* #rest))
+    };
+    outer.parse2(item.clone()).unwrap_or(item)
+}
+
+impl Attributes {
+    /// Takes in an attribute of the struct, and says whether it is one of the macro's.
+    fn read(&mut self, attribute: &Attribute, errors: &mut Vec<Error>) -> bool {
+        let Some(name) = attribute.path().get_ident().map(Ident::to_string) else {
+            return false;
+        };
+        let known = errors.len();
+        if ATTRIBUTES.contains(&name.as_str()) {
+            if let Err(error) = self.read_arguments(&name, attribute, errors) {
+                errors.push(error);
+            }
+        } else if let Some(meant) = misspelt(&name) {
+            let message = format!("unknown attribute `{name}`; did you mean `{meant}`?");
+            errors.push(Error::new_spanned(attribute.path(), message));
+        } else if name == "state" || name == "shape" {
+            let message = format!("`#[{name}]` goes on a field");
+            errors.push(Error::new_spanned(attribute, message));
+        } else {
+            return false;
+        }
+        self.is_incomplete |= errors.len() > known;
+        true
+    }
+
+    fn read_arguments(
+        &mut self,
+        name: &str,
+        attribute: &Attribute,
+        errors: &mut Vec<Error>,
+    ) -> syn::Result<()> {
+        let tokens = match &attribute.meta {
+            Meta::List(list) if !list.tokens.is_empty() => tokens::prepare(list.tokens.clone())?,
+            _ => {
+                let form = match name {
+                    "gain_matrix" | "lyapunov" => "expression",
+                    _ => "name = expression",
+                };
+                let message = format!("expected `#[{name}({form})]`");
+                return Err(Error::new_spanned(attribute, message));
+            }
+        };
+        let single = match name {
+            "gain_matrix" => &mut self.gain_matrix,
+            "lyapunov" => &mut self.lyapunov,
+            "metric" if !entries::starts_with_name(&tokens) => &mut self.metric,
+            _ => {
+                let entries = entries::list(tokens, errors);
+                match name {
+                    "define" => self.defines.extend(entries),
+                    "dynamics" => self.dynamics.extend(entries),
+                    "metric" => self.field_metrics.extend(entries),
+                    _ => self.read_quantities(entries, name == "constraint", errors),
+                }
+                return Ok(());
+            }
+        };
+        if single.is_some() {
+            let message = format!("`#[{name}]` is given twice");
+            return Err(Error::new_spanned(attribute, message));
+        }
+        *single = Some(entries::expression.parse2(tokens)?);
+        Ok(())
+    }
+
+    /// An attribute's first entry is always a quantity, so that one can be called `gain`.
+    fn read_quantities(
+        &mut self,
+        entries: Vec<Entry>,
+        is_constraint: bool,
+        errors: &mut Vec<Error>,
+    ) {
+        let mut read: Vec<Quantity> = Vec::new();
+        for entry in entries {
+            let name = &entry.name;
+            let option = match read.last_mut() {
+                Some(quantity) if name == "gain" => &mut quantity.gain,
+                Some(_) if name == "target" && is_constraint => {
+                    let message = "a constraint is held at zero; subtract the target from it, \
+                                   or declare an `integral` with this `target`";
+                    errors.push(Error::new(name.span(), message));
+                    continue;
+                }
+                Some(quantity) if name == "target" => &mut quantity.target,
+                _ => {
+                    read.push(Quantity { entry, is_constraint, gain: None, target: None });
+                    continue;
+                }
+            };
+            if option.is_some() {
+                let message = format!(
+                    "`{name}` is given twice; a quantity that is called `{name}` goes first in \
+                     an attribute of its own"
+                );
+                errors.push(Error::new(name.span(), message));
+            }
+            *option = Some(entry.value);
+        }
+        self.quantities.extend(read);
+    }
+}
+
+/// The attribute that `name` is one slip away from. `metrics` belongs to other crates' derives.
+fn misspelt(name: &str) -> Option<&'static str> {
+    let is_near = |known: &&str| strsim::osa_distance(name, known) == 1;
+    (ATTRIBUTES.into_iter().find(is_near)).filter(|_| name != "metrics")
+}
+
+impl Field {
+    /// Takes the macro's attributes off a field.
+    fn read(field: &mut syn::Field, errors: &mut Vec<Error>) -> Option<Field> {
+        let mut read = Field {
+            name: field.ident.clone()?,
+            actual: field.ty.clone(),
+            stated: None,
+            is_state: false,
+            gain: None,
+            is_broken: false,
+        };
+        field.attrs.retain(|attribute| {
+            let path = attribute.path();
+            let outcome = if path.is_ident("state") {
+                read.read_state(attribute)
+            } else if path.is_ident("shape") {
+                read.read_shape(attribute)
+            } else if let Some(name) = ATTRIBUTES.iter().find(|name| path.is_ident(name)) {
+                let message = format!("`#[{name}]` goes on the struct, below `#[feedback_system]`");
+                Err(Error::new_spanned(path, message))
+            } else {
+                return true;
+            };
+            read.is_broken |= outcome.is_err();
+            errors.extend(outcome.err());
+            false
+        });
+        Some(read)
+    }
+
+    fn read_state(&mut self, attribute: &Attribute) -> syn::Result<()> {
+        if std::mem::replace(&mut self.is_state, true) {
+            return Err(Error::new_spanned(attribute, "`#[state]` is given twice"));
+        }
+        let expected =
+            || Error::new_spanned(attribute, "expected `#[state]` or `#[state(gain = ..)]`");
+        let tokens = match &attribute.meta {
+            Meta::Path(_) => return Ok(()),
+            Meta::List(list) => tokens::prepare(list.tokens.clone())?,
+            Meta::NameValue(_) => return Err(expected()),
+        };
+        let mut errors = Vec::new();
+        match <[Entry; 1]>::try_from(entries::list(tokens, &mut errors)) {
+            Ok([entry]) if entry.name == "gain" && errors.is_empty() => {
+                self.gain = Some(entry.value);
+                Ok(())
+            }
+            _ => Err(expected()),
+        }
+    }
+
+    fn read_shape(&mut self, attribute: &Attribute) -> syn::Result<()> {
+        if self.stated.is_some() {
+            return Err(Error::new_spanned(attribute, "`#[shape]` is given twice"));
+        }
+        let message = "expected a type, as in `#[shape([Vector3<f64>; 6])]`";
+        let stated = attribute.parse_args();
+        self.stated = Some(stated.map_err(|_| Error::new_spanned(attribute, message))?);
+        Ok(())
+    }
+
+    /// The type that the macro goes by.
+    pub fn written(&self) -> &Type {
+        self.stated.as_ref().unwrap_or(&self.actual)
+    }
+}

@@ -2,12 +2,13 @@
 //!
 //! Data moves one way: parse → lower → graph → differentiate → emit.
 
+mod algebra;
 mod differentiate;
 mod emit;
 mod graph;
+mod interpret;
 mod kernels;
 mod limits;
-mod lower;
 mod model;
 #[cfg(test)]
 mod mutations;
@@ -78,8 +79,8 @@ fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// The stages after `parse`. If one fails, it adds to `errors`.
 fn compile(declaration: &parse::Declaration, errors: &mut Vec<syn::Error>) -> Option<TokenStream> {
     let outline = &declaration.outline;
-    let (model, checks) = lower::system(declaration, errors);
-    let mut model = TRANSFORMS.iter().fold(model?, |model, transform| transform(model));
+    let (model, checks) = model::build(declaration, errors)?;
+    let mut model = TRANSFORMS.iter().fold(model, |model, transform| transform(model));
     let kernels = kernels::Kernels::new(&mut model)
         .map_err(|error| errors.push(error.report(&model, &outline.item.ident)))
         .ok()?;

@@ -14,7 +14,7 @@ pub const STATE: Limit = limit(1024, "numbers in the state");
 pub const COMPONENTS: Limit = limit(1024, "numbers in the integrals and constraints");
 pub const NODES: Limit = limit(60_000, "arithmetic operations");
 /// These three bound the time and the memory of the interpreter, whatever it adds to the graph.
-pub const TURNS: Limit = limit(100_000, "turns of loops");
+pub const ITERATIONS: Limit = limit(100_000, "turns of loops");
 pub const STEPS: Limit = limit(1_000_000, "steps to unroll");
 pub const VALUE: Limit = limit(65_536, "elements in one value");
 /// These three bound recursion on syntax, which runs on the compiler's stack.

@@ -108,9 +108,8 @@ fn messages(rate: &TokenStream) -> Vec<String> {
     };
     let mut errors = Vec::new();
     let declaration = crate::parse::declaration(TokenStream::new(), item, &mut errors).unwrap();
-    let (lowered, _) = crate::lower::system(&declaration, &mut errors);
-    match lowered {
-        Some(lowered) => assert_eq!(lowered.dynamics.len(), 29, "{rate}"),
+    match crate::model::build(&declaration, &mut errors) {
+        Some((model, _)) => assert_eq!(model.dynamics.len(), 29, "{rate}"),
         None => assert!(!errors.is_empty(), "{rate}"),
     }
     errors.iter().map(ToString::to_string).collect()

@@ -6,8 +6,9 @@ use quote::{format_ident, quote};
 use super::body::{body, is_short};
 use super::memory::{Memory, buffer_name, gains};
 use crate::graph::{Id, Level, Map, Node};
+use crate::interpret::{External, arguments_ident, system_ident};
 use crate::kernels::Kernels;
-use crate::model::{External, Hold, Model, arguments_ident, system_ident};
+use crate::model::{Hold, Model};
 use crate::program::{Buffer, Program, Store, stores};
 use crate::series::Series;
 

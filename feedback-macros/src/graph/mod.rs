@@ -2,6 +2,7 @@
 
 mod arena;
 mod arithmetic;
+mod compound;
 mod function;
 mod hash;
 mod node;

@@ -2,7 +2,8 @@
 
 use proc_macro2::Ident;
 
-use crate::model::{External, Model};
+use crate::interpret::needs_derivative;
+use crate::model::Model;
 use crate::program::Program;
 
 /// The most instructions that a system's essential kernels may have together: more would
@@ -22,12 +23,8 @@ impl KernelError {
     pub fn report(self, model: &Model, name: &Ident) -> syn::Error {
         match self {
             KernelError::External(index) => {
-                let External { name, span, advice, .. } = &model.externals[index];
-                let message = format!(
-                    "feedback needs the derivative of `{name}`, but the macro cannot see inside it; \
-                 {advice}"
-                );
-                syn::Error::new(*span, message)
+                let external = &model.externals[index];
+                syn::Error::new(external.span, format!("feedback {}", needs_derivative(external)))
             }
             KernelError::Size => {
                 let message = format!(

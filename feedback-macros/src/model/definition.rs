@@ -3,9 +3,10 @@
 //! Values are flat in the runtime's `Flat` order: matrices by column, quaternions as
 //! (i, j, k, w), arrays element after element.
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::Ident;
 
 use crate::graph::{Graph, Id};
+use crate::interpret::{External, Parameter};
 
 /// What a declaration without errors says.
 pub struct Model {
@@ -40,27 +41,6 @@ pub enum Element {
     Scalar,
     Matrix { rows: usize, columns: usize },
     Quaternion,
-}
-
-/// A parameter field, or a constant from the user's scope.
-pub struct Parameter {
-    /// As the user spells it.
-    pub name: String,
-    /// An expression, which may use `system_ident()`, for a reference to a `Flat` value.
-    pub value: TokenStream,
-    pub len: usize,
-}
-
-/// A call of the user's own Rust code.
-pub struct External {
-    /// As the user spells it.
-    pub name: String,
-    pub span: Span,
-    /// An expression, which may use `system_ident()` and `arguments_ident()`, for a `Flat` value.
-    pub value: TokenStream,
-    pub results: usize,
-    /// What to write instead where its derivative is needed.
-    pub advice: String,
 }
 
 pub struct Quantity {
@@ -98,16 +78,6 @@ pub enum Potential {
     Matrix(Vec<Id>),
     /// W(r), over `Input::Residual` and parameters.
     Custom(Id),
-}
-
-/// The name of a `&Self` in generated code.
-pub fn system_ident() -> Ident {
-    Ident::new("feedback_system_self", Span::mixed_site())
-}
-
-/// The name, in generated code, of the array of plain floats that an external call receives.
-pub fn arguments_ident() -> Ident {
-    Ident::new("feedback_system_arguments", Span::mixed_site())
 }
 
 impl StateField {

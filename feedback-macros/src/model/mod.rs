@@ -1,8 +1,12 @@
-//! The model of a declaration.
+//! The equations that a declaration states, and how they are built from it.
 
+mod attribute;
+mod build;
 mod definition;
+mod fields;
+mod metric;
+mod potential;
+mod quantities;
 
-pub use definition::{
-    Element, External, Hold, Model, Parameter, Potential, Quantity, Residual, StateField,
-    arguments_ident, system_ident,
-};
+pub use build::build;
+pub use definition::{Element, Hold, Model, Potential, Residual, StateField};

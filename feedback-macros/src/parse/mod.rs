@@ -2,8 +2,12 @@
 
 mod declaration;
 mod entries;
+mod syntax;
 mod tokens;
 
 pub use declaration::{Attributes, Declaration, Field, Outline, Quantity, declaration};
 pub use entries::Entry;
+pub use syntax::{
+    generic_arguments, last_segment, name_text, path_text, peel, peel_type, type_path,
+};
 pub use tokens::MACRO_PREFIX;

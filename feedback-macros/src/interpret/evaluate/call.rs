@@ -1,0 +1,247 @@
+//! Calls: of closures, of the library's functions and methods, and of the user's own.
+
+use syn::punctuated::Punctuated;
+use syn::{Expr, ExprCall, ExprMethodCall, ExprPath, Token};
+
+use super::atom::look_up;
+use super::control::evaluate_block;
+use super::pattern::{bind, contains};
+use super::pending::convert_into;
+use super::place::{borrow_mutably, target_of};
+use super::recursion::{evaluate, evaluate_operand, nested};
+use crate::graph::Id;
+use crate::interpret::environment::{COPIES_PER_STEP, Context, Jump};
+use crate::interpret::library::{
+    call_method, construct, ends_in_function, grad, is_method, is_number_method, matrix_macro,
+    mutates,
+};
+use crate::interpret::operations::{
+    constant_in_scope, convert, defer, foreign_call, foreign_method, jump_target, store,
+};
+use crate::interpret::values::{
+    Body, Call, Closure, Foreign, Form, Operand, Origin, Outcome, Shape, Stop, Value, mistake,
+};
+use crate::parse::{MACRO_PREFIX, generic_arguments, last_segment, path_text, peel};
+
+/// `expected` is the shape that the call's place asks for, if that is known.
+pub fn evaluate_call<'a>(
+    cx: &mut Context<'a>,
+    call: &'a ExprCall,
+    source: &'a Expr,
+    expected: &Shape,
+) -> Outcome<Value<'a>> {
+    let (callee, ends_in_function) = match peel(&call.func) {
+        Expr::Path(path) => {
+            let is_from_fn = path.path.segments.last().is_some_and(|cx| cx.ident == "from_fn");
+            (look_up(cx, path)?, is_from_fn)
+        }
+        other => (Some(evaluate(cx, other)?), false),
+    };
+    let is_callable =
+        |value: &Value| !matches!(value, Value::Number(_) | Value::Matrix(_) | Value::Array(_));
+    let callee = match (callee, peel(&call.func)) {
+        (Some(callee), _) if is_callable(&callee) => callee,
+        (_, Expr::Path(path)) => Value::Function(path),
+        (callee, _) => callee.unwrap_or(Value::Poison),
+    };
+    let call = Call {
+        name: String::new(),
+        arguments: evaluate_arguments(cx, &call.args, ends_in_function)?,
+        generics: Vec::new(),
+        source,
+        span: call.paren_token.span.join(),
+    };
+    invoke(cx, &callee, call, expected)
+}
+
+/// An argument in the place of a function may name one that the declaration does not.
+fn evaluate_arguments<'a>(
+    cx: &mut Context<'a>,
+    list: &'a Punctuated<Expr, Token![,]>,
+    ends_in_function: bool,
+) -> Outcome<Vec<Operand<'a>>> {
+    let argument = |(position, source): (usize, &'a Expr)| match peel(source) {
+        Expr::Path(path) if ends_in_function && position + 1 == list.len() => {
+            let known = look_up(cx, path);
+            let value = cx.errors.blame(source, known)?.unwrap_or(Value::Function(path));
+            Ok(Operand { value, source })
+        }
+        _ => evaluate_operand(cx, source),
+    };
+    list.iter().enumerate().map(argument).collect()
+}
+
+pub fn invoke<'a>(
+    cx: &mut Context<'a>,
+    callee: &Value<'a>,
+    call: Call<'a>,
+    expected: &Shape,
+) -> Outcome<Value<'a>> {
+    match cx.referent(callee)? {
+        Value::Closure(closure) => inline(cx, &closure, call),
+        Value::Function(path) => call_function(cx, path, call, expected),
+        Value::Foreign(foreign) => foreign_call(cx, &foreign, &call),
+        other => mistake!("cannot call {}; a product needs a `*`", other.describe()),
+    }
+}
+
+fn inline<'a>(cx: &mut Context<'a>, closure: &Closure<'a>, call: Call<'a>) -> Outcome<Value<'a>> {
+    call.takes(closure.inputs.len())?;
+    let result = jump_target(cx, Jump::Return, None, |cx| {
+        cx.names.scope = closure.scope;
+        for (&(pattern, ty), argument) in closure.inputs.iter().zip(call.iter()) {
+            let (pattern, ty) = match pattern {
+                syn::Pat::Type(typed) => (&*typed.pat, Some(&*typed.ty)),
+                _ => (pattern, ty),
+            };
+            let value = argument.convert(cx, &ty.map_or(Shape::Unknown, |ty| cx.types.shape(ty)));
+            let value = cx.errors.recover(argument.source, value)?;
+            bind(cx, pattern, value)?;
+        }
+        match closure.body {
+            Body::Expression(body) => evaluate(cx, body),
+            Body::Block(body) => nested(cx, call.source, |cx| evaluate_block(cx, body)),
+        }
+    })?;
+    let Some(output) = closure.output else {
+        return Ok(result);
+    };
+    let result = convert(cx, &result, &cx.types.shape(output));
+    cx.errors.blame(output, result)
+}
+
+fn call_function<'a>(
+    cx: &mut Context<'a>,
+    path: &'a ExprPath,
+    mut call: Call<'a>,
+    expected: &Shape,
+) -> Outcome<Value<'a>> {
+    let mut segments = path.path.segments.iter().rev();
+    let Some(last) = segments.next() else {
+        return Err(Stop::Reported);
+    };
+    (call.name, call.generics) = (last.ident.to_string(), generic_arguments(last));
+    let owner = match &path.qself {
+        Some(qself) => last_segment(&qself.ty),
+        None => segments.next(),
+    };
+    let shape = match (&path.qself, owner) {
+        (Some(qself), None) => cx.types.shape(&qself.ty),
+        (_, owner) => owner.map_or(Shape::Unknown, |owner| cx.types.named(owner)),
+    };
+    let owner = owner.map_or_else(String::new, |owner| owner.ident.to_string());
+    match (owner.as_str(), call.name.as_str()) {
+        (_, name) if name.starts_with(MACRO_PREFIX) => matrix_macro(cx, &call),
+        ("", "grad") => grad(cx, &call),
+        ("" | "Option", "Some") => call.takes(1).map(|()| call[0].value.clone().some_if(Id::ONE)),
+        ("" | "array", "from_fn") => {
+            let len = call.generics.get(1).and_then(|len| cx.types.dimension(len));
+            construct(cx, &Shape::Array(Box::new(Shape::Unknown), len), call, expected)
+        }
+        ("Vec", "new" | "with_capacity") => Ok(Value::array([])),
+        ("Default", "default") => defer(cx, Form::Default),
+        ("iter", "zip") | ("cmp", "min" | "max") => method_on_first(cx, call),
+        _ if shape != Shape::Unknown => associated(cx, &shape, call, expected),
+        _ => {
+            let Value::Foreign(callee) = constant_in_scope(path_text(&path.path), path) else {
+                return Err(Stop::Reported);
+            };
+            foreign_call(cx, &callee, &call)
+        }
+    }
+}
+
+/// `Type::name(..)`.
+fn associated<'a>(
+    cx: &mut Context<'a>,
+    owner: &Shape,
+    mut call: Call<'a>,
+    expected: &Shape,
+) -> Outcome<Value<'a>> {
+    match call.name.as_str() {
+        "from" => call.takes(1).and_then(|()| convert_into(cx, &call[0].value, owner)),
+        "default" | "zero" => {
+            let zero = defer(cx, Form::Default)?;
+            convert(cx, &zero, owner)
+        }
+        name if !call.is_empty() && is_method(owner, name) => {
+            call.arguments[0].value = call[0].convert(cx, owner)?;
+            method_on_first(cx, call)
+        }
+        _ => construct(cx, owner, call, expected),
+    }
+}
+
+fn method_on_first<'a>(cx: &mut Context<'a>, mut call: Call<'a>) -> Outcome<Value<'a>> {
+    if call.is_empty() {
+        call.takes(2)?;
+    }
+    let receiver = call.arguments.remove(0);
+    call_method(cx, &receiver, &call)
+}
+
+pub fn method_call<'a>(
+    cx: &mut Context<'a>,
+    method: &'a ExprMethodCall,
+    source: &'a Expr,
+) -> Outcome<Value<'a>> {
+    let name = method.method.to_string();
+    if let (Expr::Range(range), "contains", 1) =
+        (peel(&method.receiver), name.as_str(), method.args.len())
+    {
+        let item = evaluate(cx, &method.args[0])?;
+        return contains(cx, range, &item).map(Value::Bool);
+    }
+    let mut receiver = evaluate(cx, &method.receiver)?;
+    if mutates(&name)
+        && !matches!(receiver, Value::Mutable(_))
+        && !matches!(cx.referent(&receiver), Ok(Value::Foreign(_)) | Err(_))
+    {
+        let place = borrow_mutably(cx, &method.receiver);
+        receiver = cx.errors.recover(&*method.receiver, place)?;
+    }
+    let call = Call {
+        arguments: evaluate_arguments(cx, &method.args, ends_in_function(&name))?,
+        name,
+        generics: method.turbofish.iter().flat_map(|list| &list.args).collect(),
+        source,
+        span: method.paren_token.span.join(),
+    };
+    let mut receiver = Operand { value: receiver, source: &method.receiver };
+    match cx.referent(&receiver.value)? {
+        Value::Foreign(foreign) => match receiver_shape(cx, &foreign, &call) {
+            Some(shape) => receiver.value = receiver.convert(cx, &shape)?,
+            None => return foreign_method(cx, &foreign, method, &call),
+        },
+        // A `Vec` grows in place, whereas a vector's `push` gives a longer one.
+        Value::Array(list) if call.name == "push" => {
+            call.takes(1)?;
+            cx.spend(list.len() / COPIES_PER_STEP)?;
+            let longer = Value::array(list.iter().chain([&call[0].value]).cloned());
+            let place = target_of(cx, &method.receiver)?;
+            return store(cx, &place, longer).map(|()| Value::unit());
+        }
+        _ => {}
+    }
+    let outcome = call_method(cx, &receiver, &call);
+    cx.errors.blame(&method.method, outcome)
+}
+
+/// The shape that a method shows its receiver to have. Otherwise the compiler finds it.
+fn receiver_shape<'a>(cx: &mut Context<'a>, receiver: &Foreign, call: &Call<'a>) -> Option<Shape> {
+    let first = call.first().and_then(|first| cx.referent(&first.value).ok());
+    let first = first.map(|first| first.shape());
+    match (&receiver.shape, receiver.origin, call.name.as_str()) {
+        (Shape::Bool, ..) => Some(Shape::Bool),
+        (Shape::Unknown, Origin::Constant, "dot" | "cross" | "component_mul" | "component_div") => {
+            first.filter(|shape| matches!(shape, Shape::Matrix(..))).map(|shape| shape.free())
+        }
+        (Shape::Unknown, Origin::Constant | Origin::Other, name) => {
+            let is_float = name != "abs"
+                && name != "signum"
+                && (name == "powi" || first != Some(Shape::Integer));
+            (is_float && is_number_method(name, call.len())).then_some(Shape::Number)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,261 @@
+//! Evaluates an expression, by handing each kind of syntax to the code that knows it.
+
+use proc_macro2::Delimiter;
+use quote::quote;
+use syn::spanned::Spanned;
+use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprRange, ExprStruct, RangeLimits, UnOp};
+
+use super::atom::{evaluate_literal, evaluate_path};
+use super::call::{evaluate_call, invoke, method_call};
+use super::control::{
+    evaluate_block, evaluate_closure, evaluate_jump, for_loop, if_else, labelled_block, macro_call,
+    match_arms, while_loop,
+};
+use super::pattern::if_let;
+use super::pending::resolve;
+use super::place::{
+    assign_with, borrow_mutably, evaluate_assignment, evaluate_field, evaluate_index,
+};
+use super::recursion::{evaluate, evaluate_as, evaluate_operand};
+use crate::graph::{Binary, Graph, Id, Unary};
+use crate::interpret::environment::{Callbacks, Context, Jump};
+use crate::interpret::operations::{
+    argument_code, branch, concrete, defer, foreign_cast, foreign_comparison, foreign_target,
+    negate, new_foreign, operate,
+};
+use crate::interpret::values::{
+    Code, Form, Operand, Operator, Outcome, Shape, Stop, Value, integer_type, mistake,
+};
+use crate::parse::{Outline, last_segment, path_text, peel};
+
+/// A context in which expressions can be evaluated into `graph`.
+pub fn context<'a>(outline: &'a Outline, graph: &'a mut Graph) -> Context<'a> {
+    Context::new(outline, graph, Callbacks { evaluate: dispatch, invoke, resolve })
+}
+
+/// `expected` is the shape that the expression's place asks for, if that is known.
+fn dispatch<'a>(cx: &mut Context<'a>, source: &'a Expr, expected: &Shape) -> Outcome<Value<'a>> {
+    let source = peel(source);
+    match source {
+        Expr::Array(array) => evaluate_array(cx, array),
+        Expr::Assign(assign) => evaluate_assignment(cx, assign),
+        Expr::Binary(binary) => evaluate_binary(cx, binary),
+        Expr::Block(block) => labelled_block(cx, block),
+        Expr::Break(e) => evaluate_jump(cx, Jump::Break, e.label.as_ref(), e.expr.as_deref()),
+        Expr::Call(call) => evaluate_call(cx, call, source, expected),
+        Expr::Cast(cast) => evaluate_cast(cx, cast),
+        Expr::Closure(closure) => Ok(evaluate_closure(cx, closure)),
+        Expr::Const(constant) => evaluate_block(cx, &constant.block),
+        Expr::Continue(e) => evaluate_jump(cx, Jump::Continue, e.label.as_ref(), None),
+        Expr::Field(field) => evaluate_field(cx, field),
+        Expr::ForLoop(each) => for_loop(cx, each),
+        Expr::If(choice) => if_else(cx, choice),
+        Expr::Index(index) => evaluate_index(cx, index),
+        Expr::Let(test) => if_let(cx, test),
+        Expr::Lit(literal) => evaluate_literal(cx, &literal.lit, source),
+        Expr::Loop(e) => while_loop(cx, e.label.as_ref(), None, &e.body),
+        Expr::Macro(call) => macro_call(cx, &call.mac),
+        Expr::Match(choice) => match_arms(cx, choice),
+        Expr::MethodCall(call) => method_call(cx, call, source),
+        Expr::Path(path) => evaluate_path(cx, path, source),
+        Expr::Range(range) => evaluate_range(cx, range),
+        Expr::Reference(e) if e.mutability.is_some() => borrow_mutably(cx, &e.expr),
+        Expr::Reference(e) => borrow(cx, &e.expr),
+        Expr::Repeat(repeat) => evaluate_repeat(cx, repeat),
+        Expr::Return(e) => evaluate_jump(cx, Jump::Return, None, e.expr.as_deref()),
+        Expr::Struct(literal) => struct_literal(cx, literal),
+        Expr::Tuple(tuple) => evaluate_tuple(cx, tuple),
+        Expr::Unary(unary) => evaluate_unary(cx, &unary.op, &unary.expr),
+        Expr::While(e) => while_loop(cx, e.label.as_ref(), Some(&e.cond), &e.body),
+        _ => unsupported(source),
+    }
+}
+
+fn borrow<'a>(cx: &mut Context<'a>, target: &'a Expr) -> Outcome<Value<'a>> {
+    Ok(match evaluate(cx, target)? {
+        value @ Value::Mutable(_) => cx.referent(&value)?.borrowed(),
+        value => value.borrowed(),
+    })
+}
+
+fn evaluate_tuple<'a>(cx: &mut Context<'a>, tuple: &'a syn::ExprTuple) -> Outcome<Value<'a>> {
+    let members = tuple.elems.iter().map(|member| evaluate(cx, member));
+    members.collect::<Outcome<_>>().map(Value::Tuple)
+}
+
+fn evaluate_array<'a>(cx: &mut Context<'a>, array: &'a syn::ExprArray) -> Outcome<Value<'a>> {
+    let elements = array.elems.iter().map(|element| evaluate_operand(cx, element));
+    let elements: Vec<Operand> = elements.collect::<Outcome<_>>()?;
+    let mut shapes = elements.iter().map(|element| element.value.shape());
+    let shape = shapes.find(|shape| *shape != Shape::Unknown);
+    let is_checked = shape.as_ref().is_some_and(|shape| shape.flat_len().is_some());
+    let checked = elements.iter().map(|element| match &shape {
+        Some(shape) if is_checked => element.convert(cx, shape),
+        _ => Ok(element.value.clone()),
+    });
+    checked.collect::<Outcome<_>>().map(Value::Array)
+}
+
+fn evaluate_repeat<'a>(cx: &mut Context<'a>, repeat: &'a syn::ExprRepeat) -> Outcome<Value<'a>> {
+    let (element, len) = (evaluate(cx, &repeat.expr)?, evaluate_operand(cx, &repeat.len)?);
+    let len = len.count(cx)?;
+    cx.allocate(len)?;
+    Ok(Value::array(vec![element; len]))
+}
+
+fn struct_literal<'a>(cx: &mut Context<'a>, literal: &'a ExprStruct) -> Outcome<Value<'a>> {
+    let mut fields = Code::default();
+    for field in &literal.fields {
+        let (member, value) = (&field.member, evaluate_operand(cx, &field.expr)?);
+        fields = fields.then(quote!(#member:)).join(argument_code(cx, &value)?).then(quote!(,));
+    }
+    if let Some(rest) = &literal.rest {
+        let rest = evaluate_operand(cx, rest)?;
+        fields = fields.then(quote!(..)).join(argument_code(cx, &rest)?);
+    }
+    let span = literal.path.span();
+    let code = Code::of(&literal.path).group(Delimiter::Brace, span, fields);
+    (new_foreign(cx, code.parenthesised(span), path_text(&literal.path), span, Shape::Unknown))
+        .map(Value::from)
+}
+
+fn evaluate_range<'a>(cx: &mut Context<'a>, range: &'a ExprRange) -> Outcome<Value<'a>> {
+    let mut bound = |bound: &'a Option<Box<Expr>>| {
+        let integer = |bound| evaluate_operand(cx, bound).and_then(|bound| bound.integer(cx));
+        bound.as_deref().map(integer).transpose()
+    };
+    let (start, end) = (bound(&range.start), bound(&range.end));
+    let closed = i128::from(matches!(range.limits, RangeLimits::Closed(_)));
+    Ok(Value::Range(start?.unwrap_or(0), end?.map(|end| end.saturating_add(closed))))
+}
+
+fn evaluate_unary<'a>(
+    cx: &mut Context<'a>,
+    operator: &UnOp,
+    operand: &'a Expr,
+) -> Outcome<Value<'a>> {
+    let operand = evaluate_operand(cx, operand)?;
+    match (operator, &operand.value) {
+        (UnOp::Neg(_), value) => negate(cx, value),
+        (UnOp::Not(_), _) => {
+            let condition = operand.condition(cx)?;
+            Ok(Value::Bool(cx.graph.not(condition)))
+        }
+        (_, Value::Reference(target)) => Ok(Value::clone(target)),
+        (_, Value::Mutable(place)) => Ok(cx.names.read(place)),
+        (_, Value::Matrix(matrix)) => Ok(matrix.of_kind(matrix.kind.free()).into()),
+        (_, Value::Foreign(foreign)) if operand.value.is_open() => foreign_target(cx, foreign),
+        (_, value) => Ok(value.clone()),
+    }
+}
+
+/// A long sum is a deep tree, so its left side is walked in a loop.
+fn evaluate_binary<'a>(cx: &mut Context<'a>, outermost: &'a ExprBinary) -> Outcome<Value<'a>> {
+    if let Some((operator, true)) = Operator::of(&outermost.op) {
+        return assign_with(cx, operator, outermost);
+    }
+    let (mut innermost, mut chain) = (outermost, vec![outermost]);
+    while let Expr::Binary(inner) = &*innermost.left {
+        chain.push(inner);
+        innermost = inner;
+    }
+    let mut value = evaluate(cx, &innermost.left)?;
+    for link in chain.into_iter().rev() {
+        let outcome = evaluate_link(cx, link, value);
+        value = cx.errors.recover(link, outcome)?;
+    }
+    Ok(value)
+}
+
+fn evaluate_link<'a>(
+    cx: &mut Context<'a>,
+    link: &'a ExprBinary,
+    value: Value<'a>,
+) -> Outcome<Value<'a>> {
+    let source = &*link.left;
+    let left = Operand { value, source };
+    let Some((operator, _)) = Operator::of(&link.op) else {
+        let condition = left.condition(cx)?;
+        let right = |cx: &mut Context<'a>| evaluate_as(cx, &link.right, &Shape::Bool);
+        return match link.op {
+            BinOp::And(_) => branch(cx, condition, right, |_| Ok(Value::boolean(false))),
+            _ => branch(cx, condition, |_| Ok(Value::boolean(true)), right),
+        };
+    };
+    let right = evaluate_operand(cx, &link.right)?;
+    let is_foreign = |value: &Value| matches!(value, Value::Foreign(_)) && value.is_open();
+    if operator.compares() && is_foreign(&left.value) && is_foreign(&right.value) {
+        return foreign_comparison(cx, &left, &link.op, &right);
+    }
+    operate(cx, operator, &left.value, &right.value)
+}
+
+fn evaluate_cast<'a>(cx: &mut Context<'a>, cast: &'a ExprCast) -> Outcome<Value<'a>> {
+    let operand = evaluate_operand(cx, &cast.expr)?;
+    let mut value = cx.referent(&operand.value)?;
+    if let Value::Pending(_) = value {
+        value = concrete(cx, &value)?;
+    }
+    let target = last_segment(&cast.ty).and_then(|ty| integer_type(&ty.ident.to_string()));
+    Ok(match (&value, cx.types.shape(&cast.ty), target) {
+        (Value::Foreign(_), ..) => foreign_cast(cx, &operand.with(value), &cast.ty)?,
+        (Value::Number(_) | Value::Integer(_) | Value::Whole(_) | Value::Bool(_), shape, _) => {
+            let node = cx.node_of(&value).unwrap_or(Id::ZERO);
+            match (shape, target) {
+                (Shape::Number, _) => Value::Number(node),
+                (_, Some(target)) => cast_to_integer(cx, &value, node, target),
+                _ if matches!(*cast.ty, syn::Type::Infer(_)) => defer(cx, Form::Into(value))?,
+                _ => foreign_cast(cx, &operand.with(value), &cast.ty)?,
+            }
+        }
+        _ => mistake!("cannot cast {}", value.describe()),
+    })
+}
+
+/// Floats saturate, with NaN as zero, and integers wrap.
+fn cast_to_integer<'a>(
+    cx: &mut Context<'a>,
+    value: &Value,
+    node: Id,
+    (bits, signed): (u32, bool),
+) -> Value<'a> {
+    // The type's whole range has to fit an `i128`, with its sign.
+    let bits = bits.min(i128::BITS - 2);
+    let span = 1i128 << bits;
+    let least = if signed { -span / 2 } else { 0 };
+    let most = least + span - 1;
+    match (value, cx.graph.as_constant(node)) {
+        (Value::Integer(n), _) => Value::Integer(n.wrapping_sub(least).rem_euclid(span) + least),
+        (_, Some(number)) => Value::Integer((number as i128).clamp(least, most)),
+        (Value::Number(_), _) => {
+            let [least, most] = [least, most].map(|n| cx.graph.constant(n as f64));
+            let node = cx.graph.correctly_rounded(node);
+            let whole = cx.graph.unary(Unary::Trunc, node);
+            let clamped = cx.graph.clamp(whole, least, most);
+            let is_number = cx.graph.binary(Binary::Equal, node, node);
+            Value::Whole(cx.graph.select(is_number, clamped, Id::ZERO))
+        }
+        (Value::Whole(_), _) => {
+            let [least, span] = [least, span].map(|n| cx.graph.constant(n as f64));
+            let turns = cx.graph.div(node, span);
+            let offset = cx.graph.div(least, span);
+            let turns = cx.graph.sub(turns, offset);
+            let turns = cx.graph.unary(Unary::Floor, turns);
+            let excess = cx.graph.mul(turns, span);
+            Value::Whole(cx.graph.sub(node, excess))
+        }
+        _ => Value::Whole(node),
+    }
+}
+
+fn unsupported<T>(source: &Expr) -> Outcome<T> {
+    match source {
+        Expr::Verbatim(tokens) if tokens.is_empty() => Err(Stop::Reported),
+        Expr::Try(_) => {
+            mistake!("`?` has nowhere to return to; write `.unwrap()` or `.unwrap_or(..)`")
+        }
+        _ => mistake!(
+            "a declaration cannot hold this kind of expression; move it into a function of your own"
+        ),
+    }
+}

@@ -1,0 +1,215 @@
+//! Finds the table that holds a method, by its receiver.
+
+use super::part::view_step;
+use super::table::{Method, Search, lists};
+use super::{matrix, number, option, part, rotation, sequence};
+use crate::algebra::Kind;
+use crate::graph::Id;
+use crate::interpret::environment::{Context, External, VISITS_PER_STEP};
+use crate::interpret::operations::{concrete, concrete_at, defer, write};
+use crate::interpret::values::{
+    Call, Form, Operand, Outcome, Place, Shape, Step, Stop, Value, member_count,
+};
+
+const ANY_MATRIX: Shape = Shape::Matrix(Kind::Plain, None, None);
+
+/// Whether `Type::name(a, ..)` is the method call `a.name(..)`.
+pub fn is_method(owner: &Shape, name: &str) -> bool {
+    match owner {
+        Shape::Matrix(..) => {
+            lists(matrix::METHODS, name)
+                || lists(matrix::NORMS, name)
+                || lists(part::METHODS, name)
+                || lists(rotation::ROTATIONS, name)
+                || lists(rotation::QUATERNIONS, name)
+        }
+        _ => true,
+    }
+}
+
+pub fn is_number_method(name: &str, arguments: usize) -> bool {
+    let fits = |method: &Method<_>| method.is_called(name) && method.1 == arguments;
+    number::METHODS.iter().any(fits)
+}
+
+/// The end of a message that the derivative of the user's function is needed.
+pub fn needs_derivative(External { name, .. }: &External) -> String {
+    format!(
+        "needs the derivative of `{name}`, but the macro cannot see inside it; {}",
+        advice(name)
+    )
+}
+
+fn advice(name: &str) -> String {
+    let method = name.rsplit("::").next().unwrap_or(name);
+    let on_matrices = [matrix::NORMS, matrix::METHODS];
+    if lists(number::METHODS, method) || on_matrices.iter().any(|table| lists(table, method)) {
+        return format!("write it as a method, `a.{method}(..)`");
+    }
+    match name.rsplit_once('.') {
+        Some((owner, method)) if is_method(&ANY_MATRIX, method) => {
+            format!(
+                "if `{owner}` is a vector or a matrix, state its type with `let` or \
+                 `#[shape(..)]`"
+            )
+        }
+        _ => "write its formula here, or as a closure in `#[define(..)]`".into(),
+    }
+}
+
+/// Whether a method changes its receiver.
+pub fn mutates(name: &str) -> bool {
+    name.ends_with("_mut") || lists(part::CHANGES, name)
+}
+
+/// Whether a method's last argument is a function.
+pub fn ends_in_function(name: &str) -> bool {
+    name.contains("map")
+        || name.ends_with("_else")
+        || ["filter", "fold", "reduce", "for_each", "any", "all", "then"].contains(&name)
+}
+
+pub fn call_method<'a>(
+    cx: &mut Context<'a>,
+    receiver: &Operand<'a>,
+    call: &Call<'a>,
+) -> Outcome<Value<'a>> {
+    let search = &mut Search::new(call);
+    let plain = cx.referent(&receiver.value)?;
+    match (call.name.as_str(), call.len()) {
+        ("clone" | "to_owned", 0) => return Ok(plain),
+        ("into", 0) => return defer(cx, Form::Into(plain)),
+        ("try_into", 0) => return Ok(plain.some_if(Id::ONE)),
+        _ => {}
+    }
+    let value = match &receiver.value {
+        Value::Mutable(place) if mutates(&call.name) => concrete_at(cx, place),
+        _ => concrete(cx, &plain),
+    };
+    let value = cx.errors.blame(receiver.source, value)?;
+    cx.spend(value.extent().0 / VISITS_PER_STEP)?;
+    if let Value::Mutable(place) = &receiver.value
+        && let Some(result) = call_mutating(cx, place, &value, search)?
+    {
+        return Ok(result);
+    }
+    let found = match &value {
+        &Value::Number(x) => search.find(number::METHODS)?.map(|f| f(cx, x, call)),
+        Value::Integer(_) | Value::Whole(_) => {
+            search.find(number::INTEGERS)?.map(|f| f(cx, &value, call))
+        }
+        &Value::Bool(truth) => search.find(option::BOOLS)?.map(|f| f(cx, truth, call)),
+        Value::Optional(is_some, content) => {
+            (search.find(option::METHODS)?).map(|f| f(cx, *is_some, content.first(), call))
+        }
+        Value::Factors(matrix) => search.find(matrix::FACTORS)?.map(|f| f(cx, matrix, call)),
+        Value::Matrix(matrix) => {
+            let tables = match matrix.kind {
+                Kind::Plain => &[matrix::NORMS, matrix::METHODS, part::METHODS][..],
+                Kind::Unit => &[rotation::UNITS, matrix::NORMS, matrix::METHODS, part::METHODS],
+                Kind::Rotation => &[
+                    rotation::ROTATIONS,
+                    rotation::UNITS,
+                    matrix::NORMS,
+                    matrix::METHODS,
+                    part::METHODS,
+                ],
+                Kind::Quaternion => &[rotation::QUATERNIONS, matrix::NORMS],
+                Kind::UnitQuaternion => &[
+                    rotation::UNIT_QUATERNIONS,
+                    rotation::ROTATIONS,
+                    rotation::UNITS,
+                    rotation::QUATERNIONS,
+                    matrix::NORMS,
+                ],
+            };
+            let mut found = tables.iter().filter_map(|table| search.find(table).transpose());
+            match found.next().transpose()? {
+                Some(f) => Some(f(cx, matrix, call)),
+                None => part::swizzle(matrix, call).map(Ok),
+            }
+        }
+        Value::Array(list) => search.find(sequence::ARRAYS)?.map(|f| f(cx, receiver, list, call)),
+        Value::Range(..) | Value::Iterator(..) => {
+            search.find(sequence::ITERATORS)?.map(|f| f(cx, &receiver.with(value.clone()), call))
+        }
+        _ => None,
+    };
+    found.unwrap_or_else(|| {
+        let name = &call.name;
+        let (owner, is_number) = (value.describe(), matches!(value, Value::Number(_)));
+        Err(Stop::Mistake(match &value {
+            Value::Array(_) if lists(sequence::ITERATORS, name) => {
+                format!("an array has no method `{name}`; call `.iter()` first")
+            }
+            Value::Optional(..) if is_method(&ANY_MATRIX, name) => {
+                format!("an `Option` has no method `{name}`; call `.unwrap()` first")
+            }
+            Value::Matrix(_) if lists(number::METHODS, name) => format!(
+                "{owner} has no method `{name}`; for each entry, write `.map(|a| a.{name}(..))`"
+            ),
+            Value::Integer(_) | Value::Whole(_) if lists(number::METHODS, name) => format!(
+                "an integer has no method `{name}`; convert it with `as {}`",
+                cx.types.float
+            ),
+            _ if is_number && name != "pow" && is_method(&ANY_MATRIX, name) => {
+                format!(
+                    "a number has no method `{name}`, which is for vectors and matrices{}",
+                    cx.errors.assumption()
+                )
+            }
+            _ => search.failure(&owner, "method"),
+        }))
+    })
+}
+
+/// Calls a method that changes the value at `place`, if this is one.
+fn call_mutating<'a>(
+    cx: &mut Context<'a>,
+    place: &Place,
+    old: &Value<'a>,
+    search: &mut Search<'_, 'a>,
+) -> Outcome<Option<Value<'a>>> {
+    let call = search.call;
+    if let Some(method) = search.find(part::CHANGES)? {
+        return method(cx, place, old, call).map(Some);
+    }
+    let Some(name) = call.name.strip_suffix("_mut") else {
+        return Ok(None);
+    };
+    let parts = |steps: Vec<Step>| {
+        Value::iterator(steps.into_iter().map(|step| Value::Mutable(place.then(step))))
+    };
+    Ok(Some(match (name, old) {
+        ("iter", Value::Array(_) | Value::Matrix(_)) => {
+            parts((0..member_count(old)).map(Step::Member).collect())
+        }
+        ("row_iter", Value::Matrix(m)) => {
+            parts((0..m.rows).map(|i| Step::Block((i, 0), (1, m.columns))).collect())
+        }
+        ("column_iter", Value::Matrix(m)) => {
+            parts((0..m.columns).map(|j| Step::Block((0, j), (m.rows, 1))).collect())
+        }
+        (_, Value::Matrix(m)) if lists(&part::METHODS[..2], name) => {
+            Value::Mutable(place.then(view_step(cx, name, m, call)?))
+        }
+        ("normalize", Value::Matrix(m)) => {
+            let normalized = m.normalized(cx.graph).into();
+            write(cx, place, &call.operand(normalized))?;
+            m.norm(cx.graph).into()
+        }
+        ("scale" | "unscale" | "add_scalar" | "transpose", Value::Matrix(_)) => {
+            let name = name.to_string();
+            let new = call_method(cx, &call.operand(old.clone()), &Call { name, ..call.clone() })?;
+            write(cx, place, &call.operand(new))?;
+            Value::unit()
+        }
+        _ => {
+            return Err(Stop::Mistake(format!(
+                "the macro knows no method `{}` for {}; assign the result of `{name}` instead",
+                call.name,
+                old.describe()
+            )));
+        }
+    }))
+}

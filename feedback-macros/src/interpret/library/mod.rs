@@ -1,0 +1,19 @@
+//! The functions and methods of the standard library and nalgebra, in one table per receiver.
+
+mod construct;
+mod dispatch;
+mod grad;
+mod matrix;
+mod number;
+mod option;
+mod part;
+mod rotation;
+mod sequence;
+mod table;
+
+pub use construct::{construct, construct_now, matrix_macro};
+pub use dispatch::{
+    call_method, ends_in_function, is_method, is_number_method, mutates, needs_derivative,
+};
+pub use grad::grad;
+pub use sequence::items_of;

@@ -1,0 +1,159 @@
+//! The methods of floats and integers.
+
+use std::f64::consts::PI;
+
+use super::table::Method;
+use crate::graph::{Binary, Id, Unary};
+use crate::interpret::environment::Context;
+use crate::interpret::operations::{checked, comparison, extreme, negate, operate};
+use crate::interpret::values::{Call, Operator, Outcome, Shape, Value};
+
+type OnNumber = for<'a> fn(&mut Context<'a>, Id, &Call<'a>) -> Outcome<Value<'a>>;
+type OnInteger = for<'a> fn(&mut Context<'a>, &Value<'a>, &Call<'a>) -> Outcome<Value<'a>>;
+
+macro_rules! binary {
+    ($name:literal, $function:ident) => {
+        Method($name, 1, |cx, x, call| {
+            let y = call[0].number(cx)?;
+            Ok(cx.graph.binary(Binary::$function, x, y).into())
+        })
+    };
+}
+
+pub const METHODS: &[Method<OnNumber>] = &[
+    Method("sqrt", 0, |cx, x, _| Ok(cx.graph.sqrt(x).into())),
+    Method("powi", 1, |cx, x, call| {
+        if let Value::Number(_) = call[0].value {
+            return cx
+                .errors
+                .fail(call[0].source, "`powi` takes an integer; for a float, write `powf`");
+        }
+        let exponent = call[0].node(cx, &Shape::Integer)?;
+        Ok(cx.graph.powf(x, exponent).into())
+    }),
+    Method("powf", 1, |cx, x, call| {
+        let exponent = call[0].number(cx)?;
+        Ok(cx.graph.powf(x, exponent).into())
+    }),
+    Method(Unary::METHODS, 0, |cx, x, call| {
+        use Unary::*;
+        let function = Unary::of_method(&call.name).expect("the call has one of these names");
+        let rounds = matches!(function, Floor | Ceil | Round | Trunc);
+        let x = if rounds { cx.graph.correctly_rounded(x) } else { x };
+        Ok(cx.graph.unary(function, x).into())
+    }),
+    binary!("atan2", Atan2),
+    binary!("hypot", Hypot),
+    binary!("min", Min),
+    binary!("max", Max),
+    binary!("copysign", Copysign),
+    Method("recip", 0, |cx, x, _| Ok(cx.graph.div(Id::ONE, x).into())),
+    Method("to_radians", 0, |cx, x, _| Ok(cx.graph.scale(PI / 180.0, x).into())),
+    Method("to_degrees", 0, |cx, x, _| Ok(cx.graph.scale(180.0 / PI, x).into())),
+    Method("sin_cos", 0, |cx, x, _| Ok(Value::tuple(cx.graph.sin_cos(x).map(Value::Number)))),
+    Method("fract", 0, |cx, x, _| {
+        let x = cx.graph.correctly_rounded(x);
+        let whole = cx.graph.unary(Unary::Trunc, x);
+        Ok(cx.graph.sub(x, whole).into())
+    }),
+    Method("log", 1, |cx, x, call| {
+        let [x, base] = [x, call[0].number(cx)?].map(|n| cx.graph.unary(Unary::Ln, n));
+        Ok(cx.graph.div(x, base).into())
+    }),
+    Method("mul_add", 2, |cx, x, call| {
+        let (factor, term) = (call[0].number(cx), call[1].number(cx));
+        Ok(cx.graph.dot_in_order([(x, factor?), (term?, Id::ONE)]).into())
+    }),
+    Method("midpoint", 1, |cx, x, call| {
+        let (y, half) = (call[0].number(cx)?, cx.graph.constant(0.5));
+        Ok(cx.graph.dot_in_order([(x, half), (y, half)]).into())
+    }),
+    Method("clamp", 2, |cx, x, call| {
+        let (least, most) = (call[0].number(cx), call[1].number(cx));
+        Ok(cx.graph.clamp(x, least?, most?).into())
+    }),
+    Method("rem_euclid", 1, |cx, x, call| {
+        let y = call[0].number(cx)?;
+        Ok(cx.graph.euclidean(x, y).1.into())
+    }),
+    Method("div_euclid", 1, |cx, x, call| {
+        let y = call[0].number(cx)?;
+        Ok(cx.graph.euclidean(x, y).0.into())
+    }),
+    Method("is_nan", 0, |cx, x, _| operate(cx, Operator::Unequal, &x.into(), &x.into())),
+    Method("is_finite", 0, |cx, x, _| against_infinity(cx, Operator::Less, x)),
+    Method("is_infinite", 0, |cx, x, _| against_infinity(cx, Operator::Equal, x)),
+    Method("is_sign_positive", 0, |cx, x, _| sign_against_zero(cx, Operator::Greater, x)),
+    Method("is_sign_negative", 0, |cx, x, _| sign_against_zero(cx, Operator::Less, x)),
+];
+
+pub const INTEGERS: &[Method<OnInteger>] = &[
+    Method("abs unsigned_abs", 0, |cx, n, _| {
+        let negative = negate(cx, n)?;
+        extreme(cx, Operator::Greater, n, &negative)
+    }),
+    Method("signum", 0, |cx, n, _| {
+        let at_least = extreme(cx, Operator::Greater, n, &Value::Integer(-1))?;
+        extreme(cx, Operator::Less, &at_least, &Value::Integer(1))
+    }),
+    Method("min", 1, |cx, n, call| extreme(cx, Operator::Less, n, &call[0].value)),
+    Method("max", 1, |cx, n, call| extreme(cx, Operator::Greater, n, &call[0].value)),
+    Method("clamp", 2, |cx, n, call| {
+        let at_least = extreme(cx, Operator::Greater, n, &call[0].value)?;
+        extreme(cx, Operator::Less, &at_least, &call[1].value)
+    }),
+    Method("abs_diff", 1, |cx, n, call| {
+        let difference = operate(cx, Operator::Sub, n, &call[0].value)?;
+        let negative = negate(cx, &difference)?;
+        extreme(cx, Operator::Greater, &difference, &negative)
+    }),
+    // An integer's type is not tracked. These two are taken to be on indices, which are unsigned.
+    Method("saturating_sub", 1, |cx, n, call| {
+        let difference = operate(cx, Operator::Sub, n, &call[0].value)?;
+        extreme(cx, Operator::Greater, &difference, &Value::Integer(0))
+    }),
+    Method("checked_sub", 1, |cx, n, call| {
+        let is_in_range = comparison(cx, Operator::GreaterEqual, n, &call[0].value)?;
+        Ok(operate(cx, Operator::Sub, n, &call[0].value)?.some_if(is_in_range))
+    }),
+    Method("is_multiple_of", 1, |cx, n, call| {
+        let remainder = operate(cx, Operator::Rem, n, &call[0].value)?;
+        operate(cx, Operator::Equal, &remainder, &Value::Integer(0))
+    }),
+    Method("pow", 1, |cx, n, call| {
+        let exact = |a: i128, b: i128| a.checked_pow(b.try_into().ok()?);
+        integer_method(cx, n, call, exact, |cx, a, b| cx.graph.powf(a, b))
+    }),
+    Method("rem_euclid", 1, |cx, n, call| {
+        integer_method(cx, n, call, i128::checked_rem_euclid, |cx, a, b| cx.graph.euclidean(a, b).1)
+    }),
+    Method("div_euclid", 1, |cx, n, call| {
+        integer_method(cx, n, call, i128::checked_div_euclid, |cx, a, b| cx.graph.euclidean(a, b).0)
+    }),
+];
+
+fn against_infinity<'a>(cx: &mut Context<'a>, operator: Operator, x: Id) -> Outcome<Value<'a>> {
+    let (size, infinity) = (cx.graph.unary(Unary::Abs, x), cx.graph.constant(f64::INFINITY));
+    operate(cx, operator, &size.into(), &infinity.into())
+}
+
+fn sign_against_zero<'a>(cx: &mut Context<'a>, operator: Operator, x: Id) -> Outcome<Value<'a>> {
+    let sign = cx.graph.binary(Binary::Copysign, Id::ONE, x);
+    operate(cx, operator, &sign.into(), &Id::ZERO.into())
+}
+
+fn integer_method<'a>(
+    cx: &mut Context<'a>,
+    receiver: &Value<'a>,
+    call: &Call<'a>,
+    now: fn(i128, i128) -> Option<i128>,
+    at_run_time: fn(&mut Context<'a>, Id, Id) -> Id,
+) -> Outcome<Value<'a>> {
+    match (receiver, call[0].convert(cx, &Shape::Integer)?) {
+        (&Value::Integer(a), Value::Integer(b)) => checked(now(a, b)),
+        (a, b) => {
+            let [a, b] = [a, &b].map(|n| cx.node_of(n).unwrap_or(Id::ZERO));
+            Ok(Value::Whole(at_run_time(cx, a, b)))
+        }
+    }
+}

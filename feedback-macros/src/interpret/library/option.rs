@@ -1,0 +1,70 @@
+//! The methods of `Option` and `bool`.
+
+use super::table::Method;
+use crate::graph::Id;
+use crate::interpret::environment::Context;
+use crate::interpret::operations::{branch, defer};
+use crate::interpret::values::{Call, Form, Outcome, Value, mistake};
+
+type OnBool = for<'a> fn(&mut Context<'a>, Id, &Call<'a>) -> Outcome<Value<'a>>;
+type OnOption =
+    for<'a> fn(&mut Context<'a>, Id, Option<&Value<'a>>, &Call<'a>) -> Outcome<Value<'a>>;
+
+pub const BOOLS: &[Method<OnBool>] = &[
+    Method("then_some", 1, |_, truth, call| Ok(call[0].value.clone().some_if(truth))),
+    Method("then", 1, |cx, truth, call| {
+        branch(cx, truth, |cx| Ok(call[0].apply(cx, [])?.some_if(Id::ONE)), |_| Ok(Value::none()))
+    }),
+];
+
+pub const METHODS: &[Method<OnOption>] = &[
+    Method("unwrap", 0, unwrap),
+    Method("expect", 1, unwrap),
+    Method("is_some", 0, |_, is_some, _, _| Ok(Value::Bool(is_some))),
+    Method("is_none", 0, |cx, is_some, _, _| Ok(Value::Bool(cx.graph.not(is_some)))),
+    Method("copied cloned", 0, |cx, is_some, content, _| match content {
+        Some(content) => Ok(cx.referent(content)?.some_if(is_some)),
+        None => Ok(Value::none()),
+    }),
+    Method("unwrap_or", 1, |cx, is_some, content, call| {
+        branch(cx, is_some, |_| Ok(held(content)), |_| Ok(call[0].value.clone()))
+    }),
+    Method("unwrap_or_else", 1, |cx, is_some, content, call| {
+        branch(cx, is_some, |_| Ok(held(content)), |cx| call[0].apply(cx, []))
+    }),
+    Method("unwrap_or_default", 0, |cx, is_some, content, _| {
+        branch(cx, is_some, |_| Ok(held(content)), |cx| defer(cx, Form::Default))
+    }),
+    Method("map", 1, |cx, is_some, content, call| {
+        branch(
+            cx,
+            is_some,
+            |cx| Ok(call[0].apply(cx, [held(content)])?.some_if(Id::ONE)),
+            |_| Ok(Value::none()),
+        )
+    }),
+    Method("map_or", 2, |cx, is_some, content, call| {
+        branch(cx, is_some, |cx| call[1].apply(cx, [held(content)]), |_| Ok(call[0].value.clone()))
+    }),
+];
+
+fn held<'a>(content: Option<&Value<'a>>) -> Value<'a> {
+    content.cloned().unwrap_or(Value::Poison)
+}
+
+/// Where Rust would panic, this gives NaN.
+fn unwrap<'a>(
+    cx: &mut Context<'a>,
+    is_some: Id,
+    content: Option<&Value<'a>>,
+    call: &Call<'a>,
+) -> Outcome<Value<'a>> {
+    if is_some == Id::ZERO && cx.guard == Id::ONE {
+        mistake!("this calls `{}` on `None`", call.name);
+    }
+    match content {
+        Some(content @ Value::Factors(_)) => Ok(content.clone()),
+        Some(content) if cx.undefined_when_absent.contains_key(&is_some) => Ok(content.clone()),
+        _ => branch(cx, is_some, |_| Ok(held(content)), |cx| defer(cx, Form::Undefined)),
+    }
+}

@@ -1,0 +1,191 @@
+//! Reads the struct's fields: the shape of the state, and the types for the compiler to check.
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{ToTokens, quote_spanned};
+
+use super::attribute::attempt;
+use super::definition::{Element, StateField};
+use crate::algebra::Kind;
+use crate::graph::{Id, Input};
+use crate::interpret::{Context, Meaning, Outcome, Shape, Stop, Value, generated, suggestion};
+use crate::limits;
+use crate::parse::{Declaration, Entry, Field, name_text};
+
+/// A `#[state]` field.
+pub struct State<'a> {
+    pub field: &'a Field,
+    /// Unknown after a mistake.
+    pub shape: Shape,
+    pub components: Vec<Id>,
+}
+
+impl State<'_> {
+    /// The lengths of the arrays around the element, and the element.
+    pub fn layers(&self) -> (Vec<usize>, &Shape) {
+        let (mut arrays, mut element) = (Vec::new(), &self.shape);
+        while let Shape::Array(inner, len) = element {
+            arrays.extend(len);
+            element = inner;
+        }
+        (arrays, element)
+    }
+
+    pub fn outline(&self) -> StateField {
+        let (arrays, element) = self.layers();
+        let element = match *element {
+            Shape::Matrix(Kind::Quaternion | Kind::UnitQuaternion, ..) => Element::Quaternion,
+            Shape::Matrix(_, Some(rows), Some(columns)) => Element::Matrix { rows, columns },
+            _ => Element::Scalar,
+        };
+        let name = self.field.name.clone();
+        StateField { name, arrays, element }
+    }
+}
+
+/// A parameter is checked where it is used. State fields and stated shapes are checked here.
+pub fn learn_types(cx: &mut Context, declaration: &Declaration) -> TokenStream {
+    let (fields, generics) = (&declaration.fields, &declaration.outline.item.generics);
+    let mut checks = TokenStream::new();
+    for field in fields.iter().filter(|field| field.stated.is_some()) {
+        if !is_generic(generics, &field.actual) {
+            let stated = cx.types.shape(field.written());
+            cx.types.learn(&field.actual, &stated);
+        }
+    }
+    for field in fields {
+        let (actual, at) = (&field.actual, field.name.span());
+        let stated = match &field.stated {
+            _ if is_generic(generics, actual) => continue,
+            Some(stated) => stated.to_token_stream(),
+            None if field.is_state => cx.quoter.type_of(&cx.types.shape(actual), at),
+            None => continue,
+        };
+        let private = cx.quoter.private(at);
+        checks.extend(quote_spanned! {generated(at)=>
+            const _: () = {
+                let _ = #private::stated::<#stated, #actual>;
+            };
+        });
+    }
+    checks
+}
+
+pub fn declare_fields<'a>(cx: &mut Context<'a>, declaration: &'a Declaration) -> Vec<State<'a>> {
+    let (item, mut states, mut start) = (&declaration.outline.item, Vec::new(), 0);
+    for field in &declaration.fields {
+        let mut meaning = Meaning::Parameter(field);
+        if field.is_state {
+            let read = |cx: &mut Context| state_field(cx, field, &item.generics, start);
+            let state = attempt(cx, field.written(), read);
+            let (shape, components) = state.unwrap_or((Shape::Unknown, Vec::new()));
+            meaning = Meaning::Known(Value::from_flat(&shape, &components));
+            start += components.len();
+            states.push(State { field, shape, components });
+        }
+        cx.names.add_global(name_text(&field.name), meaning);
+    }
+    let name = &item.ident;
+    if states.is_empty() {
+        cx.errors.report(
+            name,
+            format!("`{name}` has no state; mark the fields that evolve with `#[state]`"),
+        );
+    }
+    states
+}
+
+fn state_field(
+    cx: &mut Context,
+    field: &Field,
+    generics: &syn::Generics,
+    start: usize,
+) -> Outcome<(Shape, Vec<Id>)> {
+    let (shape, float) = (cx.types.shape(field.written()), cx.types.float);
+    let other = if float == "f32" { "f64" } else { "f32" };
+    let message = match shape.flat_len() {
+        _ if is_generic(generics, &field.actual) => {
+            "the type of a `#[state]` field cannot be generic; for a size that \
+             varies, implement the run-time trait `Equations`"
+                .into()
+        }
+        Some(0) => "this `#[state]` field holds no numbers".into(),
+        Some(len) => {
+            cx.budget.within(&limits::STATE, start.saturating_add(len))?;
+            let input = |k| cx.graph.input(Input::State(k as u32));
+            return Ok((shape, (start..start + len).map(input).collect()));
+        }
+        None if field.is_broken => return Err(Stop::Reported),
+        None if mentions(field.written().to_token_stream(), &|name| name == other) => {
+            format!(
+                "all `#[state]` fields have one precision, and an earlier one has \
+                 `{float}`"
+            )
+        }
+        None if mentions(field.written().to_token_stream(), &|name| {
+            ["Vec", "DVector", "DMatrix", "Dyn"].iter().any(|sized| name == sized)
+        }) =>
+        {
+            "the macro needs a fixed size, such as an array's; for a size that \
+                 is known only at run time, implement the trait `Equations`"
+                .into()
+        }
+        None => format!(
+            "a `#[state]` field is `{float}`, a fixed-size vector or matrix, a `Quaternion`, \
+             `UnitQuaternion` or `Rotation3`, or an array of those; if an alias or a named \
+             length hides that, spell it out above the field, as in \
+             `#[shape([Vector3<{float}>; 6])]`"
+        ),
+    };
+    Err(Stop::Mistake(message))
+}
+
+/// For each state field its entry, and whether every entry has found its field.
+pub fn by_field<'a>(
+    cx: &mut Context<'a>,
+    declaration: &Declaration,
+    entries: &'a [Entry],
+    states: &[State<'a>],
+    what: &str,
+) -> (Vec<Option<&'a Entry>>, bool) {
+    let names: Vec<String> = states.iter().map(|state| name_text(&state.field.name)).collect();
+    let (mut found, mut all_found) = (vec![None; states.len()], true);
+    for entry in entries {
+        let name = name_text(&entry.name);
+        match names.iter().position(|known| *known == name) {
+            Some(k) if found[k].is_none() => found[k] = Some(entry),
+            Some(_) => {
+                cx.errors.report(&entry.name, format!("the {what} of `{name}` is given twice"))
+            }
+            None if states.is_empty() => {}
+            None => {
+                all_found = false;
+                let is_field = declaration.fields.iter().any(|f| name_text(&f.name) == name);
+                let message = if is_field {
+                    format!("`{name}` is a parameter; mark it `#[state]` to give it a {what}")
+                } else {
+                    let advice = suggestion(&name, names.iter().map(String::as_str));
+                    format!("no `#[state]` field is called `{name}`{}", advice.unwrap_or_default())
+                };
+                cx.errors.report(&entry.name, message);
+            }
+        }
+    }
+    (found, all_found)
+}
+
+fn is_generic(generics: &syn::Generics, ty: &syn::Type) -> bool {
+    mentions(ty.to_token_stream(), &|name| {
+        name == "Self"
+            || generics.type_params().any(|parameter| parameter.ident == *name)
+            || generics.const_params().any(|parameter| parameter.ident == *name)
+            || generics.lifetimes().any(|parameter| parameter.lifetime.ident == *name)
+    })
+}
+
+fn mentions(tokens: TokenStream, is_wanted: &dyn Fn(&Ident) -> bool) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Ident(name) => is_wanted(&name),
+        TokenTree::Group(group) => mentions(group.stream(), is_wanted),
+        _ => false,
+    })
+}

@@ -1,0 +1,149 @@
+//! Builds the integrals and constraints, with those that the types of fields bring.
+
+use syn::Expr;
+
+use super::attribute::{attempt, constant_components};
+use super::definition::{Hold, Quantity};
+use super::fields::State;
+use crate::algebra::{Kind, Matrix};
+use crate::graph::Id;
+use crate::interpret::{
+    Context, Outcome, Shape, Value, concrete, flatten, global_value, mistake, multiply, suggestion,
+};
+use crate::limits;
+use crate::parse::{self, Attributes, name_text};
+
+/// A quantity with what its gain and its residual need.
+pub struct Held<'a> {
+    pub name: &'a syn::Ident,
+    pub gain: Option<&'a Expr>,
+    /// Whether a field's type brings it.
+    pub is_implied: bool,
+    /// Nothing after a mistake.
+    pub built: Option<(Value<'a>, Quantity)>,
+}
+
+/// `globals` has the index of each declared quantity's name.
+pub fn build_quantities<'a>(
+    cx: &mut Context<'a>,
+    attributes: &'a Attributes,
+    states: &[State<'a>],
+    globals: &[usize],
+) -> Vec<Held<'a>> {
+    let mut held = Vec::new();
+    let mut components = 0;
+    for (quantity, &global) in attributes.quantities.iter().zip(globals) {
+        let name = &quantity.entry.name;
+        let built = attempt(cx, name, |cx| {
+            let built = build_quantity(cx, quantity, global)?;
+            components += built.1.components.len();
+            cx.budget.within(&limits::COMPONENTS, components).map(|()| built)
+        });
+        let (gain, is_implied) = (quantity.gain.as_ref(), false);
+        held.push(Held { name, gain, is_implied, built });
+    }
+    for state in states {
+        let implied = implied_constraint(cx, state, &held);
+        held.extend(implied);
+    }
+    held
+}
+
+fn build_quantity<'a>(
+    cx: &mut Context<'a>,
+    quantity: &'a parse::Quantity,
+    global: usize,
+) -> Outcome<(Value<'a>, Quantity)> {
+    let (entry, name) = (&quantity.entry, name_text(&quantity.entry.name));
+    let value = global_value(cx, global)?;
+    let outcome = fully_concrete(cx, &value).and_then(|value| Ok((flatten(cx, &value)?, value)));
+    let is_option = suggestion(&name, ["gain", "target"]).filter(|_| {
+        outcome.as_ref().map_or(true, |(nodes, _)| !nodes.iter().any(|&n| cx.graph.uses_state(n)))
+    });
+    if let (Some(advice), false) = (is_option, value.is_poisoned()) {
+        cx.errors.is_incomplete = true;
+        match name.as_str() {
+            "gain" | "target" => {
+                mistake!("`{name}` goes after the quantity that it is for, in the same attribute")
+            }
+            _ => mistake!("unknown option `{name}`{advice}"),
+        }
+    }
+    let (components, value) = cx.errors.blame(&entry.value, outcome)?;
+    if !components.iter().any(|&node| cx.graph.uses_state(node)) {
+        let kind = if quantity.is_constraint { "constraint" } else { "integral" };
+        cx.errors.report(
+            &entry.value,
+            format!("the {kind} `{name}` does not depend on the state, so feedback cannot hold it"),
+        );
+    }
+    let hold = match &quantity.target {
+        Some(target) => Hold::Target(constant_components(
+            cx,
+            target,
+            &value.shape().free(),
+            &format!("the target of `{name}`"),
+        )?),
+        None if quantity.is_constraint => Hold::Zero,
+        None => Hold::Start,
+    };
+    Ok((value, Quantity { name, components, hold }))
+}
+
+/// A value with nothing in it left open or borrowed.
+fn fully_concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Outcome<Value<'a>> {
+    Ok(match concrete(cx, value)? {
+        Value::Array(list) => {
+            Value::Array(list.iter().map(|v| fully_concrete(cx, v)).collect::<Outcome<_>>()?)
+        }
+        Value::Tuple(list) => {
+            Value::Tuple(list.iter().map(|v| fully_concrete(cx, v)).collect::<Outcome<_>>()?)
+        }
+        value => value,
+    })
+}
+
+/// |q|² − 1 for each unit quaternion in a field, or RᵀR − I for each rotation.
+fn implied_constraint<'a>(
+    cx: &mut Context<'a>,
+    state: &State<'a>,
+    declared: &[Held<'a>],
+) -> Option<Held<'a>> {
+    let (name, gain) = (&state.field.name, state.field.gain.as_ref());
+    let (arrays, element) = state.layers();
+    let (rows, columns, mut shape) = match element {
+        Shape::Matrix(Kind::UnitQuaternion, ..) => (4, 1, Shape::Number),
+        Shape::Matrix(Kind::Rotation, ..) => (3, 3, element.free()),
+        Shape::Unknown => return None,
+        _ => {
+            cx.errors.report(
+                gain?,
+                "only a `UnitQuaternion` or `Rotation3` field has a constraint of \
+                 its own to give a gain to",
+            );
+            return None;
+        }
+    };
+    if let Some(other) = declared.iter().find(|other| name_text(other.name) == name_text(name)) {
+        cx.errors.report(
+            other.name,
+            format!("the field `{name}` brings a constraint of this name; choose another"),
+        );
+    }
+    let built = attempt(cx, name, |cx| {
+        let mut components = Vec::new();
+        for block in state.components.chunks(rows * columns) {
+            let block = Matrix::new(rows, columns, block);
+            let gram = multiply(cx, &block.transpose(), &block)?;
+            let identity = Matrix::scalar(gram.rows, gram.rows, Id::ONE);
+            components.extend(gram.minus(cx.graph, &identity).entries.iter());
+        }
+        for &len in arrays.iter().rev() {
+            shape = Shape::Array(Box::new(shape.clone()), Some(len));
+        }
+        let value = Value::from_flat(&shape, &components);
+        let (name, hold) = (name_text(name), Hold::Zero);
+        Ok((value, Quantity { name, components, hold }))
+    });
+    Some(Held { name, gain, is_implied: true, built })
+}

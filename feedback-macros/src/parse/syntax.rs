@@ -1,0 +1,53 @@
+//! Small questions about expressions, types and paths.
+
+use proc_macro2::Ident;
+use syn::ext::IdentExt;
+use syn::{Expr, GenericArgument, Path, PathArguments, PathSegment, Type};
+
+/// An expression without the parentheses and the invisible groups of `macro_rules!` around it.
+pub fn peel(mut expression: &Expr) -> &Expr {
+    loop {
+        expression = match expression {
+            Expr::Group(group) => &group.expr,
+            Expr::Paren(paren) => &paren.expr,
+            _ => return expression,
+        };
+    }
+}
+
+pub fn peel_type(ty: &Type) -> &Type {
+    match ty {
+        Type::Group(group) => peel_type(&group.elem),
+        Type::Paren(paren) => peel_type(&paren.elem),
+        _ => ty,
+    }
+}
+
+pub fn type_path(ty: &Type) -> Option<&Path> {
+    match peel_type(ty) {
+        Type::Path(path) if path.qself.is_none() => Some(&path.path),
+        _ => None,
+    }
+}
+
+/// The last segment of a type that is a path.
+pub fn last_segment(ty: &Type) -> Option<&PathSegment> {
+    type_path(ty)?.segments.last()
+}
+
+pub fn path_text(path: &Path) -> String {
+    let names: Vec<String> = path.segments.iter().map(|s| s.ident.to_string()).collect();
+    names.join("::")
+}
+
+pub fn generic_arguments(segment: &PathSegment) -> Vec<&GenericArgument> {
+    match &segment.arguments {
+        PathArguments::AngleBracketed(list) => list.args.iter().collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// A name without its `r#`.
+pub fn name_text(name: &Ident) -> String {
+    name.unraw().to_string()
+}

@@ -1,6 +1,8 @@
 //! The compiler behind `#[feedback_system]`. Depend on `feedback-runtime`, which re-exports it.
 //!
-//! Data moves one way: parse → lower → graph → differentiate → emit.
+//! Data moves one way: parse → interpret → model → transform → kernels, series → emit. The stages
+//! share `graph`, which knows none of them, and three tools that know only the graph: `algebra`,
+//! `differentiate`, and `program`, which turns nodes into a machine's instructions.
 
 mod algebra;
 mod differentiate;

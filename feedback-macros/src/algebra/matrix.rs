@@ -62,11 +62,8 @@ impl Matrix {
 
     /// Other entries in the same grid.
     pub fn map(&self, entry: impl FnMut(Id) -> Id) -> Matrix {
-        Matrix {
-            kind: self.kind.free(),
-            entries: self.entries.iter().copied().map(entry).collect(),
-            ..*self
-        }
+        let entries = self.entries.iter().copied().map(entry).collect();
+        Matrix { kind: self.kind.free(), entries, ..*self }
     }
 
     pub fn zip(&self, other: &Matrix, mut entry: impl FnMut(Id, Id) -> Id) -> Matrix {

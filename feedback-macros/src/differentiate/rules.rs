@@ -58,11 +58,8 @@ fn of_power(graph: &mut Graph, w: Id, a: Id, p: f64) -> Term {
     if p < 0.0 && graph.precision() == Precision::Single {
         // In SI units aᵖ⁻¹ may underflow although p · aᵖ · da / a does not.
         let reciprocal = graph.power(a, -1.0);
-        return Term {
-            scale: scale.negated_if(reciprocal.is_negated()),
-            a: w,
-            b: reciprocal.unsigned(),
-        };
+        let scale = scale.negated_if(reciprocal.is_negated());
+        return Term { scale, a: w, b: reciprocal.unsigned() };
     }
     let mut lower = graph.power(a, p - 1.0);
     if 0.0 < p && p < 1.0 && graph.is_non_negative(a) {

@@ -40,8 +40,7 @@ impl Term {
     }
 
     pub fn negated_if(self, negate: bool) -> Term {
-        let scale = self.scale.negated_if(negate);
-        Term { scale, ..self }
+        Term { scale: self.scale.negated_if(negate), ..self }
     }
 
     pub fn value(self, graph: &mut Graph, scaling: Scaling) -> Id {

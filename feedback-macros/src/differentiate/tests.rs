@@ -75,7 +75,7 @@ fn the_branch_not_taken_leaks_no_nan() {
 fn an_external_is_in_the_way_only_if_its_derivative_is_needed() {
     let graph = &mut Graph::new(Precision::Double);
     let [x, y] = [0, 1].map(|i| graph.input(Input::State(i)));
-    let result = graph.call(7, None, &[x], 1)[0];
+    let result = graph.call(7, Id::ONE, &[x], 1)[0];
     let product = graph.mul(result, y);
     assert_eq!(gradient(graph, product, &[0]), Err(7));
     assert_eq!(gradient(graph, product, &[1]), Ok(vec![result]));

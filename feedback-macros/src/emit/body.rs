@@ -57,10 +57,8 @@ pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
                 let fields =
                     |value| (0..len).map(|i| format!("s{i}: {value},")).collect::<String>();
                 let (types, values) = (fields("__T"), fields("__t"));
-                write!(
-                    code,
-                    "struct __Live<__T> {{ {types} }} let {name} = &mut __Live {{ {values} }};"
-                )
+                code += &format!("struct __Live<__T> {{ {types} }} ");
+                write!(code, "let {name} = &mut __Live {{ {values} }};")
             }
             _ => write!(code, "let {name} = {name}.first_chunk{suffix}::<{len}>().unwrap();"),
         };
@@ -73,15 +71,10 @@ pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
 }
 
 /// The work is a function and not the closure itself, since arguments are known not to overlap.
-fn write_parts(
-    code: &mut String,
-    parts: &[(String, Accesses)],
-    all: &Accesses,
-    calls_externals: bool,
-) {
+fn write_parts(code: &mut String, parts: &[(String, Accesses)], all: &Accesses, calls_out: bool) {
     for (index, (text, own)) in parts.iter().enumerate() {
         let (mut parameters, mut arguments) = (String::from("__t: __T"), String::from("__t"));
-        if calls_externals {
+        if calls_out {
             parameters.push_str(", __user: &impl __Externals");
             arguments.push_str(", __user");
         }
@@ -161,11 +154,8 @@ impl Live {
             }
             self.taken_until[index] = self.last[id.index()];
             self.slots[id.index()] = Some(index);
-            stores.push(Store {
-                buffer: Buffer::Live,
-                index,
-                value: id.negated_if(flips[id.index()]),
-            });
+            let value = id.negated_if(flips[id.index()]);
+            stores.push(Store { buffer: Buffer::Live, index, value });
         }
         stores
     }

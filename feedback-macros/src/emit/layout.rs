@@ -2,12 +2,11 @@
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use syn::ext::IdentExt;
 
 use super::state;
 use crate::kernels::Kernels;
 use crate::model::{Hold, Model, Potential, StateField};
-use crate::parse::Outline;
+use crate::parse::{Outline, name_text};
 use crate::program::Program;
 
 pub fn items(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream {
@@ -59,8 +58,7 @@ fn operations(kernels: &Kernels) -> TokenStream {
 }
 
 fn layout(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream {
-    let (name, state) = (outline.item.ident.unraw(), state::name(outline));
-    let name = name.to_string();
+    let (name, state) = (name_text(&outline.item.ident), state::name(outline));
     let quantities = model.quantities.iter().map(|quantity| {
         let (name, len) = (&quantity.name, quantity.components.len());
         let hold = match quantity.hold {

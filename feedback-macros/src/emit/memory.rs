@@ -24,6 +24,7 @@ impl Table {
 
 /// The constants, laid out as direction | targets | gains | parameters | hoisted terms, and the
 /// values saved by the series that is being written.
+#[derive(Default)]
 pub struct Memory {
     pub first_gain: usize,
     pub first_parameter: usize,
@@ -36,17 +37,11 @@ impl Memory {
     pub const FIRST_TARGET: usize = 1;
 
     pub fn new(model: &Model) -> Memory {
-        let targets: usize = model.quantities.iter().map(|q| q.components.len()).sum();
         let parameters: usize = model.parameters.iter().map(|p| p.len).sum();
-        let first_gain = Self::FIRST_TARGET + targets;
+        let first_gain = Self::FIRST_TARGET + model.residuals.len();
         let first_parameter = first_gain + gains(&model.potential).len();
-        Memory {
-            first_gain,
-            first_parameter,
-            first_hoisted: first_parameter + parameters,
-            hoisted: Table::default(),
-            saved: Table::default(),
-        }
+        let first_hoisted = first_parameter + parameters;
+        Memory { first_gain, first_parameter, first_hoisted, ..Memory::default() }
     }
 
     /// The place of an input that is read from a buffer.
@@ -60,8 +55,7 @@ impl Memory {
             Input::Target(i) => (Buffer::Constants, Self::FIRST_TARGET + i as usize),
             Input::Parameter(i) => (Buffer::Constants, self.first_parameter + i as usize),
             Input::Hoisted(id) => {
-                let position = self.hoisted.position(id);
-                (Buffer::Constants, self.first_hoisted + position)
+                (Buffer::Constants, self.first_hoisted + self.hoisted.position(id))
             }
             Input::Saved(id) => (Buffer::Saved, self.saved.position(id)),
             Input::Noise(i) => (Buffer::Noise, i as usize),

@@ -1,6 +1,6 @@
 //! The items of `System` that compute, and the impls of `Series`.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::body::{body, is_short};
@@ -111,21 +111,15 @@ impl<'a> Methods<'a> {
                 let outputs = [stores(Buffer::Out, &series.rates), stores(Buffer::Saved, &saved)];
                 let start = Program::new(&self.model.graph, outputs.concat(), Level::Point);
                 let smoothness = if series.analytic { quote!(Analytic) } else { quote!(Mostly) };
-                let (row, sums) = (series.row(), series.sums());
-                (
-                    smoothness,
-                    [series.products, series.squares, row, sums, saved.len()],
-                    [self.body(&start), next],
-                    [&start, &series.next].map(inline),
-                )
+                let sizes =
+                    [series.products, series.squares, series.row(), series.sums(), saved.len()];
+                (smoothness, sizes, [self.body(&start), next], [&start, &series.next].map(inline))
             }
             Err(reason) => (quote!(Not(#reason)), [0; 5], Default::default(), Default::default()),
         };
         let ([products, squares, row, sums, saved], [inline_start, inline_next]) = (sizes, inlines);
-        let sources = series
-            .iter()
-            .flat_map(|series| &series.sources)
-            .map(|&place| proc_macro2::Literal::usize_unsuffixed(place));
+        let sources = series.iter().flat_map(|series| &series.sources);
+        let sources = sources.map(|&place| Literal::usize_unsuffixed(place));
         quote! {
             pub struct #name;
             #[automatically_derived]

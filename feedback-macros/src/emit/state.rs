@@ -77,16 +77,12 @@ fn offsets(fields: &[StateField]) -> impl Iterator<Item = usize> {
 }
 
 /// The two structs, and their impls in a scope of their own.
-pub fn enclose(
-    outline: &Outline,
-    state_definition: TokenStream,
-    impls: TokenStream,
-) -> TokenStream {
+pub fn enclose(outline: &Outline, definition: TokenStream, impls: TokenStream) -> TokenStream {
     let (item, runtime) = (&outline.item, &outline.runtime);
     let (real, state) = (real(outline), name(outline));
     quote! {
         #item
-        #state_definition
+        #definition
         #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
         const _: () = {
             use #runtime::__private as __rt;

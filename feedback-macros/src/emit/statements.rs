@@ -29,15 +29,8 @@ impl<'a> Statements<'a> {
         memory: &'a mut Memory,
         slots: &'a [Option<usize>],
     ) -> Self {
-        Statements {
-            program,
-            flips,
-            memory,
-            slots,
-            known: Map::default(),
-            accesses: Accesses::new(),
-            text: String::new(),
-        }
+        let (known, accesses, text) = Default::default();
+        Statements { program, flips, memory, slots, known, accesses, text }
     }
 
     /// Stores come last, so that none stands between two loads, unless they `are_early`: a part

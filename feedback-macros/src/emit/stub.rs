@@ -3,8 +3,7 @@
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
-use super::state;
-use super::state::{enclose, real};
+use super::state::{self, enclose, real};
 use crate::parse::Outline;
 
 /// The struct, its state type and impls that are never run.

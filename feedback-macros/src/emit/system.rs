@@ -5,8 +5,7 @@ use quote::{ToTokens, format_ident, quote};
 
 use super::layout;
 use super::methods::Methods;
-use super::state;
-use super::state::enclose;
+use super::state::{self, enclose};
 use crate::kernels::Kernels;
 use crate::model::Model;
 use crate::parse::Outline;

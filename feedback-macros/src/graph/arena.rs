@@ -7,6 +7,10 @@ use super::node::{Bits, Call, Id, Input, Level, Node, Precision};
 /// The cycles of a sum, a product, or both fused.
 pub const ADD_LATENCY: u32 = 3;
 
+/// The cycles of a division, and of a call of the mathematical library or of the user's code.
+const DIVISION_LATENCY: u32 = 14;
+const CALL_LATENCY: u32 = 60;
+
 // The bits of `Entry::uses`.
 const STATE: u8 = 1;
 const TIME: u8 = 2;
@@ -34,14 +38,8 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(precision: Precision) -> Graph {
-        let mut graph = Graph {
-            precision,
-            entries: Vec::new(),
-            ids: Map::default(),
-            calls: Vec::new(),
-            call_indices: Map::default(),
-            quotients: Map::default(),
-        };
+        let (entries, ids, calls, call_indices, quotients) = Default::default();
+        let mut graph = Graph { precision, entries, ids, calls, call_indices, quotients };
         graph.constant(0.0);
         graph.constant(1.0);
         graph
@@ -106,10 +104,7 @@ impl Graph {
 
     /// The value, rounded to the graph's precision.
     pub fn constant(&mut self, value: f64) -> Id {
-        let value = match self.precision {
-            Precision::Single => f64::from(value as f32),
-            Precision::Double => value,
-        };
+        let value = self.precision.pick(value as f32, value);
         let id = self.intern(Node::Constant(Bits::of(value.abs())));
         id.negated_if(value < 0.0)
     }
@@ -118,24 +113,15 @@ impl Graph {
         self.intern(Node::Input(input))
     }
 
-    /// The results of an external, which is called only where `guard` is not zero and gives zeros
-    /// elsewhere.
-    pub fn call(
-        &mut self,
-        external: usize,
-        guard: Option<Id>,
-        arguments: &[Id],
-        results: usize,
-    ) -> Vec<Id> {
-        if guard == Some(Id::ZERO) {
-            return vec![Id::ZERO; results];
+    /// The `len` results of an external, which is called only where `guard` is not zero and gives
+    /// zeros elsewhere.
+    pub fn call(&mut self, external: usize, guard: Id, arguments: &[Id], len: usize) -> Vec<Id> {
+        if guard == Id::ZERO {
+            return vec![Id::ZERO; len];
         }
-        let call = self.intern_call(Call {
-            external,
-            guard: guard.filter(|&guard| self.as_constant(guard).is_none()),
-            arguments: arguments.to_vec(),
-        });
-        (0..results as u32).map(|index| self.intern(Node::Output(call, index))).collect()
+        let guard = self.as_constant(guard).is_none().then_some(guard);
+        let call = self.intern_call(Call { external, guard, arguments: arguments.to_vec() });
+        (0..len as u32).map(|index| self.intern(Node::Output(call, index))).collect()
     }
 
     /// Visits the operands of a node.
@@ -243,14 +229,14 @@ fn latency(node: Node) -> u32 {
         Node::Power(_, exponent) => match exponent.get() {
             2.0 => ADD_LATENCY,
             p if p.fract() != 0.0 => 24,
-            p if p < 0.0 => 14,
+            p if p < 0.0 => DIVISION_LATENCY,
             _ => 2 * ADD_LATENCY,
         },
         Node::Unary(Unary::Root, _) => 20,
-        Node::Binary(Binary::Quotient, ..) => 14,
+        Node::Binary(Binary::Quotient, ..) => DIVISION_LATENCY,
         Node::Unary(Unary::Abs | Unary::Finite, _)
         | Node::Binary(Binary::Larger | Binary::Smaller | Binary::Min | Binary::Max, ..)
         | Node::Binary(Binary::Less | Binary::LessEqual | Binary::Equal, ..) => 2,
-        Node::Unary(..) | Node::Binary(..) | Node::Call(_) => 60,
+        Node::Unary(..) | Node::Binary(..) | Node::Call(_) => CALL_LATENCY,
     }
 }

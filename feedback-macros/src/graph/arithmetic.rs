@@ -99,7 +99,7 @@ impl Graph {
         product
     }
 
-    /// `a` with a true division if it is a quotient, for a function that jumps: 49 · (1/49) is below 1.
+    /// `a` with a true division if it is a quotient, for a function that jumps: 49 · (1/49) < 1.
     pub fn correctly_rounded(&mut self, a: Id) -> Id {
         let Some(&(numerator, denominator)) = self.quotients.get(&a.unsigned()) else {
             return a;
@@ -205,12 +205,8 @@ impl Graph {
 
     fn choice(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
         let negate = then.is_negated() || (then == Id::ZERO && otherwise.is_negated());
-        self.intern(Node::Select(
-            condition.unsigned(),
-            then.negated_if(negate),
-            otherwise.negated_if(negate),
-        ))
-        .negated_if(negate)
+        let [then, otherwise] = [then, otherwise].map(|id| id.negated_if(negate));
+        self.intern(Node::Select(condition.unsigned(), then, otherwise)).negated_if(negate)
     }
 
     /// The sum of terms whose order is free, arranged so that it is ready early. Terms join in

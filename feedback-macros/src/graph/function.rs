@@ -38,32 +38,11 @@ macro_rules! unary {
 }
 
 unary! {
-    Sin => sin,
-    Cos => cos,
-    Exp => exp,
-    Ln => ln,
-    Abs => abs,
-    Tan => tan,
-    Asin => asin,
-    Acos => acos,
-    Atan => atan,
-    Sinh => sinh,
-    Cosh => cosh,
-    Tanh => tanh,
-    Asinh => asinh,
-    Acosh => acosh,
-    Atanh => atanh,
-    Exp2 => exp2,
-    ExpM1 => exp_m1,
-    Log2 => log2,
-    Log10 => log10,
-    Ln1p => ln_1p,
-    Cbrt => cbrt,
-    Floor => floor,
-    Ceil => ceil,
-    Round => round,
-    Trunc => trunc,
-    Signum => signum,
+    Sin => sin, Cos => cos, Exp => exp, Ln => ln, Abs => abs,
+    Tan => tan, Asin => asin, Acos => acos, Atan => atan,
+    Sinh => sinh, Cosh => cosh, Tanh => tanh, Asinh => asinh, Acosh => acosh, Atanh => atanh,
+    Exp2 => exp2, ExpM1 => exp_m1, Log2 => log2, Log10 => log10, Ln1p => ln_1p, Cbrt => cbrt,
+    Floor => floor, Ceil => ceil, Round => round, Trunc => trunc, Signum => signum,
 }
 
 /// Named like the variants of the runtime's `Function2`, where it has one.

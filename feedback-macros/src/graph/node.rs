@@ -87,11 +87,8 @@ pub struct Call {
 
 impl Call {
     pub fn with_operands(&self, operand: impl Fn(Id) -> Id) -> Call {
-        Call {
-            external: self.external,
-            guard: self.guard.map(&operand),
-            arguments: self.arguments.iter().map(|&id| operand(id)).collect(),
-        }
+        let arguments = self.arguments.iter().map(|&id| operand(id)).collect();
+        Call { external: self.external, guard: self.guard.map(operand), arguments }
     }
 }
 

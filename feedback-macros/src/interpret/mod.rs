@@ -15,7 +15,7 @@ pub use evaluate::{context, evaluate, evaluate_as, evaluate_entry, global_value,
 pub use library::needs_derivative;
 pub use operations::{concrete, convert, flatten, multiply};
 pub use values::{
-    Outcome, Shape, Stop, Value, arguments_ident, generated, suggestion, system_ident,
+    Evaluated, Outcome, Shape, Stop, Value, arguments_ident, generated, suggestion, system_ident,
 };
 
 pub(crate) use values::mistake;

@@ -8,8 +8,7 @@ use crate::differentiate::{Derivative, Scaling, Term, value_at};
 use crate::graph::{Graph, Id, Input, Level};
 use crate::model::Model;
 use crate::program::{Buffer, Program, stores};
-use crate::series;
-use crate::series::Series;
+use crate::series::{self, Series};
 
 pub struct Kernels {
     pub dynamics: Program,
@@ -43,7 +42,7 @@ impl Kernels {
         let quantities = Program::of(&model.graph, &values);
         check_size([&dynamics, &quantities])?;
 
-        let mut jacobians = Jacobians::new(&mut model.graph, &values, model.dynamics.len())?;
+        let mut jacobians = Jacobians::new(&mut model.graph, &values, model.dynamics.len() as u32)?;
         let (jacobian, pattern) = jacobians.kernel(&mut model.graph, &values);
         check_size([&dynamics, &quantities, &jacobian])?;
         let correction = correction::kernel(model, &jacobians);

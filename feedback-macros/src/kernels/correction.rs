@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::jacobian::Jacobians;
 use crate::differentiate::{Scaling, Sparse};
 use crate::graph::{Binary, Graph, Id, Input, Map, Precision, Unary};
-use crate::model::{Model, Residual};
+use crate::model::Model;
 use crate::program::Program;
 
 /// Beyond this many instructions the runtime's loops serve about as well, and compile at once.
@@ -34,10 +34,9 @@ pub fn kernel(model: &mut Model, jacobians: &Jacobians) -> Option<Program> {
         return None;
     }
     let metric = Metric::new(model);
-    let graph = &mut model.graph;
     let mut programs = Vec::new();
     for jacobian in &jacobians.candidates {
-        let equations = equations(graph, &model.residuals, jacobian, metric.blocks.len());
+        let (equations, graph) = (equations(model, jacobian), &mut model.graph);
         let displacements = match graph.precision() {
             Precision::Single => vec![equilibrated(graph, equations, &metric)],
             Precision::Double => [true, false]
@@ -70,12 +69,8 @@ impl Metric {
     }
 }
 
-fn equations(
-    graph: &mut Graph,
-    rows: &[Residual],
-    jacobian: &[Sparse],
-    len: usize,
-) -> Vec<Equation> {
+fn equations(model: &mut Model, jacobian: &[Sparse]) -> Vec<Equation> {
+    let (graph, rows, len) = (&mut model.graph, &model.residuals, model.dynamics.len());
     let mut equations: Vec<Equation> = Vec::new();
     let mut positions = Map::default();
     for (index, (row, gradient)) in rows.iter().zip(jacobian).enumerate() {
@@ -86,8 +81,7 @@ fn equations(
         if entries.is_empty() {
             continue;
         }
-        let position = positions.entry(row.exact.unsigned());
-        let position = *position.or_insert(equations.len());
+        let position = *positions.entry(row.exact.unsigned()).or_insert(equations.len());
         if let Some(equation) = equations.get_mut(position) {
             equation.copies += 1.0;
             continue;

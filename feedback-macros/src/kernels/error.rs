@@ -28,8 +28,9 @@ impl KernelError {
             }
             KernelError::Size => {
                 let message = format!(
-                    "this system and its derivatives take more than {INSTRUCTION_LIMIT} operations, \
-                 which would take minutes to compile; implement `Equations` for it instead"
+                    "this system and its derivatives take more than {INSTRUCTION_LIMIT} \
+                     operations, which would take minutes to compile; implement `Equations` for \
+                     it instead"
                 );
                 syn::Error::new(name.span(), message)
             }

@@ -23,13 +23,10 @@ pub struct DeclaredField {
 }
 
 impl DeclaredField {
-    pub fn new(
-        model: &mut Model,
-        jacobians: &mut Jacobians,
-    ) -> Result<Option<DeclaredField>, KernelError> {
+    pub fn new(model: &mut Model, jacobians: &mut Jacobians) -> Result<Option<Self>, KernelError> {
+        let exact = potential(model, |row| row.exact)?;
+        let early = potential(model, |row| row.early)?;
         let (graph, rows) = (&mut model.graph, &model.residuals);
-        let exact = potential(graph, &model.potential, rows, |row| row.exact)?;
-        let early = potential(graph, &model.potential, rows, |row| row.early)?;
         let (Some((lyapunov, slopes)), Some((_, early_slopes))) = (exact, early) else {
             return Ok(None);
         };
@@ -65,38 +62,31 @@ impl DeclaredField {
             }
             fields.sort_by_cached_key(|field| Program::of(graph, field).cost());
         }
-        Ok(Some(DeclaredField {
-            lyapunov,
-            gradient,
-            pull,
-            field: fields.swap_remove(0),
-            smallest_field,
-        }))
+        let field = fields.swap_remove(0);
+        Ok(Some(DeclaredField { lyapunov, gradient, pull, field, smallest_field }))
     }
 }
 
 /// V and its derivative by each residual.
 fn potential(
-    graph: &mut Graph,
-    potential: &Potential,
-    rows: &[Residual],
+    model: &mut Model,
     residual: fn(&Residual) -> Id,
 ) -> Result<Option<(Id, Vec<Term>)>, KernelError> {
-    let slopes: Vec<Term> = match potential {
+    let (graph, rows) = (&mut model.graph, &model.residuals);
+    let slopes: Vec<Term> = match &model.potential {
         Potential::Undeclared => return Ok(None),
         Potential::Custom(function) => return custom(graph, *function, rows, residual).map(Some),
         Potential::Gains(gains) => {
             rows.iter().map(|row| Term::scaled(graph, gains[row.quantity], residual(row))).collect()
         }
-        Potential::Matrix(gains) => gains
-            .chunks(rows.len().max(1))
-            .map(|column| {
-                let term =
-                    |(&gain, row): (&Id, &Residual)| Term::scaled(graph, gain, residual(row));
+        Potential::Matrix(gains) => {
+            let slope = |column: &[Id]| {
+                let term = |(&k, row): (&Id, &Residual)| Term::scaled(graph, k, residual(row));
                 let terms: Vec<Term> = column.iter().zip(rows).map(term).collect();
                 Term::sum(graph, &terms, Scaling::Shared)
-            })
-            .collect(),
+            };
+            gains.chunks(rows.len().max(1)).map(slope).collect()
+        }
     };
     let pairs: Vec<_> = (slopes.iter().zip(rows))
         .map(|(slope, row)| (slope.value(graph, Scaling::Shared), residual(row)))

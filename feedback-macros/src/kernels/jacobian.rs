@@ -20,12 +20,7 @@ pub struct Jacobians {
 }
 
 impl Jacobians {
-    pub fn new(
-        graph: &mut Graph,
-        values: &[Id],
-        dimension: usize,
-    ) -> Result<Jacobians, KernelError> {
-        let dimension = dimension as u32;
+    pub fn new(graph: &mut Graph, values: &[Id], dimension: u32) -> Result<Self, KernelError> {
         let mut derivative = Derivative::new(graph, values, |input| match input {
             Input::State(component) => Some(component),
             Input::Time => Some(dimension),
@@ -76,9 +71,7 @@ impl Jacobians {
             ];
             (Program::new(graph, stores.concat(), Level::Point), pattern)
         };
-        let kernels = self.candidates.iter().map(kernel);
-        kernels
-            .min_by_key(|(program, _)| program.steps.len())
-            .expect("there is always the transposed candidate")
+        let shortest = self.candidates.iter().map(kernel).min_by_key(|kernel| kernel.0.steps.len());
+        shortest.expect("there is always the transposed candidate")
     }
 }

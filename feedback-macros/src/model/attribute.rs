@@ -19,16 +19,12 @@ pub fn attempt<'a, T>(
         return None;
     }
     cx.errors.assumed = None;
-    let errors = cx.errors.list.len();
+
     let outcome = work(cx).and_then(|result| cx.spend(0).map(|()| result));
     let outcome = cx.errors.blame(tokens, outcome);
     if let Some(refusal) = &cx.budget.exceeded {
         cx.errors.list.push(Error::new_spanned(tokens, refusal));
-    } else if outcome.is_err()
-        && errors == 0
-        && cx.errors.list.is_empty()
-        && !cx.errors.is_incomplete
-    {
+    } else if outcome.is_err() && cx.errors.list.is_empty() && !cx.errors.is_incomplete {
         cx.errors.report(tokens, "the macro cannot give this a value");
     }
     outcome.ok()
@@ -65,9 +61,8 @@ pub fn constant_components<'a>(
     let components = components_of(cx, expression, shape, role, |_| Ok(()))?;
     let varies = |&node: &Id| cx.graph.uses_state(node) || cx.graph.uses_time(node);
     if components.iter().any(varies) {
-        return cx
-            .errors
-            .fail(expression, format!("{role} may use parameters, but not the state or the time"));
+        let message = format!("{role} may use parameters, but not the state or the time");
+        return cx.errors.fail(expression, message);
     }
     Ok(components)
 }

@@ -6,9 +6,8 @@ use syn::spanned::Spanned;
 
 use super::attribute::{attempt, components_of};
 use super::definition::{Model, Potential};
+use super::feedback::{build_metric, build_potential};
 use super::fields::{State, by_field, declare_fields, learn_types};
-use super::metric::build_metric;
-use super::potential::build_potential;
 use super::quantities::build_quantities;
 use crate::algebra::Kind;
 use crate::graph::{Graph, Id, Input};
@@ -24,7 +23,7 @@ pub fn build(declaration: &Declaration, errors: &mut Vec<Error>) -> Option<(Mode
     let mut graph = Graph::new(outline.precision);
     let cx = &mut context(outline, &mut graph);
     cx.errors.is_incomplete = attributes.is_incomplete || fields.iter().any(|f| f.is_broken);
-    let checks = learn_types(cx, declaration);
+    let checks = learn_types(cx, fields);
     let states = declare_fields(cx, declaration);
     let defines = declare_defines(cx, declaration);
     cx.names.add_global("t".into(), Meaning::Known(cx.graph.input(Input::Time).into()));
@@ -32,13 +31,10 @@ pub fn build(declaration: &Declaration, errors: &mut Vec<Error>) -> Option<(Mode
     for (entry, global) in attributes.defines.iter().zip(defines) {
         attempt(cx, &entry.name, |cx| global_value(cx, global));
     }
-    let dynamics = build_dynamics(cx, declaration, &states);
+    let dynamics = build_rates(cx, declaration, &states);
     let held = build_quantities(cx, attributes, &states, &globals);
     let potential = build_potential(cx, attributes, &held).unwrap_or(Potential::Undeclared);
-    let has_potential = attributes.gain_matrix.is_some()
-        || attributes.lyapunov.is_some()
-        || held.iter().any(|held| held.gain.is_some());
-    let metric = build_metric(cx, declaration, &states, has_potential);
+    let metric = build_metric(cx, declaration, &states, &held);
     errors.append(&mut cx.errors.list);
     if !errors.is_empty() {
         return None;
@@ -81,10 +77,10 @@ fn name_entries<'a>(cx: &mut Context<'a>, entries: impl Iterator<Item = &'a Entr
     entries.map(add).collect()
 }
 
-fn build_dynamics<'a>(
+fn build_rates<'a>(
     cx: &mut Context<'a>,
     declaration: &'a Declaration,
-    states: &[State<'a>],
+    states: &[State],
 ) -> Vec<Id> {
     let (entries, all_found) =
         by_field(cx, declaration, &declaration.attributes.dynamics, states, "rate");
@@ -93,25 +89,18 @@ fn build_dynamics<'a>(
         let name = &state.field.name;
         let Some(entry) = entry else {
             if all_found && !cx.errors.is_incomplete {
-                cx.errors.report(
-                    name,
-                    format!("the state `{name}` has no dynamics; add `#[dynamics({name} = ..)]`"),
-                );
+                let advice = format!("add `#[dynamics({name} = ..)]`");
+                cx.errors.report(name, format!("the state `{name}` has no dynamics; {advice}"));
             }
             continue;
         };
         if let Some(stated) = &entry.stated {
             cx.errors.list.push(Error::new(stated.span(), "a rate takes its type from its field"));
         }
+        let role = format!("the rate of `{name}`");
         let rate = attempt(cx, &entry.name, |cx| match state.shape {
             Shape::Unknown => evaluate_entry(cx, entry).map(|_| Vec::new()),
-            _ => components_of(
-                cx,
-                &entry.value,
-                &state.shape.free(),
-                &format!("the rate of `{name}`"),
-                is_rate,
-            ),
+            _ => components_of(cx, &entry.value, &state.shape.free(), &role, is_rate),
         });
         rates.extend(rate.unwrap_or_default());
     }

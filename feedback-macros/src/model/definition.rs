@@ -25,9 +25,12 @@ pub struct Model {
     /// One for each component of the quantities, once the transforms have run.
     pub residuals: Vec<Residual>,
     pub potential: Potential,
-    /// The non-zero entries (row, column, value) of A in X − A∇V; `None` is the identity.
-    pub metric: Option<Vec<(usize, usize, Id)>>,
+    /// The A of X − A∇V; `None` is the identity.
+    pub metric: Option<Entries>,
 }
+
+/// The row, the column and the value of each entry of a matrix that is not zero.
+pub type Entries = Vec<(usize, usize, Id)>;
 
 pub struct StateField {
     pub name: Ident,

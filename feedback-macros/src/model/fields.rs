@@ -1,15 +1,17 @@
 //! Reads the struct's fields: the shape of the state, and the types for the compiler to check.
 
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote_spanned};
 
 use super::attribute::attempt;
 use super::definition::{Element, StateField};
 use crate::algebra::Kind;
 use crate::graph::{Id, Input};
-use crate::interpret::{Context, Meaning, Outcome, Shape, Stop, Value, generated, suggestion};
+use crate::interpret::{
+    Context, Meaning, Outcome, Shape, Stop, Value, generated, mistake, suggestion,
+};
 use crate::limits;
-use crate::parse::{Declaration, Entry, Field, name_text};
+use crate::parse::{Declaration, Entry, Field, mentions, name_text};
 
 /// A `#[state]` field.
 pub struct State<'a> {
@@ -37,25 +39,21 @@ impl State<'_> {
             Shape::Matrix(_, Some(rows), Some(columns)) => Element::Matrix { rows, columns },
             _ => Element::Scalar,
         };
-        let name = self.field.name.clone();
-        StateField { name, arrays, element }
+        StateField { name: self.field.name.clone(), arrays, element }
     }
 }
 
 /// A parameter is checked where it is used. State fields and stated shapes are checked here.
-pub fn learn_types(cx: &mut Context, declaration: &Declaration) -> TokenStream {
-    let (fields, generics) = (&declaration.fields, &declaration.outline.item.generics);
-    let mut checks = TokenStream::new();
-    for field in fields.iter().filter(|field| field.stated.is_some()) {
-        if !is_generic(generics, &field.actual) {
-            let stated = cx.types.shape(field.written());
-            cx.types.learn(&field.actual, &stated);
-        }
+pub fn learn_types(cx: &mut Context, fields: &[Field]) -> TokenStream {
+    let (fields, mut checks) =
+        (fields.iter().filter(|field| !field.is_generic), TokenStream::new());
+    for field in fields.clone().filter(|field| field.stated.is_some()) {
+        let stated = cx.types.shape(field.written());
+        cx.types.learn(&field.actual, &stated);
     }
     for field in fields {
         let (actual, at) = (&field.actual, field.name.span());
         let stated = match &field.stated {
-            _ if is_generic(generics, actual) => continue,
             Some(stated) => stated.to_token_stream(),
             None if field.is_state => cx.quoter.type_of(&cx.types.shape(actual), at),
             None => continue,
@@ -71,72 +69,58 @@ pub fn learn_types(cx: &mut Context, declaration: &Declaration) -> TokenStream {
 }
 
 pub fn declare_fields<'a>(cx: &mut Context<'a>, declaration: &'a Declaration) -> Vec<State<'a>> {
-    let (item, mut states, mut start) = (&declaration.outline.item, Vec::new(), 0);
+    let (name, mut states, mut start) = (&declaration.outline.item.ident, Vec::new(), 0);
     for field in &declaration.fields {
         let mut meaning = Meaning::Parameter(field);
         if field.is_state {
-            let read = |cx: &mut Context| state_field(cx, field, &item.generics, start);
-            let state = attempt(cx, field.written(), read);
-            let (shape, components) = state.unwrap_or((Shape::Unknown, Vec::new()));
-            meaning = Meaning::Known(Value::from_flat(&shape, &components));
-            start += components.len();
-            states.push(State { field, shape, components });
+            let state = attempt(cx, field.written(), |cx| state_field(cx, field, start));
+            let state = state.unwrap_or(State { field, shape: Shape::Unknown, components: vec![] });
+            meaning = Meaning::Known(Value::from_flat(&state.shape, &state.components));
+            start += state.components.len();
+            states.push(state);
         }
         cx.names.add_global(name_text(&field.name), meaning);
     }
-    let name = &item.ident;
+
     if states.is_empty() {
-        cx.errors.report(
-            name,
-            format!("`{name}` has no state; mark the fields that evolve with `#[state]`"),
-        );
+        let message = format!("`{name}` has no state; mark the fields that evolve with `#[state]`");
+        cx.errors.report(name, message);
     }
     states
 }
 
-fn state_field(
-    cx: &mut Context,
-    field: &Field,
-    generics: &syn::Generics,
-    start: usize,
-) -> Outcome<(Shape, Vec<Id>)> {
+fn state_field<'a>(cx: &mut Context, field: &'a Field, start: usize) -> Outcome<State<'a>> {
     let (shape, float) = (cx.types.shape(field.written()), cx.types.float);
     let other = if float == "f32" { "f64" } else { "f32" };
-    let message = match shape.flat_len() {
-        _ if is_generic(generics, &field.actual) => {
-            "the type of a `#[state]` field cannot be generic; for a size that \
-             varies, implement the run-time trait `Equations`"
-                .into()
-        }
-        Some(0) => "this `#[state]` field holds no numbers".into(),
+    let names = |wanted: &[&str]| {
+        mentions(field.written().to_token_stream(), &|name| wanted.iter().any(|w| name == w))
+    };
+    match shape.flat_len() {
+        _ if field.is_generic => mistake!(
+            "the type of a `#[state]` field cannot be generic; for a size that varies, \
+             implement the run-time trait `Equations`"
+        ),
+        Some(0) => mistake!("this `#[state]` field holds no numbers"),
         Some(len) => {
             cx.budget.within(&limits::STATE, start.saturating_add(len))?;
             let input = |k| cx.graph.input(Input::State(k as u32));
-            return Ok((shape, (start..start + len).map(input).collect()));
+            Ok(State { field, shape, components: (start..start + len).map(input).collect() })
         }
-        None if field.is_broken => return Err(Stop::Reported),
-        None if mentions(field.written().to_token_stream(), &|name| name == other) => {
-            format!(
-                "all `#[state]` fields have one precision, and an earlier one has \
-                 `{float}`"
-            )
+        None if field.is_broken => Err(Stop::Reported),
+        None if names(&[other]) => {
+            mistake!("all `#[state]` fields have one precision, and an earlier one has `{float}`")
         }
-        None if mentions(field.written().to_token_stream(), &|name| {
-            ["Vec", "DVector", "DMatrix", "Dyn"].iter().any(|sized| name == sized)
-        }) =>
-        {
-            "the macro needs a fixed size, such as an array's; for a size that \
-                 is known only at run time, implement the trait `Equations`"
-                .into()
-        }
-        None => format!(
+        None if names(&["Vec", "DVector", "DMatrix", "Dyn"]) => mistake!(
+            "the macro needs a fixed size, such as an array's; for a size that is known only at \
+             run time, implement the trait `Equations`"
+        ),
+        None => mistake!(
             "a `#[state]` field is `{float}`, a fixed-size vector or matrix, a `Quaternion`, \
              `UnitQuaternion` or `Rotation3`, or an array of those; if an alias or a named \
              length hides that, spell it out above the field, as in \
              `#[shape([Vector3<{float}>; 6])]`"
         ),
-    };
-    Err(Stop::Mistake(message))
+    }
 }
 
 /// For each state field its entry, and whether every entry has found its field.
@@ -144,7 +128,7 @@ pub fn by_field<'a>(
     cx: &mut Context<'a>,
     declaration: &Declaration,
     entries: &'a [Entry],
-    states: &[State<'a>],
+    states: &[State],
     what: &str,
 ) -> (Vec<Option<&'a Entry>>, bool) {
     let names: Vec<String> = states.iter().map(|state| name_text(&state.field.name)).collect();
@@ -171,21 +155,4 @@ pub fn by_field<'a>(
         }
     }
     (found, all_found)
-}
-
-fn is_generic(generics: &syn::Generics, ty: &syn::Type) -> bool {
-    mentions(ty.to_token_stream(), &|name| {
-        name == "Self"
-            || generics.type_params().any(|parameter| parameter.ident == *name)
-            || generics.const_params().any(|parameter| parameter.ident == *name)
-            || generics.lifetimes().any(|parameter| parameter.lifetime.ident == *name)
-    })
-}
-
-fn mentions(tokens: TokenStream, is_wanted: &dyn Fn(&Ident) -> bool) -> bool {
-    tokens.into_iter().any(|token| match token {
-        TokenTree::Ident(name) => is_wanted(&name),
-        TokenTree::Group(group) => mentions(group.stream(), is_wanted),
-        _ => false,
-    })
 }

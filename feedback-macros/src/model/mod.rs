@@ -3,9 +3,8 @@
 mod attribute;
 mod build;
 mod definition;
+mod feedback;
 mod fields;
-mod metric;
-mod potential;
 mod quantities;
 
 pub use build::build;

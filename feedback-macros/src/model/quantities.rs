@@ -8,7 +8,8 @@ use super::fields::State;
 use crate::algebra::{Kind, Matrix};
 use crate::graph::Id;
 use crate::interpret::{
-    Context, Outcome, Shape, Value, concrete, flatten, global_value, mistake, multiply, suggestion,
+    Context, Evaluated, Outcome, Shape, Value, concrete, flatten, global_value, mistake, multiply,
+    suggestion,
 };
 use crate::limits;
 use crate::parse::{self, Attributes, name_text};
@@ -39,12 +40,10 @@ pub fn build_quantities<'a>(
             components += built.1.components.len();
             cx.budget.within(&limits::COMPONENTS, components).map(|()| built)
         });
-        let (gain, is_implied) = (quantity.gain.as_ref(), false);
-        held.push(Held { name, gain, is_implied, built });
+        held.push(Held { name, gain: quantity.gain.as_ref(), is_implied: false, built });
     }
     for state in states {
-        let implied = implied_constraint(cx, state, &held);
-        held.extend(implied);
+        held.extend(implied_constraint(cx, state, &held));
     }
     held
 }
@@ -72,18 +71,15 @@ fn build_quantity<'a>(
     let (components, value) = cx.errors.blame(&entry.value, outcome)?;
     if !components.iter().any(|&node| cx.graph.uses_state(node)) {
         let kind = if quantity.is_constraint { "constraint" } else { "integral" };
-        cx.errors.report(
-            &entry.value,
-            format!("the {kind} `{name}` does not depend on the state, so feedback cannot hold it"),
-        );
+        let message =
+            format!("the {kind} `{name}` does not depend on the state, so feedback cannot hold it");
+        cx.errors.report(&entry.value, message);
     }
+    let role = format!("the target of `{name}`");
     let hold = match &quantity.target {
-        Some(target) => Hold::Target(constant_components(
-            cx,
-            target,
-            &value.shape().free(),
-            &format!("the target of `{name}`"),
-        )?),
+        Some(target) => {
+            Hold::Target(constant_components(cx, target, &value.shape().free(), &role)?)
+        }
         None if quantity.is_constraint => Hold::Zero,
         None => Hold::Start,
     };
@@ -91,7 +87,7 @@ fn build_quantity<'a>(
 }
 
 /// A value with nothing in it left open or borrowed.
-fn fully_concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Outcome<Value<'a>> {
+fn fully_concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Evaluated<'a> {
     Ok(match concrete(cx, value)? {
         Value::Array(list) => {
             Value::Array(list.iter().map(|v| fully_concrete(cx, v)).collect::<Outcome<_>>()?)
@@ -104,11 +100,7 @@ fn fully_concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Outcome<Value<
 }
 
 /// |q|² − 1 for each unit quaternion in a field, or RᵀR − I for each rotation.
-fn implied_constraint<'a>(
-    cx: &mut Context<'a>,
-    state: &State<'a>,
-    declared: &[Held<'a>],
-) -> Option<Held<'a>> {
+fn implied_constraint<'a>(cx: &mut Context, state: &State<'a>, held: &[Held]) -> Option<Held<'a>> {
     let (name, gain) = (&state.field.name, state.field.gain.as_ref());
     let (arrays, element) = state.layers();
     let (rows, columns, mut shape) = match element {
@@ -116,19 +108,16 @@ fn implied_constraint<'a>(
         Shape::Matrix(Kind::Rotation, ..) => (3, 3, element.free()),
         Shape::Unknown => return None,
         _ => {
-            cx.errors.report(
-                gain?,
-                "only a `UnitQuaternion` or `Rotation3` field has a constraint of \
-                 its own to give a gain to",
-            );
+            let message = "only a `UnitQuaternion` or `Rotation3` field has a constraint of its \
+                           own to give a gain to";
+            cx.errors.report(gain?, message);
             return None;
         }
     };
-    if let Some(other) = declared.iter().find(|other| name_text(other.name) == name_text(name)) {
-        cx.errors.report(
-            other.name,
-            format!("the field `{name}` brings a constraint of this name; choose another"),
-        );
+    if let Some(other) = held.iter().find(|other| name_text(other.name) == name_text(name)) {
+        let message =
+            format!("the field `{name}` brings a constraint of this name; choose another");
+        cx.errors.report(other.name, message);
     }
     let built = attempt(cx, name, |cx| {
         let mut components = Vec::new();
@@ -142,8 +131,7 @@ fn implied_constraint<'a>(
             shape = Shape::Array(Box::new(shape.clone()), Some(len));
         }
         let value = Value::from_flat(&shape, &components);
-        let (name, hold) = (name_text(name), Hold::Zero);
-        Ok((value, Quantity { name, components, hold }))
+        Ok((value, Quantity { name: name_text(name), components, hold: Hold::Zero }))
     });
     Some(Held { name, gain, is_implied: true, built })
 }

@@ -1,12 +1,13 @@
 //! Reads the macro's attributes off a struct and its fields.
 
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
-use syn::{Attribute, Error, Expr, Fields, ItemStruct, Meta, Token, Type};
+use syn::{Attribute, Error, Expr, Fields, Generics, ItemStruct, Meta, Token, Type};
 
-use super::entries::Entry;
-use super::{entries, tokens};
+use super::entries::{self, Entry};
+use super::syntax::is_generic;
+use super::tokens::prepare;
 use crate::graph::Precision;
 
 const ATTRIBUTES: [&str; 7] =
@@ -36,6 +37,8 @@ pub struct Field {
     /// The type given in `#[shape(..)]`.
     pub stated: Option<Type>,
     pub is_state: bool,
+    /// Whether its type depends on the struct's generic parameters.
+    pub is_generic: bool,
     /// The gain given in `#[state(gain = ..)]`.
     pub gain: Option<Expr>,
     /// Whether one of its attributes could not be read.
@@ -76,18 +79,16 @@ pub fn declaration(
     let mut item = match syn::parse2::<ItemStruct>(item.clone()) {
         Ok(item) if matches!(item.fields, Fields::Named(_)) => item,
         _ => {
-            errors.push(Error::new(
-                proc_macro2::Span::call_site(),
-                "`#[feedback_system]` goes on a struct with named fields",
-            ));
+            let message = "`#[feedback_system]` goes on a struct with named fields";
+            errors.push(Error::new(Span::call_site(), message));
             return Err(without_attributes(item));
         }
     };
 
     let mut attributes = Attributes::default();
     item.attrs.retain(|attribute| !attributes.read(attribute, errors));
-    let fields: Vec<Field> =
-        (item.fields.iter_mut()).filter_map(|field| Field::read(field, errors)).collect();
+    let read = |field| Field::read(field, &item.generics, errors);
+    let fields: Vec<Field> = item.fields.iter_mut().filter_map(read).collect();
     let state_fields: Vec<usize> = (0..fields.len()).filter(|&i| fields[i].is_state).collect();
     let precision = (state_fields.iter().map(|&i| &fields[i]))
         .find_map(|field| precision(field.written().to_token_stream()))
@@ -153,15 +154,13 @@ impl Attributes {
         };
         let known = errors.len();
         if ATTRIBUTES.contains(&name.as_str()) {
-            if let Err(error) = self.read_arguments(&name, attribute, errors) {
-                errors.push(error);
-            }
+            let outcome = self.read_arguments(&name, attribute, errors);
+            errors.extend(outcome.err());
         } else if let Some(meant) = misspelt(&name) {
             let message = format!("unknown attribute `{name}`; did you mean `{meant}`?");
             errors.push(Error::new_spanned(attribute.path(), message));
         } else if name == "state" || name == "shape" {
-            let message = format!("`#[{name}]` goes on a field");
-            errors.push(Error::new_spanned(attribute, message));
+            errors.push(Error::new_spanned(attribute, format!("`#[{name}]` goes on a field")));
         } else {
             return false;
         }
@@ -176,14 +175,13 @@ impl Attributes {
         errors: &mut Vec<Error>,
     ) -> syn::Result<()> {
         let tokens = match &attribute.meta {
-            Meta::List(list) if !list.tokens.is_empty() => tokens::prepare(list.tokens.clone())?,
+            Meta::List(list) if !list.tokens.is_empty() => prepare(list.tokens.clone())?,
             _ => {
                 let form = match name {
                     "gain_matrix" | "lyapunov" => "expression",
                     _ => "name = expression",
                 };
-                let message = format!("expected `#[{name}({form})]`");
-                return Err(Error::new_spanned(attribute, message));
+                return Err(Error::new_spanned(attribute, format!("expected `#[{name}({form})]`")));
             }
         };
         let single = match name {
@@ -202,22 +200,16 @@ impl Attributes {
             }
         };
         if single.is_some() {
-            let message = format!("`#[{name}]` is given twice");
-            return Err(Error::new_spanned(attribute, message));
+            return Err(Error::new_spanned(attribute, format!("`#[{name}]` is given twice")));
         }
         *single = Some(entries::expression.parse2(tokens)?);
         Ok(())
     }
 
     /// An attribute's first entry is always a quantity, so that one can be called `gain`.
-    fn read_quantities(
-        &mut self,
-        entries: Vec<Entry>,
-        is_constraint: bool,
-        errors: &mut Vec<Error>,
-    ) {
+    fn read_quantities(&mut self, list: Vec<Entry>, is_constraint: bool, errors: &mut Vec<Error>) {
         let mut read: Vec<Quantity> = Vec::new();
-        for entry in entries {
+        for entry in list {
             let name = &entry.name;
             let option = match read.last_mut() {
                 Some(quantity) if name == "gain" => &mut quantity.gain,
@@ -254,12 +246,13 @@ fn misspelt(name: &str) -> Option<&'static str> {
 
 impl Field {
     /// Takes the macro's attributes off a field.
-    fn read(field: &mut syn::Field, errors: &mut Vec<Error>) -> Option<Field> {
+    fn read(field: &mut syn::Field, generics: &Generics, errors: &mut Vec<Error>) -> Option<Field> {
         let mut read = Field {
             name: field.ident.clone()?,
             actual: field.ty.clone(),
             stated: None,
             is_state: false,
+            is_generic: is_generic(generics, &field.ty),
             gain: None,
             is_broken: false,
         };
@@ -290,7 +283,7 @@ impl Field {
             || Error::new_spanned(attribute, "expected `#[state]` or `#[state(gain = ..)]`");
         let tokens = match &attribute.meta {
             Meta::Path(_) => return Ok(()),
-            Meta::List(list) => tokens::prepare(list.tokens.clone())?,
+            Meta::List(list) => prepare(list.tokens.clone())?,
             Meta::NameValue(_) => return Err(expected()),
         };
         let mut errors = Vec::new();

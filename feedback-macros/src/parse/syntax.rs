@@ -1,6 +1,7 @@
 //! Small questions about expressions, types and paths.
 
-use proc_macro2::Ident;
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::{Expr, GenericArgument, Path, PathArguments, PathSegment, Type};
 
@@ -50,4 +51,21 @@ pub fn generic_arguments(segment: &PathSegment) -> Vec<&GenericArgument> {
 /// A name without its `r#`.
 pub fn name_text(name: &Ident) -> String {
     name.unraw().to_string()
+}
+
+pub fn is_generic(generics: &syn::Generics, ty: &Type) -> bool {
+    mentions(ty.to_token_stream(), &|name| {
+        name == "Self"
+            || generics.type_params().any(|parameter| parameter.ident == *name)
+            || generics.const_params().any(|parameter| parameter.ident == *name)
+            || generics.lifetimes().any(|parameter| parameter.lifetime.ident == *name)
+    })
+}
+
+pub fn mentions(tokens: TokenStream, is_wanted: &dyn Fn(&Ident) -> bool) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Ident(name) => is_wanted(&name),
+        TokenTree::Group(group) => mentions(group.stream(), is_wanted),
+        _ => false,
+    })
 }

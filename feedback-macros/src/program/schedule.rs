@@ -60,14 +60,8 @@ impl Program {
             store.value = root;
         }
         let cone = graph.cone(&roots, |_| true);
-        let mut program = Program {
-            fused: fusions(&graph, &cone, &roots),
-            uses: Vec::new(),
-            steps: Vec::new(),
-            graph,
-            stores,
-        };
-        let mut uses = program.graph.use_counts(&[], &roots);
+        let (fused, mut uses) = (fusions(&graph, &cone, &roots), graph.use_counts(&[], &roots));
+        let mut program = Program { graph, stores, steps: Vec::new(), uses: Vec::new(), fused };
         for &id in cone.iter().rev() {
             if uses[id.index()] > 0 && !program.is_leaf(id) {
                 program.each_operand(id, |operand| uses[operand.index()] += 1);

@@ -1,6 +1,7 @@
 //! Whether a field has a series, and the place of each convolution in the runtime's rows.
 
-use super::{monomials, recurrence};
+use super::monomials;
+use super::recurrence::{self, Expansion};
 use crate::graph::{Binary, Graph, Id, Input, Level, Node, Unary};
 use crate::program::{Buffer, Program, Store, stores};
 
@@ -92,12 +93,7 @@ fn is_analytic(graph: &Graph, id: Id, externals: &[&str]) -> Result<bool, String
 }
 
 /// Gives each convolution its slot. Squares fill up the products' padding where that saves a group.
-fn arrange(
-    graph: &mut Graph,
-    expansion: &recurrence::Expansion,
-    rates: Vec<Id>,
-    analytic: bool,
-) -> Series {
+fn arrange(graph: &mut Graph, expansion: &Expansion, rates: Vec<Id>, analytic: bool) -> Series {
     let convolutions = &expansion.convolutions;
     let (mut products, mut squares): (Vec<usize>, Vec<usize>) =
         (0..convolutions.len()).partition(|&i| convolutions[i][0] != convolutions[i][1]);

@@ -52,14 +52,8 @@ struct Expander<'a> {
 }
 
 pub fn expand(graph: &mut Graph, field: &[Id]) -> Expansion {
-    let mut expander = Expander {
-        graph,
-        uses: Map::default(),
-        forms: Map::default(),
-        convolutions: Vec::new(),
-        slots: Map::default(),
-        powers: Map::default(),
-    };
+    let (uses, forms, convolutions, slots, powers) = Default::default();
+    let mut expander = Expander { graph, uses, forms, convolutions, slots, powers };
     for id in expander.needed(field) {
         let form = expander.form_of(id);
         expander.forms.insert(id, form);

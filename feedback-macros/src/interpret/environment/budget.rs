@@ -1,8 +1,7 @@
 //! Counts the interpreter's work against the limits.
 
 use crate::interpret::values::{Outcome, Stop};
-use crate::limits;
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 
 // A step is about the time of evaluating one piece of syntax. Other work counts at these rates.
 pub const COPIES_PER_STEP: usize = 8;

@@ -8,7 +8,9 @@ use super::externals::Registry;
 use super::names::Names;
 use super::quoter::Quoter;
 use crate::graph::{Graph, Id, Map};
-use crate::interpret::values::{Call, Outcome, Pending, Shape, Snapshot, Stop, Types, Value};
+use crate::interpret::values::{
+    Call, Evaluated, Outcome, Pending, Shape, Snapshot, Stop, Types, Value,
+};
 use crate::limits;
 use crate::parse::Outline;
 
@@ -33,12 +35,12 @@ pub struct Context<'a> {
     pub is_binding: bool,
 }
 
-/// The interpreter's recursion: the three ways in which a lower layer reaches a higher one. Each
-/// takes the shape that the result's place asks for, if that is known.
+/// The interpreter's recursion: the three ways in which a lower layer reaches a higher one. A
+/// `Shape` is the one that the result's place asks for, if that is known.
 pub struct Callbacks<'a> {
-    pub evaluate: fn(&mut Context<'a>, &'a Expr, &Shape) -> Outcome<Value<'a>>,
-    pub invoke: fn(&mut Context<'a>, &Value<'a>, Call<'a>, &Shape) -> Outcome<Value<'a>>,
-    pub resolve: fn(&mut Context<'a>, &Pending<'a>, &Shape) -> Outcome<Value<'a>>,
+    pub evaluate: fn(&mut Context<'a>, &'a Expr, &Shape) -> Evaluated<'a>,
+    pub invoke: fn(&mut Context<'a>, &Value<'a>, Call<'a>) -> Evaluated<'a>,
+    pub resolve: fn(&mut Context<'a>, &Pending<'a>, &Shape) -> Evaluated<'a>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -98,7 +100,7 @@ impl<'a> Context<'a> {
     }
 
     /// The value behind any references.
-    pub fn referent(&self, value: &Value<'a>) -> Outcome<Value<'a>> {
+    pub fn referent(&self, value: &Value<'a>) -> Evaluated<'a> {
         match value {
             Value::Poison => Err(Stop::Reported),
             Value::Reference(target) => self.referent(target),

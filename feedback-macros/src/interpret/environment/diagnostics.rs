@@ -6,7 +6,7 @@ use quote::ToTokens;
 use syn::Error;
 
 use crate::graph::Map;
-use crate::interpret::values::{Outcome, Stop, Value};
+use crate::interpret::values::{Evaluated, Outcome, Stop, Value};
 
 #[derive(Default)]
 pub struct Diagnostics {
@@ -42,11 +42,7 @@ impl Diagnostics {
     }
 
     /// `blame`, which carries on with poison.
-    pub fn recover<'a>(
-        &mut self,
-        tokens: &dyn ToTokens,
-        outcome: Outcome<Value<'a>>,
-    ) -> Outcome<Value<'a>> {
+    pub fn recover<'a>(&mut self, tokens: &dyn ToTokens, outcome: Evaluated<'a>) -> Evaluated<'a> {
         match self.blame(tokens, outcome) {
             Err(Stop::Reported) => Ok(Value::Poison),
             outcome => outcome,

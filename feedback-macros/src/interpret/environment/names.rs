@@ -91,8 +91,7 @@ impl<'a> Names<'a> {
     /// Declares a variable that is visible whatever the hygiene of its uses.
     pub fn declare_item(&mut self, text: String, value: Value<'a>) -> usize {
         let symbol = self.symbol(text);
-        let hygiene = None;
-        self.push(Name { symbol, hygiene }, value)
+        self.push(Name { symbol, hygiene: None }, value)
     }
 
     /// Declares a variable that can change and that no name refers to.
@@ -116,15 +115,10 @@ impl<'a> Names<'a> {
 
     pub fn variable(&mut self, ident: &'a Ident) -> Option<usize> {
         let wanted = self.name(ident);
-        let mut scope = self.scope;
-        while let Some(index) = scope {
-            let Variable { name, outer, .. } = self.variables[index];
-            if name.symbol == wanted.symbol && (name.hygiene.is_none() || name == wanted) {
-                return scope;
-            }
-            scope = outer;
-        }
-        None
+        self.visible().find(|&index| {
+            let name = self.variables[index].name;
+            name.symbol == wanted.symbol && (name.hygiene.is_none() || name == wanted)
+        })
     }
 
     /// A scope in which the variables that can change are copies, as a `move` closure has them.
@@ -160,11 +154,8 @@ impl<'a> Names<'a> {
     }
 
     pub fn read(&self, place: &Place) -> Value<'a> {
-        let mut value = self.variables[place.variable].value.clone();
-        for step in &place.steps {
-            value = step.of(&value);
-        }
-        value
+        let whole = self.variables[place.variable].value.clone();
+        place.steps.iter().fold(whole, |value, step| step.of(&value))
     }
 
     /// The index of the global name that `ident` spells.

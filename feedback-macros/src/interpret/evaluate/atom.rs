@@ -1,20 +1,18 @@
 //! The values of literals and names.
 
-use syn::{Expr, ExprPath, Lit};
+use syn::{ExprLit, ExprPath, Lit};
 
 use super::recursion::{evaluate, evaluate_as, isolated};
 use crate::graph::Precision;
 use crate::interpret::environment::{Context, Meaning};
-use crate::interpret::operations::{constant_in_scope, read_parameter};
-use crate::interpret::values::{Outcome, Stop, Value, integer_type, mistake, suggestion};
+use crate::interpret::operations::read_parameter;
+use crate::interpret::values::{
+    Evaluated, Foreign, Outcome, Stop, Value, integer_type, mistake, suggestion,
+};
 use crate::parse::{Entry, path_text};
 
-pub fn evaluate_literal<'a>(
-    cx: &mut Context<'a>,
-    literal: &Lit,
-    source: &dyn quote::ToTokens,
-) -> Outcome<Value<'a>> {
-    let (digits, suffix) = match literal {
+pub fn evaluate_literal<'a>(cx: &mut Context<'a>, literal: &ExprLit) -> Evaluated<'a> {
+    let (digits, suffix) = match &literal.lit {
         Lit::Bool(truth) => return Ok(Value::boolean(truth.value)),
         Lit::Float(float) => (float.base10_digits(), float.suffix()),
         Lit::Int(int) if int.suffix().starts_with('f') => (int.base10_digits(), int.suffix()),
@@ -23,12 +21,12 @@ pub fn evaluate_literal<'a>(
             return int.base10_parse().map(Value::Integer).map_err(too_large);
         }
         Lit::Int(int) => ("", int.suffix()),
-        _ => return Ok(constant_in_scope("a literal".into(), source)),
+        _ => return Ok(Foreign::constant("a literal".into(), literal).into()),
     };
     let float = cx.types.float;
     match suffix {
         _ if suffix.is_empty() || suffix == float => {}
-        "f32" | "f64" => return Ok(constant_in_scope(digits.into(), source)),
+        "f32" | "f64" => return Ok(Foreign::constant(digits.into(), literal).into()),
         _ => mistake!("unknown suffix `{suffix}`; a product needs a `*`"),
     }
     let number = match float {
@@ -42,11 +40,7 @@ pub fn evaluate_literal<'a>(
 }
 
 /// A name or a path used as a value.
-pub fn evaluate_path<'a>(
-    cx: &mut Context<'a>,
-    path: &'a ExprPath,
-    source: &'a Expr,
-) -> Outcome<Value<'a>> {
+pub fn evaluate_path<'a>(cx: &mut Context<'a>, path: &'a ExprPath) -> Evaluated<'a> {
     if let Some(value) = look_up(cx, path)? {
         return Ok(value);
     }
@@ -72,7 +66,7 @@ pub fn evaluate_path<'a>(
     let is_constant = !text.chars().any(char::is_lowercase) && text.chars().any(char::is_uppercase);
     let is_miscased = || cx.names.all().any(|known| known.eq_ignore_ascii_case(&text));
     if !is_single || is_constant || text.starts_with(char::is_uppercase) && !is_miscased() {
-        return Ok(constant_in_scope(text, source));
+        return Ok(Foreign::constant(text, path).into());
     }
     if cx.errors.is_incomplete {
         return Err(Stop::Reported);
@@ -103,7 +97,7 @@ pub fn look_up<'a>(cx: &mut Context<'a>, path: &'a ExprPath) -> Outcome<Option<V
     cx.names.global(ident).map(|index| global_value(cx, index)).transpose()
 }
 
-pub fn global_value<'a>(cx: &mut Context<'a>, index: usize) -> Outcome<Value<'a>> {
+pub fn global_value<'a>(cx: &mut Context<'a>, index: usize) -> Evaluated<'a> {
     let (name, meaning) = &mut cx.names.globals[index];
     if let Meaning::Known(value) = meaning {
         return Ok(value.clone());
@@ -118,7 +112,7 @@ pub fn global_value<'a>(cx: &mut Context<'a>, index: usize) -> Outcome<Value<'a>
     outcome
 }
 
-pub fn evaluate_entry<'a>(cx: &mut Context<'a>, entry: &'a Entry) -> Outcome<Value<'a>> {
+pub fn evaluate_entry<'a>(cx: &mut Context<'a>, entry: &'a Entry) -> Evaluated<'a> {
     isolated(cx, &entry.value, |cx| match &entry.stated {
         Some(stated) => evaluate_as(cx, &entry.value, &cx.types.shape(stated)),
         None => evaluate(cx, &entry.value),

@@ -7,7 +7,7 @@ use super::atom::look_up;
 use super::control::evaluate_block;
 use super::pattern::{bind, contains};
 use super::pending::convert_into;
-use super::place::{borrow_mutably, target_of};
+use super::place::target_of;
 use super::recursion::{evaluate, evaluate_operand, nested};
 use crate::graph::Id;
 use crate::interpret::environment::{COPIES_PER_STEP, Context, Jump};
@@ -16,10 +16,11 @@ use crate::interpret::library::{
     mutates,
 };
 use crate::interpret::operations::{
-    constant_in_scope, convert, defer, foreign_call, foreign_method, jump_target, store,
+    convert, defer, foreign_call, foreign_method, jump_target, store,
 };
 use crate::interpret::values::{
-    Body, Call, Closure, Foreign, Form, Operand, Origin, Outcome, Shape, Stop, Value, mistake,
+    Body, Call, Closure, Evaluated, Foreign, Form, Operand, Origin, Outcome, Shape, Stop, Value,
+    mistake,
 };
 use crate::parse::{MACRO_PREFIX, generic_arguments, last_segment, path_text, peel};
 
@@ -29,10 +30,10 @@ pub fn evaluate_call<'a>(
     call: &'a ExprCall,
     source: &'a Expr,
     expected: &Shape,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let (callee, ends_in_function) = match peel(&call.func) {
         Expr::Path(path) => {
-            let is_from_fn = path.path.segments.last().is_some_and(|cx| cx.ident == "from_fn");
+            let is_from_fn = path.path.segments.last().is_some_and(|last| last.ident == "from_fn");
             (look_up(cx, path)?, is_from_fn)
         }
         other => (Some(evaluate(cx, other)?), false),
@@ -44,14 +45,9 @@ pub fn evaluate_call<'a>(
         (_, Expr::Path(path)) => Value::Function(path),
         (callee, _) => callee.unwrap_or(Value::Poison),
     };
-    let call = Call {
-        name: String::new(),
-        arguments: evaluate_arguments(cx, &call.args, ends_in_function)?,
-        generics: Vec::new(),
-        source,
-        span: call.paren_token.span.join(),
-    };
-    invoke(cx, &callee, call, expected)
+    let arguments = evaluate_arguments(cx, &call.args, ends_in_function)?;
+    let call = Call::new(arguments, source, call.paren_token.span.join());
+    invoke(cx, &callee, Call { expected: expected.clone(), ..call })
 }
 
 /// An argument in the place of a function may name one that the declaration does not.
@@ -71,21 +67,16 @@ fn evaluate_arguments<'a>(
     list.iter().enumerate().map(argument).collect()
 }
 
-pub fn invoke<'a>(
-    cx: &mut Context<'a>,
-    callee: &Value<'a>,
-    call: Call<'a>,
-    expected: &Shape,
-) -> Outcome<Value<'a>> {
+pub fn invoke<'a>(cx: &mut Context<'a>, callee: &Value<'a>, call: Call<'a>) -> Evaluated<'a> {
     match cx.referent(callee)? {
         Value::Closure(closure) => inline(cx, &closure, call),
-        Value::Function(path) => call_function(cx, path, call, expected),
+        Value::Function(path) => call_path(cx, path, call),
         Value::Foreign(foreign) => foreign_call(cx, &foreign, &call),
         other => mistake!("cannot call {}; a product needs a `*`", other.describe()),
     }
 }
 
-fn inline<'a>(cx: &mut Context<'a>, closure: &Closure<'a>, call: Call<'a>) -> Outcome<Value<'a>> {
+fn inline<'a>(cx: &mut Context<'a>, closure: &Closure<'a>, call: Call<'a>) -> Evaluated<'a> {
     call.takes(closure.inputs.len())?;
     let result = jump_target(cx, Jump::Return, None, |cx| {
         cx.names.scope = closure.scope;
@@ -110,12 +101,7 @@ fn inline<'a>(cx: &mut Context<'a>, closure: &Closure<'a>, call: Call<'a>) -> Ou
     cx.errors.blame(output, result)
 }
 
-fn call_function<'a>(
-    cx: &mut Context<'a>,
-    path: &'a ExprPath,
-    mut call: Call<'a>,
-    expected: &Shape,
-) -> Outcome<Value<'a>> {
+fn call_path<'a>(cx: &mut Context<'a>, path: &'a ExprPath, mut call: Call<'a>) -> Evaluated<'a> {
     let mut segments = path.path.segments.iter().rev();
     let Some(last) = segments.next() else {
         return Err(Stop::Reported);
@@ -136,43 +122,30 @@ fn call_function<'a>(
         ("" | "Option", "Some") => call.takes(1).map(|()| call[0].value.clone().some_if(Id::ONE)),
         ("" | "array", "from_fn") => {
             let len = call.generics.get(1).and_then(|len| cx.types.dimension(len));
-            construct(cx, &Shape::Array(Box::new(Shape::Unknown), len), call, expected)
+            construct(cx, &Shape::Array(Box::new(Shape::Unknown), len), call)
         }
         ("Vec", "new" | "with_capacity") => Ok(Value::array([])),
         ("Default", "default") => defer(cx, Form::Default),
         ("iter", "zip") | ("cmp", "min" | "max") => method_on_first(cx, call),
-        _ if shape != Shape::Unknown => associated(cx, &shape, call, expected),
-        _ => {
-            let Value::Foreign(callee) = constant_in_scope(path_text(&path.path), path) else {
-                return Err(Stop::Reported);
-            };
-            foreign_call(cx, &callee, &call)
-        }
+        _ if shape != Shape::Unknown => associated(cx, &shape, call),
+        _ => foreign_call(cx, &Foreign::constant(path_text(&path.path), path), &call),
     }
 }
 
 /// `Type::name(..)`.
-fn associated<'a>(
-    cx: &mut Context<'a>,
-    owner: &Shape,
-    mut call: Call<'a>,
-    expected: &Shape,
-) -> Outcome<Value<'a>> {
+fn associated<'a>(cx: &mut Context<'a>, owner: &Shape, mut call: Call<'a>) -> Evaluated<'a> {
     match call.name.as_str() {
         "from" => call.takes(1).and_then(|()| convert_into(cx, &call[0].value, owner)),
-        "default" | "zero" => {
-            let zero = defer(cx, Form::Default)?;
-            convert(cx, &zero, owner)
-        }
+        "default" | "zero" => defer(cx, Form::Default).and_then(|zero| convert(cx, &zero, owner)),
         name if !call.is_empty() && is_method(owner, name) => {
             call.arguments[0].value = call[0].convert(cx, owner)?;
             method_on_first(cx, call)
         }
-        _ => construct(cx, owner, call, expected),
+        _ => construct(cx, owner, call),
     }
 }
 
-fn method_on_first<'a>(cx: &mut Context<'a>, mut call: Call<'a>) -> Outcome<Value<'a>> {
+fn method_on_first<'a>(cx: &mut Context<'a>, mut call: Call<'a>) -> Evaluated<'a> {
     if call.is_empty() {
         call.takes(2)?;
     }
@@ -184,7 +157,7 @@ pub fn method_call<'a>(
     cx: &mut Context<'a>,
     method: &'a ExprMethodCall,
     source: &'a Expr,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let name = method.method.to_string();
     if let (Expr::Range(range), "contains", 1) =
         (peel(&method.receiver), name.as_str(), method.args.len())
@@ -197,16 +170,13 @@ pub fn method_call<'a>(
         && !matches!(receiver, Value::Mutable(_))
         && !matches!(cx.referent(&receiver), Ok(Value::Foreign(_)) | Err(_))
     {
-        let place = borrow_mutably(cx, &method.receiver);
+        let place = target_of(cx, &method.receiver).map(Value::Mutable);
         receiver = cx.errors.recover(&*method.receiver, place)?;
     }
-    let call = Call {
-        arguments: evaluate_arguments(cx, &method.args, ends_in_function(&name))?,
-        name,
-        generics: method.turbofish.iter().flat_map(|list| &list.args).collect(),
-        source,
-        span: method.paren_token.span.join(),
-    };
+    let arguments = evaluate_arguments(cx, &method.args, ends_in_function(&name))?;
+    let generics = method.turbofish.iter().flat_map(|list| &list.args).collect();
+    let call =
+        Call { name, generics, ..Call::new(arguments, source, method.paren_token.span.join()) };
     let mut receiver = Operand { value: receiver, source: &method.receiver };
     match cx.referent(&receiver.value)? {
         Value::Foreign(foreign) => match receiver_shape(cx, &foreign, &call) {
@@ -229,8 +199,7 @@ pub fn method_call<'a>(
 
 /// The shape that a method shows its receiver to have. Otherwise the compiler finds it.
 fn receiver_shape<'a>(cx: &mut Context<'a>, receiver: &Foreign, call: &Call<'a>) -> Option<Shape> {
-    let first = call.first().and_then(|first| cx.referent(&first.value).ok());
-    let first = first.map(|first| first.shape());
+    let first = call.first().and_then(|first| Some(cx.referent(&first.value).ok()?.shape()));
     match (&receiver.shape, receiver.origin, call.name.as_str()) {
         (Shape::Bool, ..) => Some(Shape::Bool),
         (Shape::Unknown, Origin::Constant, "dot" | "cross" | "component_mul" | "component_div") => {

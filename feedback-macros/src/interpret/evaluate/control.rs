@@ -13,10 +13,12 @@ use crate::graph::Id;
 use crate::interpret::environment::{Context, Jump};
 use crate::interpret::library::items_of;
 use crate::interpret::operations::{branch, defer, jump_target, poison_variables, record_jump};
-use crate::interpret::values::{Body, Closure, Form, Outcome, Shape, Stop, Value, mistake};
+use crate::interpret::values::{
+    Body, Closure, Evaluated, Form, Outcome, Shape, Stop, Value, mistake,
+};
 use crate::parse::path_text;
 
-pub fn evaluate_block<'a>(cx: &mut Context<'a>, block: &'a Block) -> Outcome<Value<'a>> {
+pub fn evaluate_block<'a>(cx: &mut Context<'a>, block: &'a Block) -> Evaluated<'a> {
     cx.scoped(|cx| {
         declare_items(cx, block)?;
         let (mut last, mut has_failed) = (Value::unit(), false);
@@ -57,7 +59,7 @@ fn declare_items<'a>(cx: &mut Context<'a>, block: &'a Block) -> Outcome<()> {
     Ok(())
 }
 
-fn run_statement<'a>(cx: &mut Context<'a>, statement: &'a Stmt) -> Outcome<Value<'a>> {
+fn run_statement<'a>(cx: &mut Context<'a>, statement: &'a Stmt) -> Evaluated<'a> {
     match statement {
         Stmt::Expr(expression, None) => return evaluate(cx, expression),
         Stmt::Expr(expression, Some(_)) => match evaluate(cx, expression)? {
@@ -106,7 +108,7 @@ fn run_let<'a>(cx: &mut Context<'a>, local: &'a Local) -> Outcome<()> {
     outcome.map(drop)
 }
 
-pub fn labelled_block<'a>(cx: &mut Context<'a>, block: &'a ExprBlock) -> Outcome<Value<'a>> {
+pub fn labelled_block<'a>(cx: &mut Context<'a>, block: &'a ExprBlock) -> Evaluated<'a> {
     match &block.label {
         None => evaluate_block(cx, &block.block),
         label => {
@@ -121,7 +123,7 @@ fn test_condition<'a>(cx: &mut Context<'a>, condition: &'a Expr) -> Outcome<Id> 
     poison_variables(cx, outcome)
 }
 
-pub fn if_else<'a>(cx: &mut Context<'a>, choice: &'a ExprIf) -> Outcome<Value<'a>> {
+pub fn if_else<'a>(cx: &mut Context<'a>, choice: &'a ExprIf) -> Evaluated<'a> {
     cx.scoped(|cx| {
         let outer = cx.names.scope;
         let condition = test_condition(cx, &choice.cond)?;
@@ -136,7 +138,7 @@ pub fn if_else<'a>(cx: &mut Context<'a>, choice: &'a ExprIf) -> Outcome<Value<'a
     })
 }
 
-pub fn match_arms<'a>(cx: &mut Context<'a>, choice: &'a ExprMatch) -> Outcome<Value<'a>> {
+pub fn match_arms<'a>(cx: &mut Context<'a>, choice: &'a ExprMatch) -> Evaluated<'a> {
     let subject = evaluate(cx, &choice.expr)?;
     let outcome = (cx.referent(&subject)).and_then(|_| try_arms(cx, &subject, &choice.arms, false));
     poison_variables(cx, outcome)
@@ -147,7 +149,7 @@ fn try_arms<'a>(
     subject: &Value<'a>,
     mut arms: &'a [syn::Arm],
     may_have_matched: bool,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     cx.scoped(|cx| {
         let outer = cx.names.scope;
         while let Some((arm, rest)) = arms.split_first() {
@@ -168,7 +170,7 @@ fn try_arms<'a>(
     })
 }
 
-pub fn for_loop<'a>(cx: &mut Context<'a>, each: &'a ExprForLoop) -> Outcome<Value<'a>> {
+pub fn for_loop<'a>(cx: &mut Context<'a>, each: &'a ExprForLoop) -> Evaluated<'a> {
     let sequence = evaluate_operand(cx, &each.expr)?;
     let items = match items_of(cx, &sequence) {
         Err(Stop::Reported) => vec![(Id::ONE, Value::Poison)],
@@ -197,7 +199,7 @@ pub fn while_loop<'a>(
     label: Option<&'a Label>,
     condition: Option<&'a Expr>,
     body: &'a Block,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     jump_target(cx, Jump::Break, label, |cx| {
         loop {
             cx.budget.iterate(1)?;
@@ -222,12 +224,12 @@ pub fn evaluate_jump<'a>(
     jump: Jump,
     label: Option<&Lifetime>,
     value: Option<&'a Expr>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let value = value.map_or(Ok(Value::unit()), |value| evaluate(cx, value))?;
     record_jump(cx, jump, label.map(|label| label.ident.to_string()), value)
 }
 
-pub fn macro_call<'a>(cx: &mut Context<'a>, call: &Macro) -> Outcome<Value<'a>> {
+pub fn macro_call<'a>(cx: &mut Context<'a>, call: &Macro) -> Evaluated<'a> {
     let name = path_text(&call.path);
     match name.as_str() {
         "unreachable" | "panic" if cx.guard != Id::ONE => defer(cx, Form::Undefined),

@@ -13,9 +13,7 @@ use super::control::{
 };
 use super::pattern::if_let;
 use super::pending::resolve;
-use super::place::{
-    assign_with, borrow_mutably, evaluate_assignment, evaluate_field, evaluate_index,
-};
+use super::place::{assign_with, evaluate_assignment, evaluate_field, evaluate_index, target_of};
 use super::recursion::{evaluate, evaluate_as, evaluate_operand};
 use crate::graph::{Binary, Graph, Id, Unary};
 use crate::interpret::environment::{Callbacks, Context, Jump};
@@ -24,7 +22,7 @@ use crate::interpret::operations::{
     negate, new_foreign, operate,
 };
 use crate::interpret::values::{
-    Code, Form, Operand, Operator, Outcome, Shape, Stop, Value, integer_type, mistake,
+    Code, Evaluated, Form, Operand, Operator, Outcome, Shape, Stop, Value, integer_type, mistake,
 };
 use crate::parse::{Outline, last_segment, path_text, peel};
 
@@ -34,7 +32,7 @@ pub fn context<'a>(outline: &'a Outline, graph: &'a mut Graph) -> Context<'a> {
 }
 
 /// `expected` is the shape that the expression's place asks for, if that is known.
-fn dispatch<'a>(cx: &mut Context<'a>, source: &'a Expr, expected: &Shape) -> Outcome<Value<'a>> {
+fn dispatch<'a>(cx: &mut Context<'a>, source: &'a Expr, expected: &Shape) -> Evaluated<'a> {
     let source = peel(source);
     match source {
         Expr::Array(array) => evaluate_array(cx, array),
@@ -52,58 +50,58 @@ fn dispatch<'a>(cx: &mut Context<'a>, source: &'a Expr, expected: &Shape) -> Out
         Expr::If(choice) => if_else(cx, choice),
         Expr::Index(index) => evaluate_index(cx, index),
         Expr::Let(test) => if_let(cx, test),
-        Expr::Lit(literal) => evaluate_literal(cx, &literal.lit, source),
+        Expr::Lit(literal) => evaluate_literal(cx, literal),
         Expr::Loop(e) => while_loop(cx, e.label.as_ref(), None, &e.body),
         Expr::Macro(call) => macro_call(cx, &call.mac),
         Expr::Match(choice) => match_arms(cx, choice),
         Expr::MethodCall(call) => method_call(cx, call, source),
-        Expr::Path(path) => evaluate_path(cx, path, source),
+        Expr::Path(path) => evaluate_path(cx, path),
         Expr::Range(range) => evaluate_range(cx, range),
-        Expr::Reference(e) if e.mutability.is_some() => borrow_mutably(cx, &e.expr),
+        Expr::Reference(e) if e.mutability.is_some() => target_of(cx, &e.expr).map(Value::Mutable),
         Expr::Reference(e) => borrow(cx, &e.expr),
         Expr::Repeat(repeat) => evaluate_repeat(cx, repeat),
         Expr::Return(e) => evaluate_jump(cx, Jump::Return, None, e.expr.as_deref()),
         Expr::Struct(literal) => struct_literal(cx, literal),
         Expr::Tuple(tuple) => evaluate_tuple(cx, tuple),
-        Expr::Unary(unary) => evaluate_unary(cx, &unary.op, &unary.expr),
+        Expr::Unary(unary) => evaluate_unary(cx, unary),
         Expr::While(e) => while_loop(cx, e.label.as_ref(), Some(&e.cond), &e.body),
         _ => unsupported(source),
     }
 }
 
-fn borrow<'a>(cx: &mut Context<'a>, target: &'a Expr) -> Outcome<Value<'a>> {
+fn borrow<'a>(cx: &mut Context<'a>, target: &'a Expr) -> Evaluated<'a> {
     Ok(match evaluate(cx, target)? {
         value @ Value::Mutable(_) => cx.referent(&value)?.borrowed(),
         value => value.borrowed(),
     })
 }
 
-fn evaluate_tuple<'a>(cx: &mut Context<'a>, tuple: &'a syn::ExprTuple) -> Outcome<Value<'a>> {
+fn evaluate_tuple<'a>(cx: &mut Context<'a>, tuple: &'a syn::ExprTuple) -> Evaluated<'a> {
     let members = tuple.elems.iter().map(|member| evaluate(cx, member));
     members.collect::<Outcome<_>>().map(Value::Tuple)
 }
 
-fn evaluate_array<'a>(cx: &mut Context<'a>, array: &'a syn::ExprArray) -> Outcome<Value<'a>> {
+fn evaluate_array<'a>(cx: &mut Context<'a>, array: &'a syn::ExprArray) -> Evaluated<'a> {
     let elements = array.elems.iter().map(|element| evaluate_operand(cx, element));
     let elements: Vec<Operand> = elements.collect::<Outcome<_>>()?;
     let mut shapes = elements.iter().map(|element| element.value.shape());
     let shape = shapes.find(|shape| *shape != Shape::Unknown);
-    let is_checked = shape.as_ref().is_some_and(|shape| shape.flat_len().is_some());
-    let checked = elements.iter().map(|element| match &shape {
-        Some(shape) if is_checked => element.convert(cx, shape),
-        _ => Ok(element.value.clone()),
-    });
-    checked.collect::<Outcome<_>>().map(Value::Array)
+    let shape = shape.filter(|shape| shape.flat_len().is_some()).unwrap_or(Shape::Unknown);
+    elements
+        .iter()
+        .map(|element| element.convert(cx, &shape))
+        .collect::<Outcome<_>>()
+        .map(Value::Array)
 }
 
-fn evaluate_repeat<'a>(cx: &mut Context<'a>, repeat: &'a syn::ExprRepeat) -> Outcome<Value<'a>> {
+fn evaluate_repeat<'a>(cx: &mut Context<'a>, repeat: &'a syn::ExprRepeat) -> Evaluated<'a> {
     let (element, len) = (evaluate(cx, &repeat.expr)?, evaluate_operand(cx, &repeat.len)?);
     let len = len.count(cx)?;
     cx.allocate(len)?;
     Ok(Value::array(vec![element; len]))
 }
 
-fn struct_literal<'a>(cx: &mut Context<'a>, literal: &'a ExprStruct) -> Outcome<Value<'a>> {
+fn struct_literal<'a>(cx: &mut Context<'a>, literal: &'a ExprStruct) -> Evaluated<'a> {
     let mut fields = Code::default();
     for field in &literal.fields {
         let (member, value) = (&field.member, evaluate_operand(cx, &field.expr)?);
@@ -115,11 +113,10 @@ fn struct_literal<'a>(cx: &mut Context<'a>, literal: &'a ExprStruct) -> Outcome<
     }
     let span = literal.path.span();
     let code = Code::of(&literal.path).group(Delimiter::Brace, span, fields);
-    (new_foreign(cx, code.parenthesised(span), path_text(&literal.path), span, Shape::Unknown))
-        .map(Value::from)
+    new_foreign(cx, code.parenthesised(span), path_text(&literal.path), span).map(Value::from)
 }
 
-fn evaluate_range<'a>(cx: &mut Context<'a>, range: &'a ExprRange) -> Outcome<Value<'a>> {
+fn evaluate_range<'a>(cx: &mut Context<'a>, range: &'a ExprRange) -> Evaluated<'a> {
     let mut bound = |bound: &'a Option<Box<Expr>>| {
         let integer = |bound| evaluate_operand(cx, bound).and_then(|bound| bound.integer(cx));
         bound.as_deref().map(integer).transpose()
@@ -129,13 +126,9 @@ fn evaluate_range<'a>(cx: &mut Context<'a>, range: &'a ExprRange) -> Outcome<Val
     Ok(Value::Range(start?.unwrap_or(0), end?.map(|end| end.saturating_add(closed))))
 }
 
-fn evaluate_unary<'a>(
-    cx: &mut Context<'a>,
-    operator: &UnOp,
-    operand: &'a Expr,
-) -> Outcome<Value<'a>> {
-    let operand = evaluate_operand(cx, operand)?;
-    match (operator, &operand.value) {
+fn evaluate_unary<'a>(cx: &mut Context<'a>, unary: &'a syn::ExprUnary) -> Evaluated<'a> {
+    let operand = evaluate_operand(cx, &unary.expr)?;
+    match (unary.op, &operand.value) {
         (UnOp::Neg(_), value) => negate(cx, value),
         (UnOp::Not(_), _) => {
             let condition = operand.condition(cx)?;
@@ -150,7 +143,7 @@ fn evaluate_unary<'a>(
 }
 
 /// A long sum is a deep tree, so its left side is walked in a loop.
-fn evaluate_binary<'a>(cx: &mut Context<'a>, outermost: &'a ExprBinary) -> Outcome<Value<'a>> {
+fn evaluate_binary<'a>(cx: &mut Context<'a>, outermost: &'a ExprBinary) -> Evaluated<'a> {
     if let Some((operator, true)) = Operator::of(&outermost.op) {
         return assign_with(cx, operator, outermost);
     }
@@ -171,9 +164,8 @@ fn evaluate_link<'a>(
     cx: &mut Context<'a>,
     link: &'a ExprBinary,
     value: Value<'a>,
-) -> Outcome<Value<'a>> {
-    let source = &*link.left;
-    let left = Operand { value, source };
+) -> Evaluated<'a> {
+    let left = Operand { value, source: &link.left };
     let Some((operator, _)) = Operator::of(&link.op) else {
         let condition = left.condition(cx)?;
         let right = |cx: &mut Context<'a>| evaluate_as(cx, &link.right, &Shape::Bool);
@@ -183,14 +175,17 @@ fn evaluate_link<'a>(
         };
     };
     let right = evaluate_operand(cx, &link.right)?;
-    let is_foreign = |value: &Value| matches!(value, Value::Foreign(_)) && value.is_open();
-    if operator.compares() && is_foreign(&left.value) && is_foreign(&right.value) {
-        return foreign_comparison(cx, &left, &link.op, &right);
+    match (&left.value, &right.value) {
+        (Value::Foreign(a), Value::Foreign(b))
+            if operator.compares() && a.is_unknown() && b.is_unknown() =>
+        {
+            foreign_comparison(cx, a, &link.op, &right)
+        }
+        (a, b) => operate(cx, operator, a, b),
     }
-    operate(cx, operator, &left.value, &right.value)
 }
 
-fn evaluate_cast<'a>(cx: &mut Context<'a>, cast: &'a ExprCast) -> Outcome<Value<'a>> {
+fn evaluate_cast<'a>(cx: &mut Context<'a>, cast: &'a ExprCast) -> Evaluated<'a> {
     let operand = evaluate_operand(cx, &cast.expr)?;
     let mut value = cx.referent(&operand.value)?;
     if let Value::Pending(_) = value {
@@ -203,7 +198,7 @@ fn evaluate_cast<'a>(cx: &mut Context<'a>, cast: &'a ExprCast) -> Outcome<Value<
             let node = cx.node_of(&value).unwrap_or(Id::ZERO);
             match (shape, target) {
                 (Shape::Number, _) => Value::Number(node),
-                (_, Some(target)) => cast_to_integer(cx, &value, node, target),
+                (_, Some(target)) => cast_to_integer(cx.graph, &value, node, target),
                 _ if matches!(*cast.ty, syn::Type::Infer(_)) => defer(cx, Form::Into(value))?,
                 _ => foreign_cast(cx, &operand.with(value), &cast.ty)?,
             }
@@ -213,36 +208,30 @@ fn evaluate_cast<'a>(cx: &mut Context<'a>, cast: &'a ExprCast) -> Outcome<Value<
 }
 
 /// Floats saturate, with NaN as zero, and integers wrap.
-fn cast_to_integer<'a>(
-    cx: &mut Context<'a>,
-    value: &Value,
-    node: Id,
-    (bits, signed): (u32, bool),
-) -> Value<'a> {
+fn cast_to_integer<'a>(graph: &mut Graph, value: &Value, node: Id, ty: (u32, bool)) -> Value<'a> {
     // The type's whole range has to fit an `i128`, with its sign.
-    let bits = bits.min(i128::BITS - 2);
-    let span = 1i128 << bits;
+    let (span, signed) = (1i128 << ty.0.min(i128::BITS - 2), ty.1);
     let least = if signed { -span / 2 } else { 0 };
     let most = least + span - 1;
-    match (value, cx.graph.as_constant(node)) {
+    match (value, graph.as_constant(node)) {
         (Value::Integer(n), _) => Value::Integer(n.wrapping_sub(least).rem_euclid(span) + least),
         (_, Some(number)) => Value::Integer((number as i128).clamp(least, most)),
         (Value::Number(_), _) => {
-            let [least, most] = [least, most].map(|n| cx.graph.constant(n as f64));
-            let node = cx.graph.correctly_rounded(node);
-            let whole = cx.graph.unary(Unary::Trunc, node);
-            let clamped = cx.graph.clamp(whole, least, most);
-            let is_number = cx.graph.binary(Binary::Equal, node, node);
-            Value::Whole(cx.graph.select(is_number, clamped, Id::ZERO))
+            let [least, most] = [least, most].map(|n| graph.constant(n as f64));
+            let node = graph.correctly_rounded(node);
+            let whole = graph.unary(Unary::Trunc, node);
+            let clamped = graph.clamp(whole, least, most);
+            let is_number = graph.binary(Binary::Equal, node, node);
+            Value::Whole(graph.select(is_number, clamped, Id::ZERO))
         }
         (Value::Whole(_), _) => {
-            let [least, span] = [least, span].map(|n| cx.graph.constant(n as f64));
-            let turns = cx.graph.div(node, span);
-            let offset = cx.graph.div(least, span);
-            let turns = cx.graph.sub(turns, offset);
-            let turns = cx.graph.unary(Unary::Floor, turns);
-            let excess = cx.graph.mul(turns, span);
-            Value::Whole(cx.graph.sub(node, excess))
+            let [least, span] = [least, span].map(|n| graph.constant(n as f64));
+            let turns = graph.div(node, span);
+            let offset = graph.div(least, span);
+            let turns = graph.sub(turns, offset);
+            let turns = graph.unary(Unary::Floor, turns);
+            let excess = graph.mul(turns, span);
+            Value::Whole(graph.sub(node, excess))
         }
         _ => Value::Whole(node),
     }

@@ -1,16 +1,16 @@
 //! Patterns: the variables that they bind, and the condition under which they match.
 
 use syn::punctuated::Punctuated;
-use syn::{Expr, ExprLet, ExprRange, Pat, PatIdent, RangeLimits, Token};
+use syn::{Expr, ExprLet, ExprRange, Pat, PatIdent, Path, RangeLimits, Token};
 
 use super::atom::evaluate_literal;
 use super::recursion::{evaluate, evaluate_as};
 use crate::graph::Id;
 use crate::interpret::environment::Context;
-use crate::interpret::operations::{
-    branch, comparison, constant_in_scope, convert, foreign_content, foreign_matches,
+use crate::interpret::operations::{branch, comparison, convert, foreign_content, foreign_matches};
+use crate::interpret::values::{
+    Evaluated, Foreign, Operator, Outcome, Shape, Step, Stop, Value, mistake,
 };
-use crate::interpret::values::{Operator, Outcome, Shape, Step, Stop, Value, mistake};
 use crate::parse::path_text;
 
 type Patterns = Punctuated<Pat, Token![,]>;
@@ -26,7 +26,7 @@ pub fn bind<'a>(cx: &mut Context<'a>, pattern: &'a Pat, value: Value<'a>) -> Out
     Ok(())
 }
 
-pub fn if_let<'a>(cx: &mut Context<'a>, test: &'a ExprLet) -> Outcome<Value<'a>> {
+pub fn if_let<'a>(cx: &mut Context<'a>, test: &'a ExprLet) -> Evaluated<'a> {
     let subject = evaluate(cx, &test.expr)?;
     cx.referent(&subject)?;
     match_pattern(cx, &test.pat, &subject).map(Value::Bool)
@@ -67,7 +67,7 @@ fn try_match<'a>(cx: &mut Context<'a>, pattern: &'a Pat, value: &Value<'a>) -> O
             Ok(cx.graph.not(is_some))
         }
         Pat::Ident(name) if is_constant_pattern(cx, name, value) => {
-            let constant = syn::Path::from(name.ident.clone());
+            let constant = Path::from(name.ident.clone());
             match cx.names.variable(&name.ident) {
                 Some(local) => {
                     let constant = cx.names.variables[local].value.clone();
@@ -102,7 +102,7 @@ fn try_match<'a>(cx: &mut Context<'a>, pattern: &'a Pat, value: &Value<'a>) -> O
             Ok(cx.graph.and(is_some, matches))
         }
         Pat::Lit(literal) => {
-            let literal = evaluate_literal(cx, &literal.lit, literal)?;
+            let literal = evaluate_literal(cx, literal)?;
             match cx.referent(value)? {
                 Value::Foreign(foreign) if foreign.is_unknown() => {
                     foreign_matches(cx, &foreign, pattern)
@@ -130,8 +130,8 @@ fn try_match<'a>(cx: &mut Context<'a>, pattern: &'a Pat, value: &Value<'a>) -> O
             cx.node_of(&holds).ok_or(Stop::Reported)
         }
         _ => mistake!(
-            "a declaration cannot take this pattern apart; read the fields one \
-                 by one, or do it in a function of your own"
+            "a declaration cannot take this pattern apart; read the fields one by one, or do it in \
+             a function of your own"
         ),
     }
 }
@@ -142,15 +142,11 @@ fn is_constant_pattern<'a>(cx: &Context<'a>, name: &PatIdent, value: &Value<'a>)
     is_discrete && !cx.is_binding && name.ident.to_string().starts_with(char::is_uppercase)
 }
 
-fn match_constant<'a>(
-    cx: &mut Context<'a>,
-    constant: &syn::Path,
-    value: &Value<'a>,
-) -> Outcome<Id> {
+fn match_constant<'a>(cx: &mut Context<'a>, constant: &Path, value: &Value<'a>) -> Outcome<Id> {
     let constant = match (cx.types.named_length(constant), cx.referent(value)?) {
         (Some(len), _) => Value::count(len),
         (None, Value::Foreign(foreign)) => return foreign_matches(cx, &foreign, constant),
-        (None, _) => constant_in_scope(path_text(constant), constant),
+        (None, _) => Foreign::constant(path_text(constant), constant).into(),
     };
     comparison(cx, Operator::Equal, value, &constant)
 }

@@ -8,19 +8,14 @@ use crate::interpret::operations::{
     concrete, convert, flatten, foreign_into, merge, mismatch, negate, operate,
 };
 use crate::interpret::values::{
-    Form, Operand, Operator, Outcome, Pending, Shape, Site, Value, mistake,
+    Evaluated, Form, Operand, Operator, Outcome, Pending, Shape, Site, Value, mistake,
 };
 
 /// Gives a pending value this shape, or its default if the shape is unknown.
-pub fn resolve<'a>(
-    cx: &mut Context<'a>,
-    pending: &Pending<'a>,
-    shape: &Shape,
-) -> Outcome<Value<'a>> {
+pub fn resolve<'a>(cx: &mut Context<'a>, pending: &Pending<'a>, shape: &Shape) -> Evaluated<'a> {
     cx.spend(1)?;
     let operand = |cx: &mut Context<'a>, value: &Value<'a>| match shape {
-        Shape::Unknown => concrete(cx, value),
-        _ if value.is_open() => convert(cx, value, shape),
+        _ if value.is_open() && *shape != Shape::Unknown => convert(cx, value, shape),
         _ => concrete(cx, value),
     };
     match &pending.form {
@@ -28,10 +23,7 @@ pub fn resolve<'a>(
             at_site(cx, site, |cx| construct_now(cx, &site.owner, &site.call, shape))
         }
         Form::Into(value) => convert_into(cx, value, shape),
-        Form::Negative(value) => {
-            let value = operand(cx, value)?;
-            negate(cx, &value)
-        }
+        Form::Negative(value) => operand(cx, value).and_then(|value| negate(cx, &value)),
         Form::Binary(Operator::Mul, Value::Matrix(matrix), factor) => {
             let factor = match shape {
                 &Shape::Matrix(Kind::Plain, Some(_), Some(columns))
@@ -88,7 +80,7 @@ pub fn pending_element<'a>(
     })
 }
 
-fn filled<'a>(cx: &mut Context<'a>, shape: &Shape, number: Id) -> Outcome<Value<'a>> {
+fn filled<'a>(cx: &mut Context<'a>, shape: &Shape, number: Id) -> Evaluated<'a> {
     Ok(match shape {
         Shape::Number | Shape::Unknown => Value::Number(number),
         Shape::Integer if number == Id::ZERO => Value::Integer(0),
@@ -116,11 +108,7 @@ fn filled<'a>(cx: &mut Context<'a>, shape: &Shape, number: Id) -> Outcome<Value<
 }
 
 /// What `From` and `Into` do.
-pub fn convert_into<'a>(
-    cx: &mut Context<'a>,
-    value: &Value<'a>,
-    shape: &Shape,
-) -> Outcome<Value<'a>> {
+pub fn convert_into<'a>(cx: &mut Context<'a>, value: &Value<'a>, shape: &Shape) -> Evaluated<'a> {
     let value = cx.referent(value)?;
     match (&value, shape) {
         (Value::Foreign(foreign), _)

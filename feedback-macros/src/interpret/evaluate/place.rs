@@ -11,7 +11,8 @@ use crate::interpret::operations::{
     concrete, concrete_at, defer, foreign_field, foreign_index, merge, operate, write,
 };
 use crate::interpret::values::{
-    Form, Operand, Operator, Outcome, Place, Shape, Step, Stop, Value, member_count, mistake,
+    Evaluated, Form, Operand, Operator, Outcome, Place, Shape, Step, Stop, Value, member_count,
+    mistake,
 };
 use crate::parse::peel;
 
@@ -21,7 +22,7 @@ enum Position {
     Picked(Id),
 }
 
-pub fn evaluate_field<'a>(cx: &mut Context<'a>, field: &'a ExprField) -> Outcome<Value<'a>> {
+pub fn evaluate_field<'a>(cx: &mut Context<'a>, field: &'a ExprField) -> Evaluated<'a> {
     let whole = evaluate(cx, &field.base)?;
     if let Value::Foreign(foreign) = cx.referent(&whole)? {
         return foreign_field(cx, &foreign, &field.member);
@@ -71,7 +72,7 @@ fn field_step<'a>(cx: &Context<'a>, whole: &Value<'a>, member: &Member) -> Outco
     }
 }
 
-pub fn evaluate_index<'a>(cx: &mut Context<'a>, index: &'a ExprIndex) -> Outcome<Value<'a>> {
+pub fn evaluate_index<'a>(cx: &mut Context<'a>, index: &'a ExprIndex) -> Evaluated<'a> {
     let (whole, position) = (evaluate(cx, &index.expr)?, evaluate_operand(cx, &index.index)?);
     match cx.referent(&whole)? {
         Value::Foreign(foreign) => return foreign_index(cx, &foreign, &position),
@@ -88,17 +89,13 @@ pub fn evaluate_index<'a>(cx: &mut Context<'a>, index: &'a ExprIndex) -> Outcome
         Position::Picked(picked) => {
             let mut result = defer(cx, Form::Undefined)?;
             for k in 0..member_count(&whole) {
-                let is_picked = is_picked(cx, picked, k);
+                let position = cx.graph.constant(k as f64);
+                let is_picked = cx.graph.binary(Binary::Equal, picked, position);
                 result = merge(cx, is_picked, &Step::Member(k).of(&whole), &result)?;
             }
             Ok(result)
         }
     }
-}
-
-fn is_picked(cx: &mut Context, picked: Id, k: usize) -> Id {
-    let k = cx.graph.constant(k as f64);
-    cx.graph.binary(Binary::Equal, picked, k)
 }
 
 fn locate<'a>(cx: &mut Context<'a>, whole: &Value<'a>, index: &Operand<'a>) -> Outcome<Position> {
@@ -169,7 +166,7 @@ fn temporary<'a>(cx: &mut Context<'a>, expression: &'a Expr) -> Outcome<Place> {
     Ok(Place { variable, steps: Vec::new() })
 }
 
-/// The place that an expression names, or the place that it refers to if it holds a mutable reference.
+/// The place that an expression names, or the one that it refers to if it is a mutable reference.
 pub fn target_of<'a>(cx: &mut Context<'a>, expression: &'a Expr) -> Outcome<Place> {
     let place = cx.deeper(|cx| place_of(cx, expression))?;
     Ok(match cx.names.read(&place) {
@@ -178,11 +175,7 @@ pub fn target_of<'a>(cx: &mut Context<'a>, expression: &'a Expr) -> Outcome<Plac
     })
 }
 
-pub fn borrow_mutably<'a>(cx: &mut Context<'a>, expression: &'a Expr) -> Outcome<Value<'a>> {
-    target_of(cx, expression).map(Value::Mutable)
-}
-
-pub fn evaluate_assignment<'a>(cx: &mut Context<'a>, assign: &'a ExprAssign) -> Outcome<Value<'a>> {
+pub fn evaluate_assignment<'a>(cx: &mut Context<'a>, assign: &'a ExprAssign) -> Evaluated<'a> {
     let value = evaluate_operand(cx, &assign.right)?;
     assign_to(cx, &assign.left, &value)?;
     Ok(Value::unit())
@@ -211,7 +204,7 @@ pub fn assign_with<'a>(
     cx: &mut Context<'a>,
     operator: Operator,
     assign: &'a ExprBinary,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let right = evaluate_operand(cx, &assign.right)?;
     let place = target_of(cx, &assign.left)?;
     let old = cx.names.read(&place);

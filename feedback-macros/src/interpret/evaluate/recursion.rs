@@ -5,20 +5,16 @@ use syn::Expr;
 use crate::graph::Id;
 use crate::interpret::environment::{Context, Jump};
 use crate::interpret::operations::{convert, jump_target};
-use crate::interpret::values::{Operand, Outcome, Shape, Value};
+use crate::interpret::values::{Evaluated, Operand, Outcome, Shape};
 use crate::limits;
 
 /// The value of an expression. A mistake in it is reported, and gives poison.
-pub fn evaluate<'a>(cx: &mut Context<'a>, expression: &'a Expr) -> Outcome<Value<'a>> {
+pub fn evaluate<'a>(cx: &mut Context<'a>, expression: &'a Expr) -> Evaluated<'a> {
     nested(cx, expression, |cx| (cx.callbacks.evaluate)(cx, expression, &Shape::Unknown))
 }
 
 /// The same, for a place that asks for this shape.
-pub fn evaluate_as<'a>(
-    cx: &mut Context<'a>,
-    expression: &'a Expr,
-    shape: &Shape,
-) -> Outcome<Value<'a>> {
+pub fn evaluate_as<'a>(cx: &mut Context<'a>, expression: &'a Expr, shape: &Shape) -> Evaluated<'a> {
     nested(cx, expression, |cx| {
         let value = (cx.callbacks.evaluate)(cx, expression, shape)?;
         convert(cx, &value, shape)
@@ -26,15 +22,14 @@ pub fn evaluate_as<'a>(
 }
 
 pub fn evaluate_operand<'a>(cx: &mut Context<'a>, source: &'a Expr) -> Outcome<Operand<'a>> {
-    let value = evaluate(cx, source)?;
-    Ok(Operand { value, source })
+    Ok(Operand { value: evaluate(cx, source)?, source })
 }
 
 pub fn nested<'a>(
     cx: &mut Context<'a>,
     expression: &'a Expr,
-    body: impl FnOnce(&mut Context<'a>) -> Outcome<Value<'a>>,
-) -> Outcome<Value<'a>> {
+    body: impl FnOnce(&mut Context<'a>) -> Evaluated<'a>,
+) -> Evaluated<'a> {
     cx.spend(1)?;
     let outcome = cx.deeper(body);
     if let Ok(value) = &outcome {
@@ -50,8 +45,8 @@ pub fn nested<'a>(
 pub fn isolated<'a>(
     cx: &mut Context<'a>,
     source: &'a Expr,
-    body: impl FnOnce(&mut Context<'a>) -> Outcome<Value<'a>>,
-) -> Outcome<Value<'a>> {
+    body: impl FnOnce(&mut Context<'a>) -> Evaluated<'a>,
+) -> Evaluated<'a> {
     let scope = cx.names.scope.take();
     let mutable = std::mem::take(&mut cx.names.mutable);
     let guard = std::mem::replace(&mut cx.guard, Id::ONE);

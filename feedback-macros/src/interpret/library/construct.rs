@@ -1,8 +1,7 @@
 //! The constructors of vectors, matrices and arrays.
 
 use super::matrix::tabulate;
-use super::rotation;
-use super::rotation::wrap_unit;
+use super::rotation::{self, wrap_unit};
 use super::sequence::numbers_in;
 use super::table::{Constructor, Method, Search, Size, needs};
 use crate::algebra::{Kind, Matrix};
@@ -10,7 +9,7 @@ use crate::graph::Id;
 use crate::interpret::environment::Context;
 use crate::interpret::operations::{defer, each_number, flatten};
 use crate::interpret::values::{
-    Call, Form, Operand, Outcome, Shape, Site, Stop, Value, counted, mistake,
+    Call, Evaluated, Form, Outcome, Shape, Site, Stop, Value, counted, mistake,
 };
 
 const IDENTITY: &[Method<Constructor>] =
@@ -26,13 +25,8 @@ const MATRICES: &[Method<Constructor>] = &[
     }),
     Method("from_diagonal", 1, |cx, (rows, columns), call| {
         let diagonal = call[0].vector(cx, rows)?;
-        Ok(Matrix::from_fn(
-            rows,
-            columns,
-            |i, j| {
-                if i == j { diagonal.entries[i] } else { Id::ZERO }
-            },
-        ))
+        let entry = |i: usize, j| if i == j { diagonal.entries[i] } else { Id::ZERO };
+        Ok(Matrix::from_fn(rows, columns, entry))
     }),
     Method("from_fn", 1, |cx, size, call| {
         let position = |k| vec![Value::count(k % size.0), Value::count(k / size.0)];
@@ -40,10 +34,10 @@ const MATRICES: &[Method<Constructor>] = &[
         call.operand(matrix).matrix(cx)
     }),
     Method("from_columns", 1, |cx, (rows, columns), call| {
-        Ok(Matrix::new(rows, columns, concatenate_lines(cx, &call[0], columns, (rows, 1))?))
+        Ok(Matrix::new(rows, columns, lines(cx, call, columns, (rows, 1))?))
     }),
     Method("from_rows", 1, |cx, (rows, columns), call| {
-        Ok(Matrix::from_rows(rows, columns, &concatenate_lines(cx, &call[0], rows, (1, columns))?))
+        Ok(Matrix::from_rows(rows, columns, &lines(cx, call, rows, (1, columns))?))
     }),
     Method("from_column_slice from_iterator from_vec", 1, |cx, (rows, columns), call| {
         Ok(Matrix::new(rows, columns, exactly(cx, call, rows * columns)?))
@@ -65,18 +59,13 @@ fn axis((rows, columns): Size, k: usize, length: Id, call: &Call) -> Outcome<Mat
 }
 
 /// `Owner::name(..)`. If its size is not known yet, it waits for its use.
-pub fn construct<'a>(
-    cx: &mut Context<'a>,
-    owner: &Shape,
-    call: Call<'a>,
-    expected: &Shape,
-) -> Outcome<Value<'a>> {
+pub fn construct<'a>(cx: &mut Context<'a>, owner: &Shape, call: Call<'a>) -> Evaluated<'a> {
     if let Some(wrapped) = wrap_unit(cx, owner, &call)? {
         return Ok(wrapped);
     }
     let is_sized = matches!(owner, Shape::Array(_, Some(_)) | Shape::Matrix(_, Some(_), Some(_)));
-    if is_sized || *expected != Shape::Unknown {
-        return construct_now(cx, owner, &call, expected);
+    if is_sized || call.expected != Shape::Unknown {
+        return construct_now(cx, owner, &call, &call.expected);
     }
     let (owner, variables, guard) = (owner.clone(), cx.names.snapshot(), cx.guard);
     defer(cx, Form::Construct(Site { owner, call, variables, guard }))
@@ -87,7 +76,7 @@ pub fn construct_now<'a>(
     owner: &Shape,
     call: &Call<'a>,
     expected: &Shape,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     match (owner, expected) {
         (&Shape::Array(_, Some(len)), _) | (Shape::Array(..), &Shape::Array(_, Some(len)))
             if call.name == "from_fn" =>
@@ -117,15 +106,12 @@ pub fn construct_now<'a>(
         }
         _ => mistake!(
             "the length of this array is not known; state it as a number, as in \
-                 `let a: [f64; 6] = ..;`"
+             `let a: [f64; 6] = ..;`"
         ),
     }
 }
 
-fn size_from_arguments<'a>(
-    cx: &mut Context<'a>,
-    call: &Call<'a>,
-) -> (Option<usize>, Option<usize>) {
+fn size_from_arguments<'a>(cx: &Context<'a>, call: &Call<'a>) -> (Option<usize>, Option<usize>) {
     let first = call.first().and_then(|first| cx.referent(&first.value).ok());
     match (call.name.as_str(), first.map(|first| first.shape())) {
         ("from_diagonal", Some(Shape::Matrix(_, side, _))) => (side, side),
@@ -143,7 +129,7 @@ fn construct_matrix<'a>(
     kind: Kind,
     size: Size,
     call: &Call<'a>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let len = size.0.saturating_mul(size.1);
     cx.allocate(len)?;
     let tables = match (kind, size.0) {
@@ -164,12 +150,10 @@ fn construct_matrix<'a>(
     };
     let mut search = Search::new(call);
     search.passed.push("new from new_normalize new_unchecked from_matrix_unchecked");
-    for table in tables {
-        if let Some(constructor) = search.find(table)? {
-            let is_axis = kind == Kind::Plain && call.name.ends_with("_axis");
-            let matrix = constructor(cx, size, call)?;
-            return Ok(matrix.of_kind(if is_axis { Kind::Unit } else { kind }).into());
-        }
+    if let Some(constructor) = search.find_among(tables)? {
+        let is_axis = kind == Kind::Plain && call.name.ends_with("_axis");
+        let matrix = constructor(cx, size, call)?;
+        return Ok(matrix.of_kind(if is_axis { Kind::Unit } else { kind }).into());
     }
     search.passed.retain(|names| !names.split(' ').any(|name| name == call.name));
     let owner = Shape::matrix(kind, size.0, size.1).to_string();
@@ -185,19 +169,14 @@ fn exactly<'a>(cx: &mut Context<'a>, call: &Call<'a>, len: usize) -> Outcome<Vec
 }
 
 /// The entries of an array of rows or columns, one after another.
-fn concatenate_lines<'a>(
-    cx: &mut Context<'a>,
-    lines: &Operand<'a>,
-    count: usize,
-    (rows, columns): Size,
-) -> Outcome<Vec<Id>> {
-    let line = Shape::matrix(Kind::Plain, rows, columns);
-    let lines = lines.convert(cx, &Shape::Array(Box::new(line), Some(count)))?;
+fn lines<'a>(cx: &mut Context<'a>, call: &Call<'a>, count: usize, size: Size) -> Outcome<Vec<Id>> {
+    let line = Shape::matrix(Kind::Plain, size.0, size.1);
+    let lines = call[0].convert(cx, &Shape::Array(Box::new(line), Some(count)))?;
     flatten(cx, &lines)
 }
 
 /// `vector![..]` or `matrix![..]`, whose rows arrive as arrays.
-pub fn matrix_macro<'a>(cx: &mut Context<'a>, call: &Call<'a>) -> Outcome<Value<'a>> {
+pub fn matrix_macro<'a>(cx: &mut Context<'a>, call: &Call<'a>) -> Evaluated<'a> {
     let rows: Vec<_> = call.iter().map(|row| numbers_in(cx, row)).collect();
     let rows: Vec<Vec<Id>> = rows.into_iter().collect::<Outcome<_>>()?;
     let columns = rows.first().map_or(0, Vec::len);

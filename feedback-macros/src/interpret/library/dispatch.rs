@@ -1,30 +1,25 @@
 //! Finds the table that holds a method, by its receiver.
 
 use super::part::view_step;
-use super::table::{Method, Search, lists};
+use super::table::{Method, OnMatrix, Search, lists};
 use super::{matrix, number, option, part, rotation, sequence};
 use crate::algebra::Kind;
 use crate::graph::Id;
 use crate::interpret::environment::{Context, External, VISITS_PER_STEP};
 use crate::interpret::operations::{concrete, concrete_at, defer, write};
 use crate::interpret::values::{
-    Call, Form, Operand, Outcome, Place, Shape, Step, Stop, Value, member_count,
+    Call, Evaluated, Form, Operand, Outcome, Place, Shape, Step, Stop, Value, member_count, mistake,
 };
 
 const ANY_MATRIX: Shape = Shape::Matrix(Kind::Plain, None, None);
+const OF_MATRICES: &[&[Method<OnMatrix>]] =
+    &[matrix::NORMS, matrix::METHODS, part::VIEWS, part::METHODS];
+const OF_QUATERNIONS: &[&[Method<OnMatrix>]] = &[rotation::QUATERNIONS, matrix::NORMS];
 
 /// Whether `Type::name(a, ..)` is the method call `a.name(..)`.
 pub fn is_method(owner: &Shape, name: &str) -> bool {
-    match owner {
-        Shape::Matrix(..) => {
-            lists(matrix::METHODS, name)
-                || lists(matrix::NORMS, name)
-                || lists(part::METHODS, name)
-                || lists(rotation::ROTATIONS, name)
-                || lists(rotation::QUATERNIONS, name)
-        }
-        _ => true,
-    }
+    let mut tables = OF_MATRICES.iter().chain(OF_QUATERNIONS).chain([&rotation::ROTATIONS]);
+    !matches!(owner, Shape::Matrix(..)) || tables.any(|table| lists(table, name))
 }
 
 pub fn is_number_method(name: &str, arguments: usize) -> bool {
@@ -34,27 +29,20 @@ pub fn is_number_method(name: &str, arguments: usize) -> bool {
 
 /// The end of a message that the derivative of the user's function is needed.
 pub fn needs_derivative(External { name, .. }: &External) -> String {
-    format!(
-        "needs the derivative of `{name}`, but the macro cannot see inside it; {}",
-        advice(name)
-    )
-}
-
-fn advice(name: &str) -> String {
-    let method = name.rsplit("::").next().unwrap_or(name);
-    let on_matrices = [matrix::NORMS, matrix::METHODS];
-    if lists(number::METHODS, method) || on_matrices.iter().any(|table| lists(table, method)) {
-        return format!("write it as a method, `a.{method}(..)`");
-    }
-    match name.rsplit_once('.') {
-        Some((owner, method)) if is_method(&ANY_MATRIX, method) => {
-            format!(
-                "if `{owner}` is a vector or a matrix, state its type with `let` or \
-                 `#[shape(..)]`"
-            )
+    let last = name.rsplit("::").next().unwrap_or(name);
+    let advice = match name.rsplit_once('.') {
+        _ if lists(number::METHODS, last)
+            || lists(matrix::NORMS, last)
+            || lists(matrix::METHODS, last) =>
+        {
+            format!("write it as a method, `a.{last}(..)`")
         }
+        Some((owner, method)) if is_method(&ANY_MATRIX, method) => format!(
+            "if `{owner}` is a vector or a matrix, state its type with `let` or `#[shape(..)]`"
+        ),
         _ => "write its formula here, or as a closure in `#[define(..)]`".into(),
-    }
+    };
+    format!("needs the derivative of `{name}`, but the macro cannot see inside it; {advice}")
 }
 
 /// Whether a method changes its receiver.
@@ -73,7 +61,7 @@ pub fn call_method<'a>(
     cx: &mut Context<'a>,
     receiver: &Operand<'a>,
     call: &Call<'a>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let search = &mut Search::new(call);
     let plain = cx.referent(&receiver.value)?;
     match (call.name.as_str(), call.len()) {
@@ -104,27 +92,15 @@ pub fn call_method<'a>(
         }
         Value::Factors(matrix) => search.find(matrix::FACTORS)?.map(|f| f(cx, matrix, call)),
         Value::Matrix(matrix) => {
-            let tables = match matrix.kind {
-                Kind::Plain => &[matrix::NORMS, matrix::METHODS, part::METHODS][..],
-                Kind::Unit => &[rotation::UNITS, matrix::NORMS, matrix::METHODS, part::METHODS],
-                Kind::Rotation => &[
-                    rotation::ROTATIONS,
-                    rotation::UNITS,
-                    matrix::NORMS,
-                    matrix::METHODS,
-                    part::METHODS,
-                ],
-                Kind::Quaternion => &[rotation::QUATERNIONS, matrix::NORMS],
-                Kind::UnitQuaternion => &[
-                    rotation::UNIT_QUATERNIONS,
-                    rotation::ROTATIONS,
-                    rotation::UNITS,
-                    rotation::QUATERNIONS,
-                    matrix::NORMS,
-                ],
+            use rotation::{ROTATIONS, UNIT_QUATERNIONS, UNITS};
+            let own = match matrix.kind {
+                Kind::Plain | Kind::Quaternion => &[][..],
+                Kind::Unit => &[UNITS],
+                Kind::Rotation => &[ROTATIONS, UNITS],
+                Kind::UnitQuaternion => &[UNIT_QUATERNIONS, ROTATIONS, UNITS],
             };
-            let mut found = tables.iter().filter_map(|table| search.find(table).transpose());
-            match found.next().transpose()? {
+            let general = if matrix.is_quaternion() { OF_QUATERNIONS } else { OF_MATRICES };
+            match search.find_among(&[own, general].concat())? {
                 Some(f) => Some(f(cx, matrix, call)),
                 None => part::swizzle(matrix, call).map(Ok),
             }
@@ -135,32 +111,29 @@ pub fn call_method<'a>(
         }
         _ => None,
     };
-    found.unwrap_or_else(|| {
-        let name = &call.name;
-        let (owner, is_number) = (value.describe(), matches!(value, Value::Number(_)));
-        Err(Stop::Mistake(match &value {
-            Value::Array(_) if lists(sequence::ITERATORS, name) => {
-                format!("an array has no method `{name}`; call `.iter()` first")
-            }
-            Value::Optional(..) if is_method(&ANY_MATRIX, name) => {
-                format!("an `Option` has no method `{name}`; call `.unwrap()` first")
-            }
-            Value::Matrix(_) if lists(number::METHODS, name) => format!(
-                "{owner} has no method `{name}`; for each entry, write `.map(|a| a.{name}(..))`"
-            ),
-            Value::Integer(_) | Value::Whole(_) if lists(number::METHODS, name) => format!(
-                "an integer has no method `{name}`; convert it with `as {}`",
-                cx.types.float
-            ),
-            _ if is_number && name != "pow" && is_method(&ANY_MATRIX, name) => {
-                format!(
-                    "a number has no method `{name}`, which is for vectors and matrices{}",
-                    cx.errors.assumption()
-                )
-            }
-            _ => search.failure(&owner, "method"),
-        }))
-    })
+    found.unwrap_or_else(|| Err(Stop::Mistake(missing_method(cx, &value, search))))
+}
+
+/// The message for a search that has failed, which may have been for another receiver's method.
+fn missing_method(cx: &Context, receiver: &Value, search: &Search) -> String {
+    let (name, owner, float) = (&search.call.name, receiver.describe(), cx.types.float);
+    let advice = match receiver {
+        Value::Array(_) if lists(sequence::ITERATORS, name) => {
+            return format!("an array has no method `{name}`; call `.iter()` first");
+        }
+        Value::Optional(..) if is_method(&ANY_MATRIX, name) => "; call `.unwrap()` first".into(),
+        Value::Matrix(_) if lists(number::METHODS, name) => {
+            format!("; for each entry, write `.map(|a| a.{name}(..))`")
+        }
+        Value::Integer(_) | Value::Whole(_) if lists(number::METHODS, name) => {
+            format!("; convert it with `as {float}`")
+        }
+        Value::Number(_) if name != "pow" && is_method(&ANY_MATRIX, name) => {
+            format!(", which is for vectors and matrices{}", cx.errors.assumption())
+        }
+        _ => return search.failure(&owner, "method"),
+    };
+    format!("{owner} has no method `{name}`{advice}")
 }
 
 /// Calls a method that changes the value at `place`, if this is one.
@@ -190,8 +163,8 @@ fn call_mutating<'a>(
         ("column_iter", Value::Matrix(m)) => {
             parts((0..m.columns).map(|j| Step::Block((0, j), (m.rows, 1))).collect())
         }
-        (_, Value::Matrix(m)) if lists(&part::METHODS[..2], name) => {
-            Value::Mutable(place.then(view_step(cx, name, m, call)?))
+        (_, Value::Matrix(m)) if lists(part::VIEWS, name) => {
+            Value::Mutable(place.then(view_step(cx, m, call)?))
         }
         ("normalize", Value::Matrix(m)) => {
             let normalized = m.normalized(cx.graph).into();
@@ -204,12 +177,9 @@ fn call_mutating<'a>(
             write(cx, place, &call.operand(new))?;
             Value::unit()
         }
-        _ => {
-            return Err(Stop::Mistake(format!(
-                "the macro knows no method `{}` for {}; assign the result of `{name}` instead",
-                call.name,
-                old.describe()
-            )));
-        }
+        _ => mistake!(
+            "the macro knows no method `{name}_mut` for {}; assign the result of `{name}` instead",
+            old.describe()
+        ),
     }))
 }

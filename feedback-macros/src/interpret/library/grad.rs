@@ -5,9 +5,9 @@ use crate::differentiate::gradient;
 use crate::graph::{Graph, Id, Node};
 use crate::interpret::environment::Context;
 use crate::interpret::operations::{concrete, flatten};
-use crate::interpret::values::{Call, Outcome, Value, mistake};
+use crate::interpret::values::{Call, Evaluated, Value, mistake};
 
-pub fn grad<'a>(cx: &mut Context<'a>, call: &Call<'a>) -> Outcome<Value<'a>> {
+pub fn grad<'a>(cx: &mut Context<'a>, call: &Call<'a>) -> Evaluated<'a> {
     call.takes(2)?;
     let scalar = call[0].number(cx);
     let variable = concrete(cx, &call[1].value)?;
@@ -19,21 +19,16 @@ pub fn grad<'a>(cx: &mut Context<'a>, call: &Call<'a>) -> Outcome<Value<'a>> {
         .and_then(|nodes| nodes.iter().map(|&node| position(cx.graph, node)).collect())
         .filter(|_| variable.shape().flat_len().is_some());
     let Some(components) = components else {
-        return cx.errors.fail(
-            call[1].source,
-            "`grad` differentiates with respect to a `#[state]` field, or a part of one",
-        );
+        let message = "`grad` differentiates with respect to a `#[state]` field, or a part of one";
+        return cx.errors.fail(call[1].source, message);
     };
     let key = (scalar?, components);
     if !cx.gradients.contains_key(&key) {
         cx.spend(cx.graph.len())?;
-        let gradient = match gradient(cx.graph, key.0, &key.1) {
-            Ok(gradient) => gradient,
-            Err(external) => {
-                mistake!("`grad` {}", needs_derivative(&cx.foreign.externals[external]))
-            }
+        match gradient(cx.graph, key.0, &key.1) {
+            Ok(gradient) => cx.gradients.insert(key.clone(), gradient),
+            Err(index) => mistake!("`grad` {}", needs_derivative(&cx.foreign.externals[index])),
         };
-        cx.gradients.insert(key.clone(), gradient);
     }
     Ok(Value::from_flat(&variable.shape().free(), &cx.gradients[&key]))
 }

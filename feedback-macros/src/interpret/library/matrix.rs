@@ -2,10 +2,10 @@
 
 use super::table::{Method, OnMatrix, needs};
 use crate::algebra::{Kind, Matrix};
-use crate::graph::{Binary, Id, Unary};
+use crate::graph::{Binary, Graph, Id, Unary};
 use crate::interpret::environment::Context;
 use crate::interpret::operations::{determinant_of, invert, multiply, operate};
-use crate::interpret::values::{Call, Operand, Operator, Outcome, Shape, Value};
+use crate::interpret::values::{Call, Evaluated, Operand, Operator, Outcome, Shape, Value};
 
 /// These apply to quaternions too.
 pub const NORMS: &[Method<OnMatrix>] = &[
@@ -30,14 +30,10 @@ pub const METHODS: &[Method<OnMatrix>] = &[
         Ok(m.cross(cx.graph, &other).into())
     }),
     Method("transpose adjoint", 0, |_, m, _| Ok(m.transpose().into())),
-    Method("component_mul", 1, |cx, m, call| entrywise(cx, m, call, |cx, a, b| cx.graph.mul(a, b))),
-    Method("component_div", 1, |cx, m, call| entrywise(cx, m, call, |cx, a, b| cx.graph.div(a, b))),
-    Method("inf", 1, |cx, m, call| {
-        entrywise(cx, m, call, |cx, a, b| cx.graph.binary(Binary::Min, a, b))
-    }),
-    Method("sup", 1, |cx, m, call| {
-        entrywise(cx, m, call, |cx, a, b| cx.graph.binary(Binary::Max, a, b))
-    }),
+    Method("component_mul", 1, |cx, m, call| entrywise(cx, m, call, Graph::mul)),
+    Method("component_div", 1, |cx, m, call| entrywise(cx, m, call, Graph::div)),
+    Method("inf", 1, |cx, m, call| entrywise(cx, m, call, |g, a, b| g.binary(Binary::Min, a, b))),
+    Method("sup", 1, |cx, m, call| entrywise(cx, m, call, |g, a, b| g.binary(Binary::Max, a, b))),
     Method("scale", 1, |cx, m, call| call[0].number(cx).map(|n| m.scaled(cx.graph, n).into())),
     Method("unscale", 1, |cx, m, call| call[0].number(cx).map(|n| m.divided(cx.graph, n).into())),
     Method("add_scalar", 1, |cx, m, call| {
@@ -137,8 +133,8 @@ pub const METHODS: &[Method<OnMatrix>] = &[
     }),
     Method("cap_magnitude", 1, |cx, m, call| {
         let (most, norm) = (call[0].number(cx)?, m.norm(cx.graph));
-        let (is_long, factor) =
-            (cx.graph.binary(Binary::Less, most, norm), cx.graph.div(most, norm));
+        let is_long = cx.graph.binary(Binary::Less, most, norm);
+        let factor = cx.graph.div(most, norm);
         let factor = cx.graph.select(is_long, factor, Id::ONE);
         Ok(m.scaled(cx.graph, factor).into())
     }),
@@ -185,7 +181,7 @@ pub const FACTORS: &[Method<OnMatrix>] = &[
     Method("inverse", 0, |cx, m, _| Ok(invert(cx, m)?.1.into())),
 ];
 
-fn try_inverse<'a>(cx: &mut Context<'a>, matrix: &Matrix, _: &Call<'a>) -> Outcome<Value<'a>> {
+fn try_inverse<'a>(cx: &mut Context<'a>, matrix: &Matrix, _: &Call<'a>) -> Evaluated<'a> {
     let (exists, inverse) = checked_inverse(cx, matrix)?;
     Ok(Value::from(inverse).some_if(exists))
 }
@@ -201,10 +197,10 @@ fn entrywise<'a>(
     cx: &mut Context<'a>,
     a: &Matrix,
     call: &Call<'a>,
-    entry: fn(&mut Context<'a>, Id, Id) -> Id,
-) -> Outcome<Value<'a>> {
+    entry: fn(&mut Graph, Id, Id) -> Id,
+) -> Evaluated<'a> {
     let b = call[0].matrix_like(cx, a)?;
-    Ok(a.zip(&b, |a, b| entry(cx, a, b)).into())
+    Ok(a.zip(&b, |a, b| entry(cx.graph, a, b)).into())
 }
 
 /// The matrix of what `function` gives for the arguments of each position, by column.
@@ -213,7 +209,7 @@ pub fn tabulate<'a>(
     (rows, columns): (usize, usize),
     function: &Operand<'a>,
     arguments: impl Fn(usize) -> Vec<Value<'a>>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let entries = (0..rows * columns).map(|k| {
         let entry = function.apply(cx, arguments(k))?;
         function.with(entry).number(cx)

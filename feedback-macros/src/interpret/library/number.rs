@@ -3,38 +3,25 @@
 use std::f64::consts::PI;
 
 use super::table::Method;
-use crate::graph::{Binary, Id, Unary};
+use crate::graph::{Binary, Graph, Id, Unary};
 use crate::interpret::environment::Context;
 use crate::interpret::operations::{checked, comparison, extreme, negate, operate};
-use crate::interpret::values::{Call, Operator, Outcome, Shape, Value};
+use crate::interpret::values::{Call, Evaluated, Operator, Shape, Value};
 
-type OnNumber = for<'a> fn(&mut Context<'a>, Id, &Call<'a>) -> Outcome<Value<'a>>;
-type OnInteger = for<'a> fn(&mut Context<'a>, &Value<'a>, &Call<'a>) -> Outcome<Value<'a>>;
-
-macro_rules! binary {
-    ($name:literal, $function:ident) => {
-        Method($name, 1, |cx, x, call| {
-            let y = call[0].number(cx)?;
-            Ok(cx.graph.binary(Binary::$function, x, y).into())
-        })
-    };
-}
+type OnNumber = for<'a> fn(&mut Context<'a>, Id, &Call<'a>) -> Evaluated<'a>;
+type OnInteger = for<'a> fn(&mut Context<'a>, &Value<'a>, &Call<'a>) -> Evaluated<'a>;
 
 pub const METHODS: &[Method<OnNumber>] = &[
     Method("sqrt", 0, |cx, x, _| Ok(cx.graph.sqrt(x).into())),
     Method("powi", 1, |cx, x, call| {
         if let Value::Number(_) = call[0].value {
-            return cx
-                .errors
-                .fail(call[0].source, "`powi` takes an integer; for a float, write `powf`");
+            let message = "`powi` takes an integer; for a float, write `powf`";
+            return cx.errors.fail(call[0].source, message);
         }
         let exponent = call[0].node(cx, &Shape::Integer)?;
         Ok(cx.graph.powf(x, exponent).into())
     }),
-    Method("powf", 1, |cx, x, call| {
-        let exponent = call[0].number(cx)?;
-        Ok(cx.graph.powf(x, exponent).into())
-    }),
+    Method("powf", 1, |cx, x, call| call[0].number(cx).map(|p| cx.graph.powf(x, p).into())),
     Method(Unary::METHODS, 0, |cx, x, call| {
         use Unary::*;
         let function = Unary::of_method(&call.name).expect("the call has one of these names");
@@ -42,11 +29,11 @@ pub const METHODS: &[Method<OnNumber>] = &[
         let x = if rounds { cx.graph.correctly_rounded(x) } else { x };
         Ok(cx.graph.unary(function, x).into())
     }),
-    binary!("atan2", Atan2),
-    binary!("hypot", Hypot),
-    binary!("min", Min),
-    binary!("max", Max),
-    binary!("copysign", Copysign),
+    Method("atan2", 1, |cx, x, call| binary(cx, Binary::Atan2, x, call)),
+    Method("hypot", 1, |cx, x, call| binary(cx, Binary::Hypot, x, call)),
+    Method("min", 1, |cx, x, call| binary(cx, Binary::Min, x, call)),
+    Method("max", 1, |cx, x, call| binary(cx, Binary::Max, x, call)),
+    Method("copysign", 1, |cx, x, call| binary(cx, Binary::Copysign, x, call)),
     Method("recip", 0, |cx, x, _| Ok(cx.graph.div(Id::ONE, x).into())),
     Method("to_radians", 0, |cx, x, _| Ok(cx.graph.scale(PI / 180.0, x).into())),
     Method("to_degrees", 0, |cx, x, _| Ok(cx.graph.scale(180.0 / PI, x).into())),
@@ -73,12 +60,10 @@ pub const METHODS: &[Method<OnNumber>] = &[
         Ok(cx.graph.clamp(x, least?, most?).into())
     }),
     Method("rem_euclid", 1, |cx, x, call| {
-        let y = call[0].number(cx)?;
-        Ok(cx.graph.euclidean(x, y).1.into())
+        call[0].number(cx).map(|y| cx.graph.euclidean(x, y).1.into())
     }),
     Method("div_euclid", 1, |cx, x, call| {
-        let y = call[0].number(cx)?;
-        Ok(cx.graph.euclidean(x, y).0.into())
+        call[0].number(cx).map(|y| cx.graph.euclidean(x, y).0.into())
     }),
     Method("is_nan", 0, |cx, x, _| operate(cx, Operator::Unequal, &x.into(), &x.into())),
     Method("is_finite", 0, |cx, x, _| against_infinity(cx, Operator::Less, x)),
@@ -122,22 +107,26 @@ pub const INTEGERS: &[Method<OnInteger>] = &[
     }),
     Method("pow", 1, |cx, n, call| {
         let exact = |a: i128, b: i128| a.checked_pow(b.try_into().ok()?);
-        integer_method(cx, n, call, exact, |cx, a, b| cx.graph.powf(a, b))
+        integer_method(cx, n, call, exact, Graph::powf)
     }),
     Method("rem_euclid", 1, |cx, n, call| {
-        integer_method(cx, n, call, i128::checked_rem_euclid, |cx, a, b| cx.graph.euclidean(a, b).1)
+        integer_method(cx, n, call, i128::checked_rem_euclid, |g, a, b| g.euclidean(a, b).1)
     }),
     Method("div_euclid", 1, |cx, n, call| {
-        integer_method(cx, n, call, i128::checked_div_euclid, |cx, a, b| cx.graph.euclidean(a, b).0)
+        integer_method(cx, n, call, i128::checked_div_euclid, |g, a, b| g.euclidean(a, b).0)
     }),
 ];
 
-fn against_infinity<'a>(cx: &mut Context<'a>, operator: Operator, x: Id) -> Outcome<Value<'a>> {
+fn binary<'a>(cx: &mut Context<'a>, function: Binary, x: Id, call: &Call<'a>) -> Evaluated<'a> {
+    call[0].number(cx).map(|y| cx.graph.binary(function, x, y).into())
+}
+
+fn against_infinity<'a>(cx: &mut Context<'a>, operator: Operator, x: Id) -> Evaluated<'a> {
     let (size, infinity) = (cx.graph.unary(Unary::Abs, x), cx.graph.constant(f64::INFINITY));
     operate(cx, operator, &size.into(), &infinity.into())
 }
 
-fn sign_against_zero<'a>(cx: &mut Context<'a>, operator: Operator, x: Id) -> Outcome<Value<'a>> {
+fn sign_against_zero<'a>(cx: &mut Context<'a>, operator: Operator, x: Id) -> Evaluated<'a> {
     let sign = cx.graph.binary(Binary::Copysign, Id::ONE, x);
     operate(cx, operator, &sign.into(), &Id::ZERO.into())
 }
@@ -147,13 +136,13 @@ fn integer_method<'a>(
     receiver: &Value<'a>,
     call: &Call<'a>,
     now: fn(i128, i128) -> Option<i128>,
-    at_run_time: fn(&mut Context<'a>, Id, Id) -> Id,
-) -> Outcome<Value<'a>> {
+    at_run_time: fn(&mut Graph, Id, Id) -> Id,
+) -> Evaluated<'a> {
     match (receiver, call[0].convert(cx, &Shape::Integer)?) {
         (&Value::Integer(a), Value::Integer(b)) => checked(now(a, b)),
         (a, b) => {
             let [a, b] = [a, &b].map(|n| cx.node_of(n).unwrap_or(Id::ZERO));
-            Ok(Value::Whole(at_run_time(cx, a, b)))
+            Ok(Value::Whole(at_run_time(cx.graph, a, b)))
         }
     }
 }

@@ -4,11 +4,10 @@ use super::table::Method;
 use crate::graph::Id;
 use crate::interpret::environment::Context;
 use crate::interpret::operations::{branch, defer};
-use crate::interpret::values::{Call, Form, Outcome, Value, mistake};
+use crate::interpret::values::{Call, Evaluated, Form, Value, mistake};
 
-type OnBool = for<'a> fn(&mut Context<'a>, Id, &Call<'a>) -> Outcome<Value<'a>>;
-type OnOption =
-    for<'a> fn(&mut Context<'a>, Id, Option<&Value<'a>>, &Call<'a>) -> Outcome<Value<'a>>;
+type OnBool = for<'a> fn(&mut Context<'a>, Id, &Call<'a>) -> Evaluated<'a>;
+type OnOption = for<'a> fn(&mut Context<'a>, Id, Option<&Value<'a>>, &Call<'a>) -> Evaluated<'a>;
 
 pub const BOOLS: &[Method<OnBool>] = &[
     Method("then_some", 1, |_, truth, call| Ok(call[0].value.clone().some_if(truth))),
@@ -36,12 +35,8 @@ pub const METHODS: &[Method<OnOption>] = &[
         branch(cx, is_some, |_| Ok(held(content)), |cx| defer(cx, Form::Default))
     }),
     Method("map", 1, |cx, is_some, content, call| {
-        branch(
-            cx,
-            is_some,
-            |cx| Ok(call[0].apply(cx, [held(content)])?.some_if(Id::ONE)),
-            |_| Ok(Value::none()),
-        )
+        let map = |cx: &mut _| Ok(call[0].apply(cx, [held(content)])?.some_if(Id::ONE));
+        branch(cx, is_some, map, |_| Ok(Value::none()))
     }),
     Method("map_or", 2, |cx, is_some, content, call| {
         branch(cx, is_some, |cx| call[1].apply(cx, [held(content)]), |_| Ok(call[0].value.clone()))
@@ -58,7 +53,7 @@ fn unwrap<'a>(
     is_some: Id,
     content: Option<&Value<'a>>,
     call: &Call<'a>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     if is_some == Id::ZERO && cx.guard == Id::ONE {
         mistake!("this calls `{}` on `None`", call.name);
     }

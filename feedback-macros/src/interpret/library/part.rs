@@ -6,20 +6,24 @@ use crate::algebra::Matrix;
 use crate::graph::Id;
 use crate::interpret::environment::Context;
 use crate::interpret::operations::write;
-use crate::interpret::values::{Call, Outcome, Place, Shape, Step, Value, member_count, mistake};
+use crate::interpret::values::{
+    Call, Evaluated, Outcome, Place, Shape, Step, Value, member_count, mistake,
+};
 
-type OnPlace = for<'a> fn(&mut Context<'a>, &Place, &Value<'a>, &Call<'a>) -> Outcome<Value<'a>>;
+type OnPlace = for<'a> fn(&mut Context<'a>, &Place, &Value<'a>, &Call<'a>) -> Evaluated<'a>;
 
-pub const METHODS: &[Method<OnMatrix>] = &[
+/// Each of these has a twin that ends in `_mut`.
+pub const VIEWS: &[Method<OnMatrix>] = &[
     Method("row column fixed_rows fixed_columns", 1, view),
     Method("rows columns fixed_view view", 2, view),
+];
+
+pub const METHODS: &[Method<OnMatrix>] = &[
     Method("into_owned clone_owned", 0, |_, m, _| Ok(m.map(|a| a).into())),
     Method("cast", 0, |cx, m, call| match call.generics.first() {
         Some(syn::GenericArgument::Type(ty)) if cx.types.shape(ty) != Shape::Number => {
-            mistake!(
-                "a system has one precision, here `{}`; cast in a function of your own",
-                cx.types.float
-            )
+            let float = cx.types.float;
+            mistake!("a system has one precision, here `{float}`; cast in a function of your own")
         }
         _ => Ok(m.clone().into()),
     }),
@@ -66,7 +70,7 @@ pub const CHANGES: &[Method<OnPlace>] = &[
         write(cx, place, &call[0].with(new)).map(|()| Value::unit())
     }),
     Method("set_row set_column", 2, |cx, place, old, call| {
-        let step = view_step(cx, call.name.trim_start_matches("set_"), matrix(old, call)?, call)?;
+        let step = view_step(cx, matrix(old, call)?, call)?;
         write(cx, &place.then(step), &call[1]).map(|()| Value::unit())
     }),
     Method("fill", 1, |cx, place, old, call| {
@@ -74,24 +78,16 @@ pub const CHANGES: &[Method<OnPlace>] = &[
     }),
     Method("fill_diagonal", 1, |cx, place, old, call| {
         let m = matrix(old, call)?;
-        write_each(
-            cx,
-            place,
-            (0..m.rows.min(m.columns)).map(|k| (k * m.rows + k, call[0].value.clone())),
-            call,
-        )
+        let diagonal = (0..m.rows.min(m.columns)).map(|k| k * m.rows + k);
+        write_each(cx, place, diagonal.map(|k| (k, call[0].value.clone())), call)
     }),
     Method("swap", 2, |cx, place, old, call| {
         let (i, j) = (call[0].count(cx)?, call[1].count(cx)?);
         if i.max(j) >= member_count(old) {
             mistake!("index {} is out of range for {}", i.max(j), old.describe());
         }
-        write_each(
-            cx,
-            place,
-            [(i, j), (j, i)].map(|(to, from)| (to, Step::Member(from).of(old))),
-            call,
-        )
+        let swapped = [(i, j), (j, i)].map(|(to, from)| (to, Step::Member(from).of(old)));
+        write_each(cx, place, swapped, call)
     }),
 ];
 
@@ -106,8 +102,8 @@ fn upper_triangle(m: &Matrix) -> Matrix {
     Matrix::from_fn(m.rows, m.columns, |i, j| if i <= j { m.at(i, j) } else { Id::ZERO })
 }
 
-fn view<'a>(cx: &mut Context<'a>, m: &Matrix, call: &Call<'a>) -> Outcome<Value<'a>> {
-    Ok(view_step(cx, &call.name, m, call)?.of(&m.clone().into()))
+fn view<'a>(cx: &mut Context<'a>, m: &Matrix, call: &Call<'a>) -> Evaluated<'a> {
+    Ok(view_step(cx, m, call)?.of(&m.clone().into()))
 }
 
 /// `v.xy()`, `v.zyx()` and their kin.
@@ -121,13 +117,9 @@ pub fn swizzle<'a>(m: &Matrix, call: &Call<'a>) -> Option<Value<'a>> {
     Some(Matrix::column(&entries?).into())
 }
 
-/// The block that the view method `name` selects.
-pub fn view_step<'a>(
-    cx: &mut Context<'a>,
-    name: &str,
-    m: &Matrix,
-    call: &Call<'a>,
-) -> Outcome<Step> {
+/// The block that a view, its `_mut` twin, `set_row` or `set_column` selects.
+pub fn view_step<'a>(cx: &mut Context<'a>, m: &Matrix, call: &Call<'a>) -> Outcome<Step> {
+    let name = call.name.trim_start_matches("set_").trim_end_matches("_mut");
     let mut numbers = Vec::new();
     for argument in &call[..if call.name.starts_with("set_") { 1 } else { call.len() }] {
         match cx.referent(&argument.value)? {
@@ -148,7 +140,7 @@ pub fn view_step<'a>(
         ("view", &[i, j, rows, columns]) => ((i, j), (rows, columns)),
         _ => mistake!(
             "give the position and the size as numbers, as in \
-                 `fixed_rows::<3>(0)` or `fixed_view::<2, 2>(0, 1)`"
+             `fixed_rows::<3>(0)` or `fixed_view::<2, 2>(0, 1)`"
         ),
     };
     if corner.0.saturating_add(size.0) > m.rows || corner.1.saturating_add(size.1) > m.columns {
@@ -162,7 +154,7 @@ fn write_each<'a>(
     place: &Place,
     members: impl IntoIterator<Item = (usize, Value<'a>)>,
     call: &Call<'a>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     for (k, member) in members {
         write(cx, &place.then(Step::Member(k)), &call[0].with(member))?;
     }

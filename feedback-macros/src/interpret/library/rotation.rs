@@ -4,8 +4,8 @@ use super::table::{Constructor, Method, OnMatrix, needs};
 use crate::algebra::{Kind, Matrix, about_axis};
 use crate::graph::{Binary, Id, Unary};
 use crate::interpret::environment::Context;
-use crate::interpret::operations::{compose, each_number, multiply, operate};
-use crate::interpret::values::{Call, Operator, Outcome, Shape, Value};
+use crate::interpret::operations::{compose, each_number, operate};
+use crate::interpret::values::{Call, Evaluated, Operator, Outcome, Shape, Value};
 
 pub const UNITS: &[Method<OnMatrix>] = &[
     Method("into_inner", 0, |_, m, _| Ok(m.of_kind(m.kind.free()).into())),
@@ -18,10 +18,8 @@ pub const ROTATIONS: &[Method<OnMatrix>] = &[
         inner(cx, r, call)
     }),
     Method("inverse transpose", 0, |_, r, _| Ok(r.inverse_rotation().into())),
-    Method("transform_vector", 1, |cx, r, call| transform_vector(cx, r, call)),
-    Method("inverse_transform_vector", 1, |cx, r, call| {
-        transform_vector(cx, &r.inverse_rotation(), call)
-    }),
+    Method("transform_vector", 1, rotate),
+    Method("inverse_transform_vector", 1, |cx, r, call| rotate(cx, &r.inverse_rotation(), call)),
     Method("rotation_to", 1, |cx, r, call| rotation_to(cx, r, call).map(Value::Matrix)),
     Method("angle", 0, |cx, r, _| Ok(r.rotation_angle(cx.graph).into())),
     Method("angle_to", 1, |cx, r, call| {
@@ -92,18 +90,12 @@ pub const SPATIAL_CONSTRUCTORS: &[Method<Constructor>] = &[
         Ok(if size == (3, 3) { q.rotation_matrix(cx.graph) } else { q })
     }),
     Method("from_euler_angles", 3, |cx, size, call| {
-        let mut rotation = Matrix::identity(Kind::Quaternion, 4, 1);
-        if size == (3, 3) {
-            rotation = Matrix::identity(Kind::Plain, 3, 3);
-        }
+        let kind = if size == (3, 3) { Kind::Plain } else { Kind::Quaternion };
+        let mut rotation = Matrix::identity(kind, size.0, size.1);
         for (k, angle) in each_number(cx, call)?.into_iter().enumerate() {
             let axis = Matrix::from_fn(3, 1, |i, _| if i == k { Id::ONE } else { Id::ZERO });
             let turn = about_axis(cx.graph, size, &axis, angle);
-            rotation = if size == (3, 3) {
-                multiply(cx, &turn, &rotation)?
-            } else {
-                turn.hamilton(cx.graph, &rotation)
-            };
+            rotation = compose(cx, &turn, &rotation)?.unwrap_or(rotation);
         }
         Ok(rotation)
     }),
@@ -115,15 +107,11 @@ pub const PLANAR_CONSTRUCTORS: &[Method<Constructor>] = &[Method("new", 1, |cx, 
     Ok(Matrix::from_rows(2, 2, &[cos, -sin, sin, cos]))
 })];
 
-fn inner<'a>(_: &mut Context<'a>, m: &Matrix, _: &Call<'a>) -> Outcome<Value<'a>> {
+fn inner<'a>(_: &mut Context<'a>, m: &Matrix, _: &Call<'a>) -> Evaluated<'a> {
     Ok(Value::from(m.of_kind(m.kind.free())).borrowed())
 }
 
-fn transform_vector<'a>(
-    cx: &mut Context<'a>,
-    rotation: &Matrix,
-    call: &Call<'a>,
-) -> Outcome<Value<'a>> {
+fn rotate<'a>(cx: &mut Context<'a>, rotation: &Matrix, call: &Call<'a>) -> Evaluated<'a> {
     let vector = call[0].vector(cx, rotation.rows.min(3))?;
     operate(cx, Operator::Mul, &rotation.clone().into(), &vector.into())
 }
@@ -139,13 +127,11 @@ pub fn wrap_unit<'a>(
     owner: &Shape,
     call: &Call<'a>,
 ) -> Outcome<Option<Value<'a>>> {
-    let normalizes = match (owner, call.name.as_str()) {
-        (
-            Shape::Matrix(Kind::Unit | Kind::UnitQuaternion, ..),
-            "new_normalize" | "from_quaternion",
-        ) => true,
-        (Shape::Matrix(Kind::Unit | Kind::UnitQuaternion, ..), "new_unchecked") => false,
-        (Shape::Matrix(Kind::Rotation, ..), "from_matrix_unchecked") => false,
+    let &Shape::Matrix(kind, ..) = owner else { return Ok(None) };
+    let normalizes = match (kind, call.name.as_str()) {
+        (Kind::Unit | Kind::UnitQuaternion, "new_normalize" | "from_quaternion") => true,
+        (Kind::Unit | Kind::UnitQuaternion, "new_unchecked") => false,
+        (Kind::Rotation, "from_matrix_unchecked") => false,
         _ => return Ok(None),
     };
     call.takes(1)?;
@@ -153,8 +139,8 @@ pub fn wrap_unit<'a>(
         (Value::Matrix(q), Shape::Matrix(Kind::Unit, None, None)) if q.is_quaternion() => q,
         _ => call[0].matrix_as(cx, &owner.free())?,
     };
-    let kind = match owner {
-        Shape::Matrix(Kind::Rotation, ..) => {
+    let kind = match kind {
+        Kind::Rotation => {
             needs(inner.rows == inner.columns, "a square matrix", &inner, call)?;
             Kind::Rotation
         }

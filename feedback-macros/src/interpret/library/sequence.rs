@@ -8,13 +8,12 @@ use crate::interpret::operations::{
     branch, comparison, concrete, convert, defer, extreme, operate,
 };
 use crate::interpret::values::{
-    Call, Form, List, Operand, Operator, Outcome, STATE_A_LENGTH, Shape, Step, Stop, Value,
-    member_count, mistake,
+    Call, Evaluated, Form, List, Operand, Operator, Outcome, STATE_A_LENGTH, Shape, Step, Stop,
+    Value, member_count, mistake,
 };
 
-type OnArray =
-    for<'a> fn(&mut Context<'a>, &Operand<'a>, &List<'a>, &Call<'a>) -> Outcome<Value<'a>>;
-type OnIterator = for<'a> fn(&mut Context<'a>, &Operand<'a>, &Call<'a>) -> Outcome<Value<'a>>;
+type OnArray = for<'a> fn(&mut Context<'a>, &Operand<'a>, &List<'a>, &Call<'a>) -> Evaluated<'a>;
+type OnIterator = for<'a> fn(&mut Context<'a>, &Operand<'a>, &Call<'a>) -> Evaluated<'a>;
 
 /// An item, after the condition under which it is there.
 type Item<'a> = (Id, Value<'a>);
@@ -55,12 +54,9 @@ pub const ITERATORS: &[Method<OnIterator>] = &[
         let mut kept = Vec::new();
         for (is_there, item) in items_of(cx, items)? {
             let borrowed = item.clone().borrowed();
-            let passes = branch(
-                cx,
-                is_there,
-                |cx| cx.out_of_order(|cx| predicate(cx, &call[0], borrowed)),
-                |_| Ok(Value::boolean(false)),
-            )?;
+            let test = |cx: &mut _| predicate(cx, &call[0], borrowed);
+            let passes =
+                branch(cx, is_there, |cx| cx.out_of_order(test), |_| Ok(Value::boolean(false)))?;
             kept.push((cx.node_of(&passes).ok_or(Stop::Reported)?, item));
         }
         Ok(iterator(kept))
@@ -72,10 +68,10 @@ pub const ITERATORS: &[Method<OnIterator>] = &[
     Method("zip", 1, |cx, items, call| {
         let (left, right) = if let Value::Range(_, None) = items.value {
             let right = certain_items(cx, &call[0])?;
-            (first_items(cx, items, right.len())?, right)
+            (take(cx, items, right.len())?, right)
         } else {
             let left = certain_items(cx, items)?;
-            let right = first_items(cx, &call[0], left.len())?;
+            let right = take(cx, &call[0], left.len())?;
             (left, right)
         };
         Ok(Value::iterator(left.into_iter().zip(right).map(|(a, b)| Value::tuple([a, b]))))
@@ -90,7 +86,7 @@ pub const ITERATORS: &[Method<OnIterator>] = &[
     }),
     Method("take", 1, |cx, items, call| {
         let count = call[0].count(cx)?;
-        first_items(cx, items, count).map(Value::iterator)
+        take(cx, items, count).map(Value::iterator)
     }),
     Method("skip", 1, |cx, items, call| {
         Ok(Value::iterator(certain_items(cx, items)?.into_iter().skip(call[0].count(cx)?)))
@@ -207,25 +203,15 @@ pub fn numbers_in<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>) -> Outcome<V
     items.into_iter().map(|item| sequence.with(item).number(cx)).collect()
 }
 
-fn first_items<'a>(
-    cx: &mut Context<'a>,
-    sequence: &Operand<'a>,
-    count: usize,
-) -> Outcome<Vec<Value<'a>>> {
+fn take<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>, count: usize) -> Outcome<Vec<Value<'a>>> {
     let mut sequence = sequence.clone();
     if let Value::Range(start, end) = &mut sequence.value {
         *end = Some(end.unwrap_or(i128::MAX).min(start.saturating_add(count as i128)));
     }
-    let mut items = certain_items(cx, &sequence)?;
-    items.truncate(count);
-    Ok(items)
+    Ok(certain_items(cx, &sequence)?.into_iter().take(count).collect())
 }
 
-fn predicate<'a>(
-    cx: &mut Context<'a>,
-    function: &Operand<'a>,
-    item: Value<'a>,
-) -> Outcome<Value<'a>> {
+fn predicate<'a>(cx: &mut Context<'a>, function: &Operand<'a>, item: Value<'a>) -> Evaluated<'a> {
     let truth = function.apply(cx, [item])?;
     function.with(truth).convert(cx, &Shape::Bool)
 }
@@ -234,7 +220,7 @@ fn predicate<'a>(
 fn map_items<'a>(
     cx: &mut Context<'a>,
     sequence: &Operand<'a>,
-    mut map: impl FnMut(&mut Context<'a>, Value<'a>) -> Outcome<Value<'a>>,
+    mut map: impl FnMut(&mut Context<'a>, Value<'a>) -> Evaluated<'a>,
 ) -> Outcome<Vec<Item<'a>>> {
     let (items, guard) = (items_of(cx, sequence)?, cx.guard);
     let mapped = items.into_iter().map(|(is_there, item)| {
@@ -250,7 +236,7 @@ fn flattened<'a>(
     cx: &mut Context<'a>,
     source: &Operand<'a>,
     nested: Vec<Item<'a>>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let mut items = Vec::new();
     for (outer, sequence) in nested {
         for (inner, item) in items_of(cx, &source.with(sequence))? {
@@ -264,8 +250,8 @@ fn fold<'a>(
     cx: &mut Context<'a>,
     items: Vec<Item<'a>>,
     start: Value<'a>,
-    mut step: impl FnMut(&mut Context<'a>, Value<'a>, Value<'a>) -> Outcome<Value<'a>>,
-) -> Outcome<Value<'a>> {
+    mut step: impl FnMut(&mut Context<'a>, Value<'a>, Value<'a>) -> Evaluated<'a>,
+) -> Evaluated<'a> {
     items.into_iter().try_fold(start, |sum, (is_there, item)| {
         cx.spend(1)?;
         let skipped = sum.clone();
@@ -276,8 +262,8 @@ fn fold<'a>(
 fn reduce_items<'a>(
     cx: &mut Context<'a>,
     sequence: &Operand<'a>,
-    mut step: impl FnMut(&mut Context<'a>, Value<'a>, Value<'a>) -> Outcome<Value<'a>>,
-) -> Outcome<Value<'a>> {
+    mut step: impl FnMut(&mut Context<'a>, Value<'a>, Value<'a>) -> Evaluated<'a>,
+) -> Evaluated<'a> {
     let mut items = certain_items(cx, sequence)?.into_iter();
     let result = items.next().map(|first| items.try_fold(first, |a, b| step(cx, a, b)));
     result.transpose().map(optional)
@@ -289,7 +275,7 @@ fn any_or_all<'a>(
     sequence: &Operand<'a>,
     test: &Operand<'a>,
     wanted: bool,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let items = items_of(cx, sequence)?;
     fold(cx, items, Value::boolean(!wanted), |cx, so_far, item| {
         let is_decided = comparison(cx, Operator::Equal, &so_far, &Value::boolean(wanted))?;
@@ -303,7 +289,7 @@ fn accumulate<'a>(
     operator: Operator,
     sequence: &Operand<'a>,
     call: &Call<'a>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let mut items = items_of(cx, sequence)?;
     let mut shape = match call.generics.first() {
         Some(syn::GenericArgument::Type(ty)) => cx.types.shape(ty),

@@ -2,7 +2,7 @@
 
 use crate::algebra::Matrix;
 use crate::interpret::environment::Context;
-use crate::interpret::values::{Call, Outcome, Value, mistake, suggestion};
+use crate::interpret::values::{Call, Evaluated, Outcome, mistake, suggestion};
 
 /// A method's names, separated by spaces, the number of its arguments, and what it does.
 pub struct Method<F>(pub &'static str, pub usize, pub F);
@@ -21,12 +21,15 @@ pub struct Search<'c, 'a> {
 
 impl<'c, 'a> Search<'c, 'a> {
     pub fn new(call: &'c Call<'a>) -> Self {
-        let passed = Vec::new();
-        Search { call, passed }
+        Search { call, passed: Vec::new() }
     }
 
     pub fn find<F: Copy>(&mut self, table: &[Method<F>]) -> Outcome<Option<F>> {
-        for method in table {
+        self.find_among(&[table])
+    }
+
+    pub fn find_among<F: Copy>(&mut self, tables: &[&[Method<F>]]) -> Outcome<Option<F>> {
+        for method in tables.iter().copied().flatten() {
             if method.is_called(&self.call.name) {
                 return self.call.takes(method.1).map(|()| Some(method.2));
             }
@@ -60,7 +63,7 @@ pub fn lists<F>(table: &[Method<F>], name: &str) -> bool {
     table.iter().any(|method| method.is_called(name))
 }
 
-pub type OnMatrix = for<'a> fn(&mut Context<'a>, &Matrix, &Call<'a>) -> Outcome<Value<'a>>;
+pub type OnMatrix = for<'a> fn(&mut Context<'a>, &Matrix, &Call<'a>) -> Evaluated<'a>;
 
 pub fn needs(holds: bool, what: &str, matrix: &Matrix, call: &Call) -> Outcome<()> {
     if !holds {

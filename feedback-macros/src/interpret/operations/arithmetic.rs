@@ -6,9 +6,9 @@ use super::linear::compose;
 use crate::algebra::{Kind, Matrix};
 use crate::graph::{Binary, Id};
 use crate::interpret::environment::Context;
-use crate::interpret::values::{Form, Operator, Outcome, Shape, Stop, Value, mistake};
+use crate::interpret::values::{Evaluated, Form, Operator, Outcome, Shape, Stop, Value, mistake};
 
-pub fn negate<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Outcome<Value<'a>> {
+pub fn negate<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Evaluated<'a> {
     let value = cx.referent(value)?;
     if value.is_open() {
         return defer(cx, Form::Negative(value));
@@ -28,7 +28,7 @@ pub fn operate<'a>(
     operator: Operator,
     a: &Value<'a>,
     b: &Value<'a>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     use Operator::*;
     let (a, b) = (cx.referent(a)?, cx.referent(b)?);
     let is_number = |value: &Value| matches!(value, Value::Number(_));
@@ -98,7 +98,7 @@ pub fn extreme<'a>(
     operator: Operator,
     a: &Value<'a>,
     b: &Value<'a>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let is_first = comparison(cx, operator, a, b)?;
     branch(cx, is_first, |cx| cx.referent(a), |cx| cx.referent(b))
 }
@@ -109,7 +109,7 @@ fn infer_operand<'a>(
     operator: Operator,
     value: &Value<'a>,
     other: &Value<'a>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     if value.is_open() {
         match (other.shape(), operator) {
             (Shape::Matrix(..), Operator::Mul | Operator::Div) => {}
@@ -237,7 +237,7 @@ fn array_advice(value: &Value) -> &'static str {
     }
 }
 
-fn on_integers<'a>(operator: Operator, a: i128, b: i128) -> Outcome<Value<'a>> {
+fn on_integers<'a>(operator: Operator, a: i128, b: i128) -> Evaluated<'a> {
     let shift = u32::try_from(b).ok();
     let result = match operator {
         Operator::Div | Operator::Rem if b == 0 => mistake!("this divides the integer {a} by zero"),
@@ -261,7 +261,7 @@ fn on_integers<'a>(operator: Operator, a: i128, b: i128) -> Outcome<Value<'a>> {
     checked(result)
 }
 
-pub fn checked<'a>(integer: Option<i128>) -> Outcome<Value<'a>> {
+pub fn checked<'a>(integer: Option<i128>) -> Evaluated<'a> {
     match integer {
         Some(integer) => Ok(Value::Integer(integer)),
         None => mistake!("this integer arithmetic has no result in range"),

@@ -3,16 +3,18 @@
 use super::convert::concrete;
 use crate::algebra::Matrix;
 use crate::interpret::environment::{COPIES_PER_STEP, Context};
-use crate::interpret::values::{Operand, Outcome, Place, Step, Value, member_count, mistake};
+use crate::interpret::values::{
+    Evaluated, Operand, Outcome, Place, Step, Value, member_count, mistake,
+};
 
 /// The value at a place. Its shape is fixed from here on, so that its parts can change.
-pub fn concrete_at<'a>(cx: &mut Context<'a>, place: &Place) -> Outcome<Value<'a>> {
+pub fn concrete_at<'a>(cx: &mut Context<'a>, place: &Place) -> Evaluated<'a> {
     let value = cx.names.read(place);
-    let settled = concrete(cx, &value)?;
+    let known = concrete(cx, &value)?;
     if let Value::Foreign(_) | Value::Pending(_) = value {
-        store(cx, place, settled.clone())?;
+        store(cx, place, known.clone())?;
     }
-    Ok(settled)
+    Ok(known)
 }
 
 /// Assigns a value of the shape that the place has.
@@ -27,8 +29,7 @@ pub fn write<'a>(cx: &mut Context<'a>, place: &Place, operand: &Operand<'a>) -> 
 pub fn store<'a>(cx: &mut Context<'a>, place: &Place, mut value: Value<'a>) -> Outcome<()> {
     if cx.names.mutable.binary_search(&place.variable).is_err() {
         mistake!(
-            "this cannot change; declare it with `let mut`, and not in a `move` \
-                 closure's captures"
+            "this cannot change; declare it with `let mut`, and not in a `move` closure's captures"
         );
     }
     if place.variable < cx.names.frozen {
@@ -68,9 +69,7 @@ fn replace_part<'a>(step: Step, whole: &Value<'a>, part: Value<'a>) -> Value<'a>
             }
         }
         (Step::Member(k), Value::Matrix(m), Value::Number(number)) => {
-            let entry = |i, j| {
-                if j * m.rows + i == k { number } else { m.at(i, j) }
-            };
+            let entry = |i, j| if j * m.rows + i == k { number } else { m.at(i, j) };
             Matrix::from_fn(m.rows, m.columns, entry).of_kind(m.kind).into()
         }
         (Step::Block((row, column), _), Value::Matrix(m), Value::Matrix(block)) => {

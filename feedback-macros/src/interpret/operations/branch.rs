@@ -8,7 +8,9 @@ use syn::Label;
 use super::convert::{convert, defer};
 use crate::graph::Id;
 use crate::interpret::environment::{Context, Exit, Frame, Jump};
-use crate::interpret::values::{Form, List, Outcome, Stop, Value, is_same, mistake};
+use crate::interpret::values::{
+    Evaluated, Form, List, Outcome, Snapshot, Stop, Value, is_same, mistake,
+};
 
 /// The value of a path, unless it has jumped away.
 fn unless_jumped<T>(outcome: Outcome<T>) -> Outcome<Option<T>> {
@@ -21,9 +23,9 @@ fn unless_jumped<T>(outcome: Outcome<T>) -> Outcome<Option<T>> {
 pub fn branch<'a>(
     cx: &mut Context<'a>,
     condition: Id,
-    then: impl FnOnce(&mut Context<'a>) -> Outcome<Value<'a>>,
-    otherwise: impl FnOnce(&mut Context<'a>) -> Outcome<Value<'a>>,
-) -> Outcome<Value<'a>> {
+    then: impl FnOnce(&mut Context<'a>) -> Evaluated<'a>,
+    otherwise: impl FnOnce(&mut Context<'a>) -> Evaluated<'a>,
+) -> Evaluated<'a> {
     if condition == Id::ONE {
         return then(cx);
     } else if condition == Id::ZERO {
@@ -57,8 +59,8 @@ pub fn jump_target<'a>(
     cx: &mut Context<'a>,
     jump: Jump,
     label: Option<&Label>,
-    body: impl FnOnce(&mut Context<'a>) -> Outcome<Value<'a>>,
-) -> Outcome<Value<'a>> {
+    body: impl FnOnce(&mut Context<'a>) -> Evaluated<'a>,
+) -> Evaluated<'a> {
     let (guard, known) = (cx.guard, cx.exits.len());
     let label = label.map(|label| label.name.ident.to_string());
     cx.frames.push(Frame { jump, label });
@@ -97,7 +99,7 @@ pub fn record_jump<'a>(
     jump: Jump,
     label: Option<String>,
     value: Value<'a>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let is_target = |frame: &Frame| match (frame.jump, &label) {
         (Jump::Leave, Some(_)) => jump == Jump::Break && frame.label == label,
         (kind, Some(_)) => kind == jump && frame.label == label,
@@ -127,7 +129,7 @@ pub fn poison_variables<T>(cx: &mut Context, outcome: Outcome<T>) -> Outcome<T> 
 fn merge_variables<'a>(
     cx: &mut Context<'a>,
     condition: Id,
-    assigned: &[(usize, Value<'a>)],
+    assigned: &Snapshot<'a>,
 ) -> Outcome<()> {
     for (variable, value) in assigned {
         let other = cx.names.variables[*variable].value.clone();
@@ -142,9 +144,12 @@ pub fn merge<'a>(
     condition: Id,
     then: &Value<'a>,
     otherwise: &Value<'a>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     use Value::*;
     cx.spend(1)?;
+    let merge_each = |cx: &mut Context<'a>, a: &List<'a>, b: &List<'a>| {
+        (a.iter().zip(b.iter())).map(|(a, b)| merge(cx, condition, a, b)).collect::<Outcome<_>>()
+    };
     Ok(match (then, otherwise) {
         _ if is_same(then, otherwise) => then.clone(),
         (Poison, _) | (_, Poison) => Poison,
@@ -160,13 +165,13 @@ pub fn merge<'a>(
             let merged = a.zip(b, |a, b| cx.graph.select(condition, a, b));
             Matrix(merged.of_kind(if a.kind == b.kind { a.kind } else { merged.kind }))
         }
-        (Array(a), Array(b)) if a.len() == b.len() => Array(merge_each(cx, condition, a, b)?),
-        (Tuple(a), Tuple(b)) if a.len() == b.len() => Tuple(merge_each(cx, condition, a, b)?),
+        (Array(a), Array(b)) if a.len() == b.len() => Array(merge_each(cx, a, b)?),
+        (Tuple(a), Tuple(b)) if a.len() == b.len() => Tuple(merge_each(cx, a, b)?),
         (Optional(p, a), Optional(q, b)) => {
             let content = match (a.is_empty(), b.is_empty()) {
                 (true, _) => b.clone(),
                 (_, true) => a.clone(),
-                _ => merge_each(cx, condition, a, b)?,
+                _ => merge_each(cx, a, b)?,
             };
             Optional(cx.graph.select(condition, *p, *q), content)
         }
@@ -183,13 +188,4 @@ pub fn merge<'a>(
             mistake!("one branch gives {} and the other {}", then.describe(), otherwise.describe())
         }
     })
-}
-
-fn merge_each<'a>(
-    cx: &mut Context<'a>,
-    condition: Id,
-    a: &List<'a>,
-    b: &List<'a>,
-) -> Outcome<List<'a>> {
-    (a.iter().zip(b.iter())).map(|(a, b)| merge(cx, condition, a, b)).collect()
 }

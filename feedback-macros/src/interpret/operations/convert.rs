@@ -5,13 +5,13 @@ use std::rc::Rc;
 use super::foreign::{concrete_foreign, foreign_as};
 use crate::graph::Id;
 use crate::interpret::environment::Context;
-use crate::interpret::values::{Form, List, Outcome, Pending, Shape, Stop, Value};
+use crate::interpret::values::{Evaluated, Form, List, Outcome, Pending, Shape, Stop, Value};
 
 /// A value that has waited through more operations than this is taken to be a number, so that
 /// resolving it does not recurse deeply.
 const LONGEST_WAIT: usize = 16;
 
-pub fn defer<'a>(cx: &mut Context<'a>, form: Form<'a>) -> Outcome<Value<'a>> {
+pub fn defer<'a>(cx: &mut Context<'a>, form: Form<'a>) -> Evaluated<'a> {
     let operands: List = match &form {
         Form::Construct(site) => site.call.iter().map(|a| a.value.clone()).collect(),
         Form::Into(a) | Form::Negative(a) => List::from_iter([a.clone()]),
@@ -29,7 +29,7 @@ pub fn defer<'a>(cx: &mut Context<'a>, form: Form<'a>) -> Outcome<Value<'a>> {
 }
 
 /// The value behind any references, with a value of unknown shape taken to be a number.
-pub fn concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Outcome<Value<'a>> {
+pub fn concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Evaluated<'a> {
     match cx.referent(value)? {
         Value::Foreign(foreign) => concrete_foreign(cx, &foreign),
         Value::Pending(pending) => (cx.callbacks.resolve)(cx, &pending, &Shape::Unknown),
@@ -37,24 +37,19 @@ pub fn concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Outcome<Value<'a
     }
 }
 
-pub fn convert<'a>(cx: &mut Context<'a>, value: &Value<'a>, shape: &Shape) -> Outcome<Value<'a>> {
+pub fn convert<'a>(cx: &mut Context<'a>, value: &Value<'a>, shape: &Shape) -> Evaluated<'a> {
     match (value, shape) {
-        (_, Shape::Unknown) | (Value::Mutable(_), Shape::Reference(_)) => {
-            return Ok(value.clone());
-        }
+        (_, Shape::Unknown) | (Value::Mutable(_), Shape::Reference(_)) => return Ok(value.clone()),
         (_, Shape::Reference(target)) => return Ok(convert(cx, value, target)?.borrowed()),
         _ => {}
     }
     let fits = |len: usize, wanted: &Option<usize>| wanted.is_none_or(|wanted| wanted == len);
     let value = cx.referent(value)?;
     let converted = match (&value, shape) {
-        (Value::Foreign(foreign), _) if value.is_open() => {
-            return foreign_as(cx, foreign, shape);
-        }
-        (Value::Foreign(foreign), Shape::Integer | Shape::Bool) if foreign.shape == *shape => {
-            return foreign_as(cx, foreign, shape);
-        }
-        (Value::Foreign(foreign), _) if !matches!(foreign.shape, Shape::Integer | Shape::Bool) => {
+        (Value::Foreign(foreign), _)
+            if foreign.shape == *shape
+                || !matches!(foreign.shape, Shape::Integer | Shape::Bool) =>
+        {
             return foreign_as(cx, foreign, shape);
         }
         (Value::Pending(pending), _) => {
@@ -104,9 +99,7 @@ pub fn mismatch<'a>(cx: &Context<'a>, wanted: &Shape, found: &Value<'a>) -> Stop
         (Shape::Number, Value::Integer(n), _) => {
             format!("; write a float such as `{n}.0`, or convert with `as {}`", cx.types.float)
         }
-        (Shape::Number, _, Shape::Integer) => {
-            format!("; convert with `as {}`", cx.types.float)
-        }
+        (Shape::Number, _, Shape::Integer) => format!("; convert with `as {}`", cx.types.float),
         (Shape::Number, _, Shape::Matrix(_, Some(1), Some(1))) => {
             "; take its entry with `[0]`, or write `a.dot(&b)`".into()
         }

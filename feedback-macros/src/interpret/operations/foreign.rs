@@ -6,64 +6,41 @@
 use proc_macro2::{Delimiter, Literal, Span};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::Member;
-use syn::ext::IdentExt;
+
 use syn::spanned::Spanned;
 
 use crate::algebra::Kind;
 use crate::graph::Id;
 use crate::interpret::environment::{Context, External, Parameter, STEPS_PER_PIECE};
 use crate::interpret::values::{
-    Code, Foreign, Origin, Outcome, STATE_A_LENGTH, Shape, Stop, Value, generated, mistake,
+    Code, Evaluated, Foreign, Origin, Outcome, STATE_A_LENGTH, Shape, Stop, Value, generated,
+    mistake,
 };
 use crate::limits;
-use crate::parse::Field;
+use crate::parse::{Field, name_text};
 
 /// A parameter with more numbers than this stays where it is, and is read entry by entry.
 const LARGEST_PARAMETER: usize = 4096;
 
-pub fn new_foreign(
-    cx: &mut Context,
-    code: Code,
-    name: String,
-    span: Span,
-    shape: Shape,
-) -> Outcome<Foreign> {
+/// Code of unknown type, under the current condition.
+pub fn new_foreign(cx: &mut Context, code: Code, name: String, span: Span) -> Outcome<Foreign> {
     cx.budget.within(&limits::CHAIN, code.size)?;
     cx.spend(code.size)?;
-    let (origin, guard) = (Origin::Other, cx.guard);
-    Ok(Foreign { code, name, span, shape, origin, guard })
+    Ok(Foreign { guard: cx.guard, ..Foreign::new(code, name, span, Origin::Other) })
 }
 
 /// Code of unknown type that builds on `base`.
 pub fn derived(cx: &mut Context, base: &Foreign, code: Code, suffix: &str) -> Outcome<Foreign> {
-    new_foreign(cx, code, format!("{}{suffix}", base.name), base.span, Shape::Unknown)
+    new_foreign(cx, code, format!("{}{suffix}", base.name), base.span)
 }
 
-pub fn constant_in_scope<'a>(name: String, tokens: &dyn ToTokens) -> Value<'a> {
-    Value::from(Foreign {
-        code: Code::of(tokens),
-        name,
-        span: tokens.span(),
-        shape: Shape::Unknown,
-        origin: Origin::Constant,
-        guard: Id::ONE,
-    })
-}
-
-pub fn read_parameter<'a>(cx: &mut Context<'a>, field: &'a Field) -> Outcome<Value<'a>> {
+pub fn read_parameter<'a>(cx: &mut Context<'a>, field: &'a Field) -> Evaluated<'a> {
     if field.is_broken {
         return Ok(Value::Poison);
     }
-    let shape = cx.types.shape(field.written());
-    let foreign = Foreign {
-        code: cx.quoter.field_code(&field.name),
-        name: field.name.unraw().to_string(),
-        span: field.name.span(),
-        shape: shape.clone(),
-        origin: Origin::Parameter,
-        guard: Id::ONE,
-    };
-    let value = unfold(cx, foreign)?;
+    let (code, name) = (cx.quoter.field_code(&field.name), name_text(&field.name));
+    let foreign = Foreign::new(code, name, field.name.span(), Origin::Parameter);
+    let value = unfold(cx, Foreign { shape: cx.types.shape(field.written()), ..foreign })?;
     if let Value::Array(_) | Value::Tuple(_) = value {
         cx.foreign.arrays.push((&field.name, value.clone()));
     }
@@ -71,7 +48,7 @@ pub fn read_parameter<'a>(cx: &mut Context<'a>, field: &'a Field) -> Outcome<Val
 }
 
 /// As much of a value as its known shape gives. Integers stay code, to keep all their bits.
-pub fn unfold<'a>(cx: &mut Context<'a>, mut foreign: Foreign) -> Outcome<Value<'a>> {
+pub fn unfold<'a>(cx: &mut Context<'a>, mut foreign: Foreign) -> Evaluated<'a> {
     let shape = foreign.shape.clone();
     let is_small = |len: usize| len <= LARGEST_PARAMETER || foreign.code.runs;
     match &shape {
@@ -85,15 +62,13 @@ pub fn unfold<'a>(cx: &mut Context<'a>, mut foreign: Foreign) -> Outcome<Value<'
         Shape::Number | Shape::Tuple(_) | Shape::Matrix(_, Some(_), Some(_)) => {
             return foreign_as(cx, &foreign, &shape);
         }
-        Shape::Array(_, Some(len)) if is_small(*len) => {
-            return foreign_as(cx, &foreign, &shape);
-        }
+        Shape::Array(_, Some(len)) if is_small(*len) => return foreign_as(cx, &foreign, &shape),
         _ => {}
     }
     Ok(foreign.into())
 }
 
-pub fn concrete_foreign<'a>(cx: &mut Context<'a>, foreign: &Foreign) -> Outcome<Value<'a>> {
+pub fn concrete_foreign<'a>(cx: &mut Context<'a>, foreign: &Foreign) -> Evaluated<'a> {
     if !foreign.is_unknown() {
         return foreign_as(cx, foreign, &foreign.shape);
     }
@@ -103,11 +78,7 @@ pub fn concrete_foreign<'a>(cx: &mut Context<'a>, foreign: &Foreign) -> Outcome<
     foreign_as(cx, foreign, &Shape::Number)
 }
 
-pub fn foreign_as<'a>(
-    cx: &mut Context<'a>,
-    foreign: &Foreign,
-    shape: &Shape,
-) -> Outcome<Value<'a>> {
+pub fn foreign_as<'a>(cx: &mut Context<'a>, foreign: &Foreign, shape: &Shape) -> Evaluated<'a> {
     let (code, at) = (foreign.code.clone(), foreign.span);
     let (span, float) = (generated(at), cx.quoter.float_type(at));
     let copied = |cx: &Context, code| {
@@ -163,7 +134,7 @@ fn foreign_part<'a>(
     code: Code,
     suffix: &str,
     shape: &Shape,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let part =
         Foreign { shape: shape.clone(), guard: whole.guard, ..derived(cx, whole, code, suffix)? };
     unfold(cx, part)
@@ -178,28 +149,24 @@ fn numbers_of(cx: &mut Context, foreign: &Foreign, code: Code, len: usize) -> Ou
     let (text, name, span) = (value.to_string(), foreign.name.clone(), foreign.span);
     if code.runs {
         let external = cx.foreign.external(text, External { name, span, value, results: len });
-        return Ok(cx.graph.call(external, Some(foreign.guard), &arguments, len));
+        return Ok(cx.graph.call(external, foreign.guard, &arguments, len));
     }
     let value = quote_spanned!(generated(span)=> &{ #value });
     Ok(cx.foreign.parameter(cx.graph, text, Parameter { name, value, len }))
 }
 
-pub fn foreign_field<'a>(
-    cx: &mut Context<'a>,
-    base: &Foreign,
-    member: &Member,
-) -> Outcome<Value<'a>> {
+pub fn foreign_field<'a>(cx: &mut Context<'a>, base: &Foreign, member: &Member) -> Evaluated<'a> {
     let code = base.code.clone().then(quote_spanned!(member.span()=> .#member));
     let suffix = format!(".{}", member.to_token_stream());
     derived(cx, base, code, &suffix).map(Value::from)
 }
 
-pub fn foreign_target<'a>(cx: &mut Context<'a>, base: &Foreign) -> Outcome<Value<'a>> {
+pub fn foreign_target<'a>(cx: &mut Context<'a>, base: &Foreign) -> Evaluated<'a> {
     let code = Code::of(quote_spanned!(base.span=> *)).join(base.code.clone());
     derived(cx, base, code.parenthesised(base.span), "").map(Value::from)
 }
 
-pub fn foreign_into<'a>(cx: &mut Context<'a>, base: &Foreign, shape: &Shape) -> Outcome<Value<'a>> {
+pub fn foreign_into<'a>(cx: &mut Context<'a>, base: &Foreign, shape: &Shape) -> Evaluated<'a> {
     let (ty, span) = (cx.quoter.type_of(shape, base.span), generated(base.span));
     let into = Code::of(quote_spanned!(span=> ::core::convert::Into::<#ty>::into));
     foreign_part(cx, base, into.call(span, base.code.clone()), "", shape)

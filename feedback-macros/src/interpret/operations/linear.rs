@@ -1,7 +1,7 @@
 //! Products and inverses of matrices, whose work counts against the limits.
 
 use crate::algebra::{Kind, Matrix};
-use crate::graph::{Id, Map};
+use crate::graph::{Graph, Id, Map};
 use crate::interpret::environment::Context;
 use crate::interpret::values::{Outcome, mistake};
 use crate::limits;
@@ -41,15 +41,15 @@ pub fn compose(cx: &mut Context, a: &Matrix, b: &Matrix) -> Outcome<Option<Matri
 
 pub fn determinant_of(cx: &mut Context, matrix: &Matrix) -> Outcome<Id> {
     let all = all_rows(cx, matrix)?;
-    Ok(expand_minor(cx, matrix, (all, all), &mut Minors::default()))
+    Ok(expand_minor(cx.graph, matrix, (all, all), &mut Minors::default()))
 }
 
 /// The inverse by cofactors, and the condition that it exists.
 pub fn invert(cx: &mut Context, matrix: &Matrix) -> Outcome<(Id, Matrix)> {
     let (all, minors) = (all_rows(cx, matrix)?, &mut Minors::default());
-    let determinant = expand_minor(cx, matrix, (all, all), minors);
+    let determinant = expand_minor(cx.graph, matrix, (all, all), minors);
     let adjugate = Matrix::from_fn(matrix.rows, matrix.rows, |i, j| {
-        let minor = expand_minor(cx, matrix, (all ^ (1 << j), all ^ (1 << i)), minors);
+        let minor = expand_minor(cx.graph, matrix, (all ^ (1 << j), all ^ (1 << i)), minors);
         minor.negated_if((i + j) % 2 == 1)
     });
     Ok((cx.graph.is_nonzero(determinant), adjugate.divided(cx.graph, determinant)))
@@ -62,8 +62,8 @@ fn all_rows(cx: &mut Context, matrix: &Matrix) -> Outcome<u32> {
     }
     if matrix.rows > most {
         mistake!(
-            "the macro inverts matrices up to {most}×{most}; for {shape}, call \
-                 a function of your own"
+            "the macro inverts matrices up to {most}×{most}; for {shape}, call a \
+             function of your own"
         );
     }
     cx.spend(matrix.entries.len() << matrix.rows)?;
@@ -72,8 +72,8 @@ fn all_rows(cx: &mut Context, matrix: &Matrix) -> Outcome<u32> {
 
 /// Laplace's expansion along the first row.
 fn expand_minor(
-    cx: &mut Context,
-    matrix: &Matrix,
+    graph: &mut Graph,
+    m: &Matrix,
     (rows, columns): (u32, u32),
     known: &mut Minors,
 ) -> Id {
@@ -85,11 +85,11 @@ fn expand_minor(
     }
     let row = rows.trailing_zeros() as usize;
     let mut pairs = Vec::new();
-    for column in (0..matrix.columns).filter(|column| columns & (1 << column) != 0) {
-        let rest = expand_minor(cx, matrix, (rows ^ (1 << row), columns ^ (1 << column)), known);
-        pairs.push((matrix.at(row, column).negated_if(pairs.len() % 2 == 1), rest));
+    for column in (0..m.columns).filter(|column| columns & (1 << column) != 0) {
+        let rest = expand_minor(graph, m, (rows ^ (1 << row), columns ^ (1 << column)), known);
+        pairs.push((m.at(row, column).negated_if(pairs.len() % 2 == 1), rest));
     }
-    let minor = cx.graph.dot_in_order(pairs);
+    let minor = graph.dot_in_order(pairs);
     known.insert((rows, columns), minor);
     minor
 }

@@ -14,8 +14,8 @@ pub use assign::{concrete_at, store, write};
 pub use branch::{branch, jump_target, merge, poison_variables, record_jump};
 pub use convert::{concrete, convert, defer, flatten, mismatch};
 pub use foreign::{
-    constant_in_scope, foreign_content, foreign_field, foreign_into, foreign_matches,
-    foreign_target, new_foreign, read_parameter,
+    foreign_content, foreign_field, foreign_into, foreign_matches, foreign_target, new_foreign,
+    read_parameter,
 };
 pub use linear::{compose, determinant_of, invert, multiply};
 pub use operand::each_number;

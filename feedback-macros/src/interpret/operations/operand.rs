@@ -7,11 +7,11 @@ use super::convert::convert;
 use crate::algebra::{Kind, Matrix};
 use crate::graph::Id;
 use crate::interpret::environment::Context;
-use crate::interpret::values::{Call, Operand, Outcome, Shape, Stop, Value, mistake};
+use crate::interpret::values::{Call, Evaluated, Operand, Outcome, Shape, Stop, Value, mistake};
 
 impl<'a> Operand<'a> {
     /// The value in this shape.
-    pub fn convert(&self, cx: &mut Context<'a>, shape: &Shape) -> Outcome<Value<'a>> {
+    pub fn convert(&self, cx: &mut Context<'a>, shape: &Shape) -> Evaluated<'a> {
         let outcome = convert(cx, &self.value, shape);
         cx.errors.blame(self.source, outcome)
     }
@@ -35,12 +35,10 @@ impl<'a> Operand<'a> {
         if let Value::Integer(integer) = self.convert(cx, &Shape::Integer)? {
             return Ok(integer);
         }
-        cx.errors.fail(
-            self.source,
-            "the macro has to know this integer, and cannot read constants or parameters; write \
-             the number, use an array's `.len()`, or put `#[shape([f64; 6])]` on a field of type \
-             `[f64; N]` to make `N` known",
-        )
+        let message = "the macro has to know this integer, and cannot read constants or \
+                       parameters; write the number, use an array's `.len()`, or put \
+                       `#[shape([f64; 6])]` on a field of type `[f64; N]` to make `N` known";
+        cx.errors.fail(self.source, message)
     }
 
     /// A position or a length that has to be known now.
@@ -82,18 +80,12 @@ impl<'a> Operand<'a> {
         &self,
         cx: &mut Context<'a>,
         arguments: impl IntoIterator<Item = Value<'a>>,
-    ) -> Outcome<Value<'a>> {
-        let call = Call {
-            name: String::new(),
-            arguments: arguments.into_iter().map(|value| self.with(value)).collect(),
-            generics: Vec::new(),
-            source: self.source,
-            span: match self.value {
-                Value::Closure(_) => Span::call_site(),
-                _ => self.source.span(),
-            },
-        };
-        let outcome = (cx.callbacks.invoke)(cx, &self.value, call, &Shape::Unknown);
+    ) -> Evaluated<'a> {
+        let arguments = arguments.into_iter().map(|value| self.with(value)).collect();
+        let is_closure = matches!(self.value, Value::Closure(_));
+        let span = if is_closure { Span::call_site() } else { self.source.span() };
+        let outcome =
+            (cx.callbacks.invoke)(cx, &self.value, Call::new(arguments, self.source, span));
         cx.errors.blame(self.source, outcome)
     }
 }

@@ -11,8 +11,8 @@ use crate::algebra::Kind;
 use crate::graph::Id;
 use crate::interpret::environment::{Context, STEPS_PER_ARGUMENT};
 use crate::interpret::values::{
-    Call, Code, Foreign, Operand, Origin, Outcome, STATE_A_LENGTH, Shape, Stop, Value, generated,
-    mistake,
+    Call, Code, Evaluated, Foreign, Operand, Origin, Outcome, STATE_A_LENGTH, Shape, Value,
+    generated, mistake,
 };
 
 /// Code that is larger than this is evaluated before it is passed on, so that it cannot double in
@@ -20,18 +20,14 @@ use crate::interpret::values::{
 const LARGEST_ARGUMENT: usize = 200;
 
 /// `callee(arguments)`, for a function in scope or a parameter that is one.
-pub fn foreign_call<'a>(
-    cx: &mut Context<'a>,
-    callee: &Foreign,
-    call: &Call<'a>,
-) -> Outcome<Value<'a>> {
+pub fn foreign_call<'a>(cx: &mut Context<'a>, callee: &Foreign, call: &Call<'a>) -> Evaluated<'a> {
     let function = match callee.origin {
         Origin::Constant => callee.code.clone(),
         _ => callee.code.clone().parenthesised(callee.span),
     };
     let code = function.call(call.span, arguments_code(cx, call)?).running();
     let span = call.source.span();
-    new_foreign(cx, code, callee.name.clone(), span, Shape::Unknown).map(Value::from)
+    new_foreign(cx, code, callee.name.clone(), span).map(Value::from)
 }
 
 pub fn foreign_method<'a>(
@@ -39,23 +35,20 @@ pub fn foreign_method<'a>(
     base: &Foreign,
     method: &syn::ExprMethodCall,
     call: &Call<'a>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let (dot, name, turbofish) = (&method.dot_token, &method.method, &method.turbofish);
     let code = base.code.clone().then(quote!(#dot #name #turbofish));
     let code = code.call(call.span, arguments_code(cx, call)?).running();
-    let mut result = derived(cx, base, code, &format!(".{name}"))?;
-    result.span = name.span();
-    if base.origin == Origin::Cast {
-        result.origin = Origin::Cast;
-    }
-    Ok(result.into())
+    let result = derived(cx, base, code, &format!(".{name}"))?;
+    let origin = if base.origin == Origin::Cast { Origin::Cast } else { Origin::Other };
+    Ok(Foreign { span: name.span(), origin, ..result }.into())
 }
 
 pub fn foreign_index<'a>(
     cx: &mut Context<'a>,
     base: &Foreign,
     index: &Operand<'a>,
-) -> Outcome<Value<'a>> {
+) -> Evaluated<'a> {
     let (position, suffix) = match index.value {
         Value::Whole(k) => {
             (cx.quoter.whole_code(k, quote!(usize), index.source.span()), "[..]".into())
@@ -74,11 +67,7 @@ pub fn foreign_index<'a>(
     unfold(cx, element)
 }
 
-pub fn foreign_cast<'a>(
-    cx: &mut Context<'a>,
-    operand: &Operand<'a>,
-    ty: &Type,
-) -> Outcome<Value<'a>> {
+pub fn foreign_cast<'a>(cx: &mut Context<'a>, operand: &Operand<'a>, ty: &Type) -> Evaluated<'a> {
     let span = operand.source.span();
     let code = match operand.value {
         Value::Whole(whole) => cx.quoter.whole_code(whole, quote!(i128), span),
@@ -89,32 +78,24 @@ pub fn foreign_cast<'a>(
         Value::Foreign(foreign) => foreign.name.clone(),
         _ => format!("as {}", ty.to_token_stream()),
     };
-    let mut cast = new_foreign(cx, code, name, span, cx.types.shape(ty))?;
-    cast.origin = Origin::Cast;
-    unfold(cx, cast)
+    let cast = new_foreign(cx, code, name, span)?;
+    unfold(cx, Foreign { shape: cx.types.shape(ty), origin: Origin::Cast, ..cast })
 }
 
 pub fn foreign_comparison<'a>(
     cx: &mut Context<'a>,
-    left: &Operand<'a>,
+    base: &Foreign,
     operator: &BinOp,
     right: &Operand<'a>,
-) -> Outcome<Value<'a>> {
-    let Value::Foreign(base) = &left.value else {
-        return Err(Stop::Reported);
-    };
+) -> Evaluated<'a> {
     let code = base.code.clone().then(operator).join(argument_code(cx, right)?);
     let comparison = derived(cx, base, code.parenthesised(base.span), "")?;
     foreign_as(cx, &comparison, &Shape::Bool)
 }
 
 fn arguments_code<'a>(cx: &mut Context<'a>, arguments: &[Operand<'a>]) -> Outcome<Code> {
-    let mut list = Code::default();
-    for argument in arguments {
-        let code = argument_code(cx, argument)?;
-        list = list.join(code).then(quote!(,));
-    }
-    Ok(list)
+    let append = |list: Code, argument| Ok(list.join(argument_code(cx, argument)?).then(quote!(,)));
+    arguments.iter().try_fold(Code::default(), append)
 }
 
 /// Code that gives the user's own function this value.
@@ -137,8 +118,8 @@ fn value_code<'a>(cx: &mut Context<'a>, value: &Value<'a>, at: Span) -> Outcome<
         }
         Value::Foreign(foreign) if foreign.code.size <= LARGEST_ARGUMENT => foreign.code.clone(),
         Value::Poison | Value::Foreign(_) | Value::Pending(_) => {
-            let settled = concrete(cx, value)?;
-            value_code(cx, &settled, at)?
+            let value = concrete(cx, value)?;
+            value_code(cx, &value, at)?
         }
         Value::Function(path) => Code::of(path),
         Value::Integer(integer) => {

@@ -2,6 +2,7 @@
 
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
+use syn::spanned::Spanned;
 
 use super::shape::Shape;
 use crate::graph::Id;
@@ -29,6 +30,16 @@ pub enum Origin {
 }
 
 impl Foreign {
+    /// Code of unknown type, under no condition.
+    pub fn new(code: Code, name: String, span: Span, origin: Origin) -> Foreign {
+        Foreign { code, name, span, shape: Shape::Unknown, origin, guard: Id::ONE }
+    }
+
+    /// A constant or a function in the user's scope.
+    pub fn constant(name: String, tokens: &dyn ToTokens) -> Foreign {
+        Foreign::new(Code::of(tokens), name, tokens.span(), Origin::Constant)
+    }
+
     pub fn is_unknown(&self) -> bool {
         self.shape == Shape::Unknown
     }

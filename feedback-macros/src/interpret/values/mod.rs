@@ -13,8 +13,8 @@ pub use outcome::{Outcome, STATE_A_LENGTH, Stop, counted, suggestion};
 pub use shape::Shape;
 pub use types::{Types, integer_type};
 pub use value::{
-    Body, Call, Closure, Form, List, Operand, Pending, Place, Scope, Site, Snapshot, Step, Value,
-    is_same, member_count,
+    Body, Call, Closure, Evaluated, Form, List, Operand, Pending, Place, Scope, Site, Snapshot,
+    Step, Value, is_same, member_count,
 };
 
 pub(crate) use outcome::mistake;

@@ -25,6 +25,9 @@ pub(crate) use mistake;
 pub const STATE_A_LENGTH: &str = "state the type with its length as a number, in \
     `#[shape([f64; 6])]` on a field or `let masses: [f64; 6] = ..;` for another value";
 
+/// A slip changes at most one letter in this many. A shorter name is the prefix of too many others.
+const LETTERS_PER_SLIP: usize = 3;
+
 /// "; did you mean `x`?" for the known name that is nearest to `name`, if one is near.
 pub fn suggestion<'k>(name: &str, known: impl IntoIterator<Item = &'k str>) -> Option<String> {
     let lowercase = name.to_lowercase();
@@ -33,10 +36,9 @@ pub fn suggestion<'k>(name: &str, known: impl IntoIterator<Item = &'k str>) -> O
         let prefix = known.chars().zip(name.chars()).take_while(|(a, b)| a == b);
         (distance(known), std::cmp::Reverse(prefix.count()))
     })?;
-    let is_near = distance(nearest) <= (name.chars().count() / 3).max(1)
-        || name.len() >= 3
-            && nearest.len() >= 3
-            && (nearest.starts_with(name) || name.starts_with(nearest));
+    let is_prefix = nearest.starts_with(name) || name.starts_with(nearest);
+    let is_near = distance(nearest) <= (name.chars().count() / LETTERS_PER_SLIP).max(1)
+        || is_prefix && name.len().min(nearest.len()) >= LETTERS_PER_SLIP;
     is_near.then(|| format!("; did you mean `{nearest}`?"))
 }
 

@@ -45,6 +45,8 @@ pub enum Value<'a> {
     Pending(Rc<Pending<'a>>),
 }
 
+pub type Evaluated<'a> = Outcome<Value<'a>>;
+
 /// A value with the tokens that a mistake in it is reported on.
 #[derive(Clone)]
 pub struct Operand<'a> {
@@ -148,7 +150,7 @@ impl<'a> Value<'a> {
     pub fn is_open(&self) -> bool {
         match self {
             Value::Pending(_) => true,
-            Value::Foreign(foreign) => foreign.shape == Shape::Unknown,
+            Value::Foreign(foreign) => foreign.is_unknown(),
             _ => false,
         }
     }
@@ -283,6 +285,8 @@ pub struct Call<'a> {
     pub source: &'a Expr,
     /// Of the parentheses.
     pub span: Span,
+    /// The shape that the call's place asks for, if that is known.
+    pub expected: Shape,
 }
 
 impl<'a> std::ops::Deref for Call<'a> {
@@ -294,12 +298,17 @@ impl<'a> std::ops::Deref for Call<'a> {
 }
 
 impl<'a> Call<'a> {
+    /// A call without a name or generic arguments, in a place that asks for no shape.
+    pub fn new(arguments: Vec<Operand<'a>>, source: &'a Expr, span: Span) -> Self {
+        let (name, generics) = Default::default();
+        Call { name, arguments, generics, source, span, expected: Shape::Unknown }
+    }
+
     pub fn takes(&self, count: usize) -> Outcome<()> {
         if self.len() != count {
-            let name = if self.name.is_empty() {
-                "this function".into()
-            } else {
-                format!("`{}`", self.name)
+            let name = match self.name.as_str() {
+                "" => "this function".into(),
+                name => format!("`{name}`"),
             };
             mistake!("{name} takes {}, not {}", counted(count, "argument"), self.len());
         }
@@ -308,8 +317,7 @@ impl<'a> Call<'a> {
 
     /// A value that is blamed on the whole call.
     pub fn operand(&self, value: Value<'a>) -> Operand<'a> {
-        let source = self.source;
-        Operand { value, source }
+        Operand { value, source: self.source }
     }
 }
 
@@ -375,9 +383,7 @@ pub enum Step {
 
 impl Place {
     pub fn then(&self, step: Step) -> Place {
-        let mut longer = self.clone();
-        longer.steps.push(step);
-        longer
+        Place { variable: self.variable, steps: [&self.steps[..], &[step]].concat() }
     }
 }
 

@@ -3,12 +3,14 @@
 use alloc::{boxed::Box, vec::Vec};
 use std::sync::{Mutex, PoisonError};
 
-use crate::driver::{Journey, Outcome, Requests, Save, Saving, drive, plan};
-use crate::engine::{Engine, widest};
+use crate::engine::{Engine, MAX_WIDTH, widest};
+use crate::integrator::{Outcome, Run, Solve};
 use crate::method::{Automatic, Method};
-use crate::model::{Extent, System};
+use crate::number::lanes_in;
+use crate::output::{Callbacks, Save, Saving};
 use crate::settings::{Settings, shared_settings};
-use crate::{Error, Solution};
+use crate::solution::{Error, Solution};
+use crate::system::{Extent, System};
 
 /// How many members `fold` takes from its iterator at a time, for each thread.
 const BATCH: usize = 2048;
@@ -111,7 +113,7 @@ impl<S: System + Send, I: IntoIterator<Item = S>, M: Method<S> + Sync> Ensemble<
         let (mut members, threads) = (members.into_iter().fuse(), available(threads));
         #[cfg(feature = "progress")]
         let progress =
-            self.progress.then(|| crate::driver::Progress::of_members(members.size_hint().1));
+            self.progress.then(|| crate::output::Progress::of_members(members.size_hint().1));
         loop {
             let batch: Vec<S> = members.by_ref().take(batch.saturating_mul(threads)).collect();
             if batch.is_empty() {
@@ -128,7 +130,7 @@ impl<S: System + Send, I: IntoIterator<Item = S>, M: Method<S> + Sync> Ensemble<
                 done: &|number, outcome| {
                     *results[number].lock().unwrap_or_else(PoisonError::into_inner) = Some(outcome);
                     #[cfg(feature = "progress")]
-                    progress.iter().for_each(crate::driver::Progress::count);
+                    progress.iter().for_each(crate::output::Progress::count);
                 },
             };
             in_parallel(threads.min(results.len()), &|| worker.run());
@@ -150,40 +152,73 @@ struct Worker<'a, S: System, M> {
     done: &'a (dyn Fn(usize, Outcome<S>) + Sync),
 }
 
+/// A solve, and its number among the members.
+type Member<'a, S> = (usize, Box<Solve<'a, S>>);
+
 impl<'a, S: System, M: Method<S>> Worker<'a, S, M> {
     fn run(&self) {
         let mut engine = None;
-        while let Some(first) = self.next_journey(Some(&mut engine)) {
+        while let Some(first) = self.next_member(Some(&mut engine)) {
             let (Some(mut engine), mut first) = (engine.take(), Some(first)) else { return };
             // Systems sized at run time may differ in size, so each needs an engine of its own.
             let mut next =
-                || first.take().or_else(|| S::Dimension::LEN.and_then(|_| self.next_journey(None)));
-            drive(engine.as_mut(), &mut next, &mut |number, outcome| (self.done)(number, outcome));
+                || first.take().or_else(|| S::Dimension::LEN.and_then(|_| self.next_member(None)));
+            fill_lanes(engine.as_mut(), &mut next, self.done);
         }
     }
 
     /// The next member whose settings are valid, and an engine for it if one is asked for.
-    fn next_journey(
+    fn next_member(
         &self,
         mut engine: Option<&mut Option<Box<dyn Engine<S> + 'a>>>,
-    ) -> Option<(usize, Box<Journey<'a, S>>)> {
+    ) -> Option<Member<'a, S>> {
+        let Self { method, settings, saving, span, .. } = *self;
         loop {
             let (number, system) = (self.next)()?;
-            let journey = match plan(&system, self.method, self.settings, self.span[0]) {
-                Ok((setup, course)) => {
+            let solve = match Run::plan(&system, method, settings, span[0]) {
+                Ok((setup, run)) => {
                     if let Some(engine) = &mut engine {
-                        **engine =
-                            Some(widest(&system, self.method, &setup, self.settings.arithmetic));
+                        **engine = Some(widest(
+                            method,
+                            &setup,
+                            &run.timeline.stepping,
+                            settings.arithmetic,
+                        ));
                     }
-                    Journey::new(system, course, self.span, self.saving, Requests::default())
+                    Solve::new(system, run, span, saving, Callbacks::none())
                 }
-                Err(fault) => Err(Error::new(fault, Solution::unstarted(system, self.span[0]))),
+                Err(fault) => Err(Error::unstarted(fault, system, span[0])),
             };
-            match journey {
-                Ok(journey) => return Some((number, journey)),
+            match solve {
+                Ok(solve) => return Some((number, solve)),
                 Err(error) => (self.done)(number, Err(error)),
             }
         }
+    }
+}
+
+/// Solves members in the lanes of `engine`, and refills each lane from `next` as it comes free.
+fn fill_lanes<'a, S: System>(
+    engine: &mut dyn Engine<S>,
+    next: &mut dyn FnMut() -> Option<Member<'a, S>>,
+    done: &dyn Fn(usize, Outcome<S>),
+) {
+    let mut lanes: [Option<Member<S>>; MAX_WIDTH] = Default::default();
+    let mut attention = (1 << engine.width()) - 1;
+    loop {
+        for index in lanes_in(attention) {
+            while let Some((number, mut solve)) = lanes[index].take().or_else(&mut *next) {
+                let Some(ending) = solve.advance(engine, index).transpose() else {
+                    lanes[index] = Some((number, solve));
+                    break;
+                };
+                done(number, solve.finish(ending));
+                engine.retire(index);
+            }
+        }
+        // Kernels that run in lanes do not look at the system, so any member's will do.
+        let Some((_, solve)) = lanes.iter().flatten().next() else { return };
+        attention = engine.run(&solve.integrator.system, None);
     }
 }
 

@@ -111,16 +111,19 @@ impl Debug for Fault {
 
 impl core::error::Error for Fault {}
 
-/// Makes a `Fault` of a kind with a formatted message.
+/// Makes a `Fault` of a kind, perhaps about a name, with a formatted message.
 macro_rules! fault {
+    ($kind:ident about $name:expr, $($message:tt)*) => {
+        $crate::fault::fault!($kind, $($message)*).about($name)
+    };
     ($kind:ident, $($message:tt)*) => {
-        $crate::Fault::new($crate::ErrorKind::$kind, format_args!($($message)*))
+        $crate::fault::Fault::new($crate::fault::ErrorKind::$kind, format_args!($($message)*))
     };
 }
 pub(crate) use fault;
 
 /// Refuses a setting that is not a finite number above zero.
-pub(crate) fn require_positive(what: &str, value: f64) -> Result<(), Fault> {
+pub(crate) fn require_positive(what: impl Display, value: f64) -> Result<(), Fault> {
     if value > 0.0 && value.is_finite() {
         return Ok(());
     }
@@ -151,14 +154,18 @@ pub(crate) fn require_resolvable(what: &str, interval: f64, time: f64) -> Result
 #[cfg(feature = "alloc")]
 type Message = alloc::string::String;
 
+/// Room for the longest message with names of ordinary length.
+#[cfg(not(feature = "alloc"))]
+const INLINE_BYTES: usize = 400;
+
 #[cfg(not(feature = "alloc"))]
 #[derive(Clone, PartialEq)]
-struct Message([u8; 400], usize);
+struct Message([u8; INLINE_BYTES], usize);
 
 #[cfg(not(feature = "alloc"))]
 impl Default for Message {
     fn default() -> Self {
-        Self([0; 400], 0)
+        Self([0; INLINE_BYTES], 0)
     }
 }
 

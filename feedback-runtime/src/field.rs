@@ -1,12 +1,10 @@
 //! The feedback field alone, for other solvers and for study.
 
-use crate::check::{Storage, check_constants, check_state, take_targets};
-use crate::driver::Current;
-use crate::engine::write_lane;
 use crate::fault::{Fault, fault, require_finite};
-use crate::model::{Array, Extent, FlatState, Sizes, System, Vector};
-use crate::number::Real;
+use crate::monitor::{Storage, check_constants, check_state, take_targets};
+use crate::number::{Real, write_lane};
 use crate::settings::{Feedback, Settings};
+use crate::system::{Array, Extent, FlatState, Sizes, StateBuffer, System, Vector, flatten};
 
 /// The vector field X − ∇V with the declared gains, for time that runs forwards.
 ///
@@ -46,19 +44,17 @@ impl<S: System> FeedbackField<S> {
         system.validate()?;
         require_finite("the start time", t0)?;
         let settings = Settings { feedback: Some(feedback), ..Settings::default() };
-        let has_feedback = settings.feedback_for(&system)? == Feedback::Declared;
-        let sizes = Sizes::of(&system);
-        let start = Current::new(&system, &sizes).x;
+        let (feedback, sizes) = (settings.feedback_for(&system)?, Sizes::of(&system));
+        let start = flatten::<S>(&StateBuffer::new(&system, &sizes).state, &sizes);
         let mut constants = S::Constants::filled(sizes.constants, S::Real::of(0.0));
-        Storage::new(&system, &sizes).open(&system, |lab, _| {
-            lab.probe.reload(1.0);
-            check_constants(lab, has_feedback)?;
-            check_state(lab.layout, start.as_ref())?;
-            take_targets(lab, t0, start.as_ref())?;
-            write_lane(constants.as_mut(), 0, lab.probe.constants());
+        Storage::new(&system, &sizes).open(&system, |work, _| {
+            check_constants(&mut work.linear, 1.0, feedback)?;
+            check_state(work.linear.layout, start.as_ref())?;
+            take_targets(&mut work.linear, t0, start.as_ref())?;
+            write_lane(constants.as_mut(), 0, work.linear.system.constants());
             Ok::<_, Fault>(())
         })?;
-        Ok(Self { system, constants, has_feedback, t0, sizes })
+        Ok(Self { system, constants, has_feedback: feedback == Feedback::Declared, t0, sizes })
     }
 
     /// The number of floats in a state.
@@ -68,7 +64,7 @@ impl<S: System> FeedbackField<S> {
 
     /// The starting state.
     pub fn start(&self) -> S::State {
-        Current::new(&self.system, &self.sizes).state().clone()
+        StateBuffer::new(&self.system, &self.sizes).state
     }
 
     /// The start time.

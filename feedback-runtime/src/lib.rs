@@ -44,61 +44,71 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-mod check;
-mod debug;
-mod driver;
+// Each module uses only those above it. `docs/architecture.md` follows one step through them.
+mod number;
+
+mod fault;
+
+mod system;
+
 #[cfg(feature = "std")]
 mod dynamic;
+mod linalg;
+mod settings;
+
+mod feedback;
+
+mod step;
+
+mod method;
+
 mod engine;
-#[cfg(feature = "std")]
-mod ensemble;
-#[cfg(feature = "alloc")]
-mod error;
+mod solution;
+
 #[cfg(feature = "alloc")]
 mod event;
-mod fault;
+mod monitor;
+
+mod output;
+
+mod integrator;
+
+#[cfg(feature = "std")]
+mod ensemble;
 mod field;
-mod law;
-mod method;
-mod model;
-mod number;
-#[cfg(feature = "plot")]
-pub mod plot;
-#[cfg(feature = "alloc")]
-mod report;
-#[cfg(feature = "serde")]
-mod serialize;
-mod settings;
-#[cfg(feature = "alloc")]
-mod solution;
-mod solver;
 mod stepper;
-#[cfg(feature = "diffsol")]
-mod stiff;
+
+mod solver;
+
+mod debug;
+#[cfg(feature = "alloc")]
+mod diagnosis;
+mod interop;
 
 #[cfg(feature = "diffsol")]
 pub use diffsol;
-pub use driver::Statistics;
 pub use fault::{ErrorKind, Fault};
 pub use feedback_macros::feedback_system;
 pub use field::FeedbackField;
+#[cfg(feature = "plot")]
+pub use interop::plot;
 pub use method::{
     AdamsBashforthMoulton, Automatic, Dop853, Dopri5, Euler, Heun, Rk4, Taylor, VerletA, VerletB,
 };
 pub use method::{Custom, FieldFn, Method, OneStep, RungeKutta, Tableau};
-pub use model::{FlatState, System};
 pub use nalgebra;
 pub use number::Real;
 pub use settings::{Arithmetic, Feedback, Start};
+pub use solution::Statistics;
 pub use solver::Solver;
 pub use stepper::Stepper;
+pub use system::{FlatState, System};
 #[cfg(feature = "alloc")]
 pub use {
-    driver::Save,
-    error::Error,
-    event::{Event, EventRecord},
-    report::{Diagnosis, QuantityDiagnosis},
-    solution::{Ending, Solution},
+    diagnosis::{Diagnosis, QuantityDiagnosis},
+    event::Event,
+    output::Save,
+    solution::{Ending, Error, EventRecord, Solution},
     solver::Flow,
 };
 #[cfg(feature = "std")]
@@ -139,11 +149,11 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::__state_extras as state_extras;
-    pub use crate::model::*;
     pub use crate::number::{Function, Function2, Scalar};
+    pub use crate::system::*;
     pub use nalgebra;
     #[cfg(feature = "serde")]
-    pub use {crate::serialize::state, serde};
+    pub use {crate::interop::serialize::state, serde};
 }
 
 /// Without `serde`, a state type needs no further impls.

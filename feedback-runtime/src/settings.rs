@@ -1,7 +1,7 @@
 //! The choices that solvers, steppers and ensembles share.
 
 use crate::fault::{Fault, fault, require_positive};
-use crate::model::System;
+use crate::system::System;
 
 /// How constraints and integrals are kept from drifting.
 ///

@@ -5,17 +5,16 @@ use alloc::boxed::Box;
 #[cfg(feature = "alloc")]
 use core::ops::ControlFlow;
 
-use crate::driver::plan;
-#[cfg(feature = "alloc")]
-use crate::driver::{Journey, Requests, Save, Saving, drive};
 use crate::engine::ScalarEngine;
 use crate::fault::Fault;
+use crate::integrator::Run;
 use crate::method::{Automatic, Method};
-use crate::model::System;
+use crate::output::Callbacks;
 use crate::settings::{Settings, shared_settings};
 use crate::stepper::Stepper;
+use crate::system::System;
 #[cfg(feature = "alloc")]
-use crate::{Error, Event, Solution};
+use crate::{Ending, Error, Event, Save, Solution, integrator::Solve, output::Saving};
 
 /// Solves one initial-value problem.
 ///
@@ -26,9 +25,8 @@ pub struct Solver<'a, S: System, M = Automatic> {
     method: M,
     settings: Settings,
     #[cfg(feature = "alloc")]
-    output: (Saving, Requests<'a, S::State>),
-    #[cfg(not(feature = "alloc"))]
-    output: core::marker::PhantomData<&'a ()>,
+    saving: Saving,
+    callbacks: Callbacks<'a, S::State>,
 }
 
 impl<S: System> Solver<'_, S> {
@@ -38,7 +36,9 @@ impl<S: System> Solver<'_, S> {
             system,
             method: Automatic,
             settings: Settings::default(),
-            output: Default::default(),
+            #[cfg(feature = "alloc")]
+            saving: Saving::default(),
+            callbacks: Callbacks::none(),
         }
     }
 }
@@ -46,7 +46,14 @@ impl<S: System> Solver<'_, S> {
 impl<'a, S: System, M: Method<S>> Solver<'a, S, M> {
     /// Chooses the method. The default is [`Automatic`].
     pub fn method<N: Method<S>>(self, method: N) -> Solver<'a, S, N> {
-        Solver { system: self.system, method, settings: self.settings, output: self.output }
+        Solver {
+            system: self.system,
+            method,
+            settings: self.settings,
+            #[cfg(feature = "alloc")]
+            saving: self.saving,
+            callbacks: self.callbacks,
+        }
     }
 
     shared_settings!();
@@ -60,21 +67,25 @@ impl<'a, S: System, M: Method<S>> Solver<'a, S, M> {
     pub fn stepper(self, t0: f64) -> Result<Stepper<S, M>, Fault> {
         #[cfg(feature = "alloc")]
         {
-            let (saving, requests) = &self.output;
+            let Self { saving, callbacks, .. } = &self;
             let saves = saving.dense
                 || matches!(saving.save, Save::Every(_) | Save::At(_))
-                || requests.sink.is_some();
-            if saves || !requests.events.is_empty() || !requests.observers.is_empty() {
+                || callbacks.sink.is_some();
+            if saves || !callbacks.events.is_empty() || !callbacks.observers.is_empty() {
                 return Err(crate::fault::fault!(
                     InvalidSetting,
                     "a stepper has no events, observers or saved points; look at its state between steps, or use `solve`"
                 ));
             }
         }
-        let (setup, course) = plan(&self.system, &self.method, self.settings, t0)?;
-        let engine =
-            ScalarEngine::new(&self.system, &self.method, &setup, self.settings.arithmetic);
-        Stepper::new(self.system, course, engine)
+        let (setup, run) = Run::plan(&self.system, &self.method, self.settings, t0)?;
+        let engine = ScalarEngine::new(
+            &self.method,
+            &setup,
+            &run.timeline.stepping,
+            self.settings.arithmetic,
+        );
+        Stepper::new(self.system, run, engine)
     }
 }
 
@@ -107,33 +118,35 @@ impl Flow for ControlFlow<()> {
 impl<'a, S: System, M: Method<S>> Solver<'a, S, M> {
     /// Chooses which points are kept. The default is [`Save::Steps`].
     pub fn save(mut self, save: Save) -> Self {
-        self.output.0.save = save;
+        self.saving.save = save;
         self
     }
 
     /// Keeps every step's interpolant, so that [`Solution::at`] can give the state at any time.
     pub fn dense(mut self) -> Self {
-        self.output.0.dense = true;
+        self.saving.dense = true;
         self
     }
 
     /// Limits the memory for saved points, events and dense output. The default is 1 GiB.
     pub fn memory_limit(mut self, bytes: usize) -> Self {
-        self.output.0.memory_limit = bytes;
+        self.saving.memory_limit = bytes;
         self
     }
 
     /// Calls `observer` at the start and after each step. It may return
     /// `ControlFlow::Break(())` to stop the run. Several observers can be added.
     pub fn observe<F: Flow>(mut self, mut observer: impl FnMut(f64, &S::State) -> F + 'a) -> Self {
-        self.output.1.open_ended |= F::CAN_STOP;
-        self.output.1.observers.push(Box::new(move |t, state| observer(t, state).flow()));
+        self.callbacks.observers_can_stop |= F::CAN_STOP;
+        self.callbacks
+            .observers
+            .push(Box::new(move |t, state| observer(t, state).flow().is_break()));
         self
     }
 
     /// Watches for an event. Several can be added.
     pub fn event(mut self, event: Event<'a, S::State>) -> Self {
-        self.output.1.events.push(event);
+        self.callbacks.events.push(event);
         self
     }
 
@@ -141,15 +154,15 @@ impl<'a, S: System, M: Method<S>> Solver<'a, S, M> {
     /// [`Solution::write_csv`], and keeps none. Memory then stays constant.
     #[cfg(feature = "std")]
     pub fn stream_csv(mut self, writer: impl std::io::Write + 'a) -> Self {
-        self.output.1.sink =
-            Some(Box::new(crate::report::Csv::new::<S>(self.system.layout(), Box::new(writer))));
+        self.callbacks.sink =
+            Some(Box::new(crate::solution::Csv::new::<S>(self.system.layout(), Box::new(writer))));
         self
     }
 
     /// Shows a progress bar on standard error, if that is a terminal.
     #[cfg(feature = "progress")]
     pub fn progress(mut self) -> Self {
-        self.output.1.progress = Some(crate::driver::Progress::of_run());
+        self.callbacks.progress = Some(crate::output::Progress::of_run());
         self
     }
 
@@ -159,16 +172,18 @@ impl<'a, S: System, M: Method<S>> Solver<'a, S, M> {
     ///
     /// Any [`ErrorKind`](crate::ErrorKind). The error says what to try, and carries the solution so far.
     pub fn solve(self, t0: f64, t1: f64) -> Result<Solution<S>, Error<S>> {
-        let Self { system, method, settings, output: (saving, requests) } = self;
-        let (mut engine, course) = match plan(&system, &method, settings, t0) {
-            Ok((setup, course)) => {
-                (Box::new(ScalarEngine::new(&system, &method, &setup, settings.arithmetic)), course)
+        let Self { system, method, settings, saving, callbacks } = self;
+        let (mut engine, run) = match Run::plan(&system, &method, settings, t0) {
+            Ok((setup, run)) => {
+                let engine =
+                    ScalarEngine::new(&method, &setup, &run.timeline.stepping, settings.arithmetic);
+                (Box::new(engine), run)
             }
-            Err(fault) => return Err(Error::new(fault, Solution::unstarted(system, t0))),
+            Err(fault) => return Err(Error::unstarted(fault, system, t0)),
         };
-        let mut journey = Some((0, Journey::new(system, course, [t0, t1], &saving, requests)?));
-        let mut outcome = None;
-        drive(engine.get(), &mut || journey.take(), &mut |_, result| outcome = Some(result));
-        outcome.expect("the driver ends every journey that it takes")
+        let mut solve = Solve::new(system, run, [t0, t1], &saving, callbacks)?;
+        let ending = solve.advance(engine.get(), 0);
+        // An engine of one lane is not shared, so the run has ended.
+        solve.finish(ending.map(|ending| ending.unwrap_or(Ending::Reached)))
     }
 }

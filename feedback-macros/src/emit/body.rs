@@ -93,7 +93,7 @@ fn write_parts(code: &mut String, parts: &[(String, Accesses)], all: &Accesses, 
             fn __part{index}<__T: __rt::Scalar<Real = __Real>>({parameters}) {{
                 #[inline(always)]
                 fn __work<__T: __rt::Scalar<Real = __Real>>({parameters}) {{ {text} }}
-                __rt::Scalar::tuned(__t, #[inline(always)] move || __work({arguments}));
+                __rt::Scalar::with_target_features(__t, #[inline(always)] move || __work({arguments}));
             }}
             __part{index}({arguments});"
         );

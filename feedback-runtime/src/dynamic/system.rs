@@ -5,11 +5,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Equations;
 use crate::fault::{Fault, fault};
-use crate::law::envelope_starts;
-use crate::model::{
+use crate::linalg::envelope_starts;
+use crate::number::{Scalar, from_reals, to_reals};
+use crate::system::constants::{self, DIRECTION, TARGETS};
+use crate::system::{
     Element, Extent, Field, FlatState, Gains, Hold, Layout, NoSeries, Operations, Quantity, System,
 };
-use crate::number::{Scalar, from_reals, to_reals};
+
+/// The most entries of a Jacobian. Each copy of them takes 2 GiB, and a run has several.
+const MAX_ENTRIES: usize = 1 << 28;
 
 /// [`Equations`] in the form that solvers accept. Its states are `Vec<f64>`.
 pub struct Dynamic<E> {
@@ -111,7 +115,7 @@ impl<E: Equations> Dynamic<E> {
         for (i, invariant) in invariants.iter().enumerate() {
             let name = invariant.name;
             let refuse =
-                |problem: &str| Err(fault!(InvalidSetting, "`{name}` {problem}").about(name));
+                |problem: &str| Err(fault!(InvalidSetting about name, "`{name}` {problem}"));
             if invariants[..i].iter().any(|other| other.name == name) {
                 return refuse("is the name of two invariants");
             }
@@ -133,7 +137,7 @@ impl<E: Equations> Dynamic<E> {
                         "has a pattern that is not a strictly ascending list of state components",
                     );
                 }
-                if columns.len() + pattern.len() > 1 << 28 {
+                if columns.len() + pattern.len() > MAX_ENTRIES {
                     return refuse("makes the Jacobian too large; give its rows a `pattern`");
                 }
                 columns.extend(pattern.into_iter().map(|column| column as u32));
@@ -158,12 +162,17 @@ impl<E: Equations> Dynamic<E> {
     }
 
     /// Turns `values` into K(f − f₀), and returns V.
-    fn weigh<T: Scalar<Real = f64>>(&self, c: &[T], t: f64, scratch: &mut Scratch) -> f64 {
+    fn scale_residuals<T: Scalar<Real = f64>>(
+        &self,
+        c: &[T],
+        t: f64,
+        scratch: &mut Scratch,
+    ) -> f64 {
         self.equations.values(t, &scratch.x, &mut scratch.values);
-        let (gains, mut lyapunov) = (&c[1 + scratch.values.len()..], 0.0);
+        let (gains, mut lyapunov) = (constants::gains(c, self.layout()), 0.0);
         for ((_, rows), gain) in self.layout().quantity_ranges().zip(gains) {
             for row in rows {
-                let residual = scratch.values[row] - c[1 + row].real();
+                let residual = scratch.values[row] - c[TARGETS + row].real();
                 scratch.values[row] = gain.real() * residual;
                 lyapunov += 0.5 * gain.real() * residual * residual;
             }
@@ -179,7 +188,7 @@ impl<E: Equations> Dynamic<E> {
         factor: f64,
         scratch: &mut Scratch,
     ) {
-        self.weigh(c, t, scratch);
+        self.scale_residuals(c, t, scratch);
         let (Scratch { x, out, values, entries }, layout) = (scratch, self.layout());
         entries.fill(0.0);
         self.equations.jacobian(t, x, entries);
@@ -192,6 +201,7 @@ impl<E: Equations> Dynamic<E> {
 }
 
 /// A length known at run time, stored on the heap.
+#[derive(Clone)]
 pub struct Runtime;
 
 impl Extent for Runtime {
@@ -255,10 +265,7 @@ impl<E: Equations> System for Dynamic<E> {
     }
 
     fn validate(&self) -> Result<(), Fault> {
-        if let Some(flaw) = &self.flaw {
-            return Err(flaw.clone());
-        }
-        Ok(())
+        self.flaw.clone().map_or(Ok(()), Err)
     }
 
     fn envelope(&self) -> usize {
@@ -270,8 +277,8 @@ impl<E: Equations> System for Dynamic<E> {
     }
 
     fn constants(&self, direction: f64, c: &mut [f64]) {
-        c[0] = direction;
-        c[1..=self.constants.len()].copy_from_slice(&self.constants);
+        c[DIRECTION] = direction;
+        c[TARGETS..][..self.constants.len()].copy_from_slice(&self.constants);
     }
 
     fn dynamics<T: Scalar<Real = f64>>(&self, _: &[T], t: T, x: &[T], rate: &mut [T]) {
@@ -310,7 +317,7 @@ impl<E: Equations> System for Dynamic<E> {
         let scratch = &mut *self.load(x);
         scratch.out.fill(0.0);
         self.equations.dynamics(t.real(), &scratch.x, &mut scratch.out);
-        self.add_gradient(c, t.real(), -c[0].real(), scratch);
+        self.add_gradient(c, t.real(), -c[DIRECTION].real(), scratch);
         from_reals(&scratch.out, out);
     }
 
@@ -322,6 +329,21 @@ impl<E: Equations> System for Dynamic<E> {
     }
 
     fn lyapunov<T: Scalar<Real = f64>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
-        out[0] = t.external(self.weigh(c, t.real(), &mut self.load(x)));
+        out[0] = t.external(self.scale_residuals(c, t.real(), &mut self.load(x)));
+    }
+}
+
+/// Stored as its equations.
+#[cfg(feature = "serde")]
+impl<E: Equations + serde::Serialize> serde::Serialize for Dynamic<E> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.equations().serialize(serializer)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de, E: Equations + serde::Deserialize<'de>> serde::Deserialize<'de> for Dynamic<E> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        E::deserialize(deserializer).map(Self::new)
     }
 }

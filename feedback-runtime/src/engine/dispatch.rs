@@ -1,36 +1,42 @@
 //! The choice of number type, made once per solve.
 
-use super::{Engine, Machine};
+use super::Engine;
+use super::typed::TypedEngine;
 use crate::method::{Method, Setup};
-use crate::model::System;
 use crate::number::{Fused, Real};
 use crate::settings::Arithmetic;
+use crate::step::Stepping;
+use crate::system::System;
+
+/// The most lanes that an engine has.
+#[cfg(feature = "std")]
+pub const MAX_WIDTH: usize = 8;
 
 /// An engine with one lane.
 pub enum ScalarEngine<S: System, M: Method<S>> {
     /// Without fused multiply-add.
-    Portable(Machine<S, M, S::Real>),
+    Portable(TypedEngine<S, M, S::Real>),
     /// With it.
-    Fused(Machine<S, M, Fused<S::Real>>),
+    Fused(TypedEngine<S, M, Fused<S::Real>>),
 }
 
 impl<S: System, M: Method<S>> ScalarEngine<S, M> {
     /// The fastest one that `arithmetic` and the CPU allow.
-    pub fn new(system: &S, method: &M, setup: &Setup<'_>, arithmetic: Arithmetic) -> Self {
+    pub fn new(method: &M, setup: &Setup<'_>, stepping: &Stepping, arithmetic: Arithmetic) -> Self {
         if const { Fused::<S::Real>::POSSIBLE }
             && arithmetic != Arithmetic::Portable
             && let Some(zero) = Fused::zero()
         {
-            return Self::Fused(Machine::new(system, method, setup, zero));
+            return Self::Fused(TypedEngine::new(method, setup, stepping, zero));
         }
-        Self::Portable(Machine::new(system, method, setup, S::Real::of(0.0)))
+        Self::Portable(TypedEngine::new(method, setup, stepping, S::Real::of(0.0)))
     }
 
     /// The engine itself.
     pub fn get(&mut self) -> &mut dyn Engine<S> {
         match self {
-            Self::Fused(machine) if const { Fused::<S::Real>::POSSIBLE } => machine,
-            Self::Portable(machine) => machine,
+            Self::Fused(engine) if const { Fused::<S::Real>::POSSIBLE } => engine,
+            Self::Portable(engine) => engine,
             Self::Fused(_) => unreachable!("`new` makes a fused engine only where one is possible"),
         }
     }
@@ -39,9 +45,9 @@ impl<S: System, M: Method<S>> ScalarEngine<S, M> {
 /// An engine of as many lanes as the system, the method and the CPU allow.
 #[cfg(feature = "std")]
 pub fn widest<'a, S: System + 'a, M: Method<S> + 'a>(
-    system: &S,
     method: &M,
     setup: &Setup<'_>,
+    stepping: &Stepping,
     arithmetic: Arithmetic,
 ) -> alloc::boxed::Box<dyn Engine<S> + 'a> {
     use alloc::boxed::Box;
@@ -64,16 +70,16 @@ pub fn widest<'a, S: System + 'a, M: Method<S> + 'a>(
                     level.as_avx512().filter(|_| arithmetic == Arithmetic::Fastest)
                 {
                     let zero = <S::Real as Real>::Octet::zero(avx512);
-                    return Box::new(Machine::new(system, method, setup, zero));
+                    return Box::new(TypedEngine::new(method, setup, stepping, zero));
                 }
                 if let Some(avx2) = level.as_avx2() {
                     let zero = <S::Real as Real>::Quad::zero(avx2);
-                    return Box::new(Machine::new(system, method, setup, zero));
+                    return Box::new(TypedEngine::new(method, setup, stepping, zero));
                 }
             }
         } else if let Some(zero) = Fused::zero() {
-            return Box::new(Machine::new(system, method, setup, zero));
+            return Box::new(TypedEngine::new(method, setup, stepping, zero));
         }
     }
-    Box::new(Machine::new(system, method, setup, S::Real::of(0.0)))
+    Box::new(TypedEngine::new(method, setup, stepping, S::Real::of(0.0)))
 }

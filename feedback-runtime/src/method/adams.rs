@@ -3,13 +3,13 @@
 //! Hairer, Nørsett and Wanner, *Solving Ordinary Differential Equations I*, section III.1.
 
 use super::runge_kutta::Stages;
-use super::{Method, Pacing, Rk4, Setup, fixed_step_method};
-use crate::engine::{FixedStep, Interval, Marching};
+use super::tableau::weighted;
+use super::{FixedStep, Method, MethodInfo, Rk4, Scheme, Setup, StepLoop, fixed_step_method};
 use crate::fault::Fault;
-use crate::law::VectorField;
-use crate::method::tableau::weighted;
-use crate::model::{System, Vector};
+use crate::feedback::VectorField;
 use crate::number::{Lanes, Scalar, copy, not};
+use crate::step::{Interval, Stepping};
+use crate::system::{Array, Extent, System};
 
 /// Weights of the slopes at steps n − 3, …, n.
 const PREDICTOR: [f64; 4] = [-9.0 / 24.0, 37.0 / 24.0, -59.0 / 24.0, 55.0 / 24.0];
@@ -24,35 +24,35 @@ fixed_step_method!(
 );
 
 /// The recent slopes.
-pub struct History<S: System, T: Lanes> {
-    slopes: [Vector<S, T>; 5],
+#[derive(Clone)]
+pub struct PastSlopes<N: Extent, T: Lanes> {
+    slopes: [Array<N, T>; 5],
     /// How many steps in a row have had the length `length`.
     run: T::Wide,
     length: T::Wide,
-    starter: Stages<S, T, Rk4, 4>,
-    started: Vector<S, T>,
+    starter: Stages<N, T, Rk4, 4>,
+    started: Array<N, T>,
 }
 
 impl<S: System> Method<S> for AdamsBashforthMoulton {
-    type Scheme<T: Lanes<Real = S::Real>> = Marching<History<S, T>>;
+    type Scheme<T: Lanes<Real = S::Real>> = PastSlopes<S::Dimension, T>;
 
-    fn pacing(&self, _: &Setup<'_>) -> Result<Pacing, Fault> {
-        Pacing::fixed(self.step)
+    fn stepping(&self, _: &Setup<'_>) -> Result<Stepping, Fault> {
+        Stepping::fixed(self.step)
     }
 
     fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
-        let history = History {
+        PastSlopes {
             slopes: core::array::from_fn(|_| setup.sizes.vector::<S, _>(zero)),
             run: zero.widen(),
             length: zero.widen(),
-            starter: Stages::new(Rk4::step(self.step), setup, zero),
+            starter: Stages::new(Rk4::step(self.step), setup.sizes.dimension, zero),
             started: setup.sizes.vector::<S, _>(zero),
-        };
-        Marching(history, self.step)
+        }
     }
 }
 
-impl<S: System, T: Lanes<Real = S::Real>> FixedStep<S, T> for History<S, T> {
+impl<S: System, T: Lanes<Real = S::Real>> FixedStep<S, T> for PastSlopes<S::Dimension, T> {
     #[cfg_attr(optimized, inline(always))]
     fn step(
         &mut self,
@@ -84,9 +84,15 @@ impl<S: System, T: Lanes<Real = S::Real>> FixedStep<S, T> for History<S, T> {
         }
         ready.select(length.constant(2.0), length.constant(4.0))
     }
+}
 
-    fn stability(&self) -> f64 {
-        1.28
+impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for PastSlopes<S::Dimension, T> {
+    fn info(&self) -> MethodInfo {
+        MethodInfo { stability: 1.28, degree: 3, error_order: None }
+    }
+
+    fn run(&mut self, step_loop: impl StepLoop<S, T>) -> u32 {
+        step_loop.fixed(self)
     }
 
     fn restart(&mut self, lane: usize) {
@@ -94,7 +100,7 @@ impl<S: System, T: Lanes<Real = S::Real>> FixedStep<S, T> for History<S, T> {
     }
 }
 
-impl<S: System, T: Lanes> History<S, T> {
+impl<N: Extent, T: Lanes> PastSlopes<N, T> {
     #[cfg_attr(optimized, inline(always))]
     fn combine(&self, weights: &[f64], h: T, start: &[T], end: &mut [T]) {
         for (i, (end, &x)) in end.iter_mut().zip(start).enumerate() {

@@ -1,10 +1,11 @@
 //! The default method.
 
-use super::{Control, Dop853, Method, Pacing, Setup, Taylor};
-use crate::engine::{Core, LastStep, Scheme, Traits, Watching};
+use super::{Dop853, LastStep, Method, MethodInfo, Scheme, Setup, StepLoop, Taylor};
 use crate::fault::Fault;
-use crate::model::{Series, Smoothness, System};
 use crate::number::{Lanes, Real};
+use crate::settings::Feedback;
+use crate::step::{StepSettings, Stepping};
+use crate::system::{Gains, Series, Smoothness, System};
 
 /// Beyond this many operations, compiling the recurrences takes longer than they save.
 const TAYLOR_OPERATIONS: usize = 1500;
@@ -19,7 +20,7 @@ const TAYLOR_OPERATIONS: usize = 1500;
 pub struct Automatic;
 
 const fn tolerance<S: System>() -> f64 {
-    if <S::Real as Real>::EPSILON > f64::EPSILON { 1e-5 } else { 1e-9 }
+    if <S::Real as Real>::IS_SINGLE { 1e-5 } else { 1e-9 }
 }
 
 const fn suits_taylor<S: System>() -> bool {
@@ -28,7 +29,7 @@ const fn suits_taylor<S: System>() -> bool {
 }
 
 const fn may_need_dop853<S: System>() -> bool {
-    !suits_taylor::<S>() || !matches!(S::GAINS, crate::model::Gains::Undeclared)
+    !suits_taylor::<S>() || !matches!(S::GAINS, Gains::Undeclared)
 }
 
 /// The chosen one of the two.
@@ -37,17 +38,26 @@ pub enum Either<S: System, T: Lanes<Real = S::Real>> {
     Dop853(<Dop853 as Method<S>>::Scheme<T>),
 }
 
+impl<S: System, T: Lanes<Real = S::Real>> Clone for Either<S, T> {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Taylor(scheme) => Self::Taylor(scheme.clone()),
+            Self::Dop853(scheme) => Self::Dop853(scheme.clone()),
+        }
+    }
+}
+
 impl<S: System> Method<S> for Automatic {
     type Scheme<T: Lanes<Real = S::Real>> = Either<S, T>;
 
-    fn pacing(&self, setup: &Setup<'_>) -> Result<Pacing, Fault> {
-        let mut control = Control::new(tolerance::<S>());
-        control.follows_start = true;
-        control.pacing(setup.layout, 0.0)
+    fn stepping(&self, setup: &Setup<'_>) -> Result<Stepping, Fault> {
+        let mut settings = StepSettings::new(tolerance::<S>());
+        settings.follows_start = true;
+        settings.stepping(setup.layout, 0.0)
     }
 
     fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Either<S, T> {
-        if const { suits_taylor::<S>() } && !setup.field_has_feedback() {
+        if const { suits_taylor::<S>() } && setup.feedback != Feedback::Declared {
             Either::Taylor(Method::<S>::scheme(&Taylor::tolerance(tolerance::<S>()), setup, zero))
         } else {
             Either::Dop853(Method::<S>::scheme(&Dop853::tolerance(tolerance::<S>()), setup, zero))
@@ -67,27 +77,27 @@ macro_rules! either {
 }
 
 impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for Either<S, T> {
-    fn burst(&mut self, core: &mut Core<S, T>, system: &S, watcher: Watching<'_, '_, S>) -> u32 {
+    fn run(&mut self, step_loop: impl StepLoop<S, T>) -> u32 {
         match self {
             Self::Taylor(scheme) if const { suits_taylor::<S>() } => {
-                core.burst_plain(scheme, system, watcher)
+                step_loop.adaptive::<true, false>(scheme)
             }
             Self::Dop853(scheme) if const { !suits_taylor::<S>() } => {
-                core.burst(scheme, system, watcher)
+                step_loop.adaptive::<true, true>(scheme)
             }
             Self::Dop853(scheme) if const { may_need_dop853::<S>() && suits_taylor::<S>() } => {
-                core.burst_declared(scheme, system, watcher)
+                step_loop.adaptive::<false, true>(scheme)
             }
             _ => unreachable!("`scheme` chooses by the same conditions"),
         }
     }
-    fn traits(&self) -> Traits {
-        either!(self, scheme => scheme.traits())
+    fn info(&self) -> MethodInfo {
+        either!(self, scheme => Scheme::<S, T>::info(scheme))
     }
     fn restart(&mut self, lane: usize) {
-        either!(self, scheme => scheme.restart(lane));
+        either!(self, scheme => Scheme::<S, T>::restart(scheme, lane));
     }
     fn dense(&self, lane: usize, step: LastStep<'_>, polynomial: &mut [f64]) -> Option<usize> {
-        either!(self, scheme => scheme.dense(lane, step, polynomial))
+        either!(self, scheme => Scheme::<S, T>::dense(scheme, lane, step, polynomial))
     }
 }

@@ -1,14 +1,11 @@
 //! A user's own one-step method.
 
-use super::{Method, Pacing, Setup};
-use crate::engine::{FixedStep, Interval, Marching};
+use super::{FieldFn, FixedStep, Method, MethodInfo, Scheme, Setup, StepLoop};
 use crate::fault::Fault;
-use crate::law::VectorField;
-use crate::model::{System, Vector};
-use crate::number::{Lanes, Scalar, from_reals, to_reals};
-
-/// A vector field on flat states: it writes the rate at (t, x) to its last argument.
-pub type FieldFn<'a, R> = dyn FnMut(f64, &[R], &mut [R]) + 'a;
+use crate::feedback::VectorField;
+use crate::number::{Lanes, Real, Scalar, from_reals, to_reals};
+use crate::step::{Interval, Stepping};
+use crate::system::{Array, Extent, System};
 
 /// A method of your own. [`Custom`] runs it with feedback, events and saving.
 ///
@@ -66,35 +63,37 @@ impl<M> Custom<M> {
 }
 
 /// Carries states between the engine's numbers and plain floats.
-pub struct Bridge<S: System, T: Lanes, M> {
+#[derive(Clone)]
+pub struct Bridge<N: Extent, T: Lanes, M> {
     pristine: M,
     method: M,
-    x: Vector<S, S::Real>,
-    point: Vector<S, T>,
-    rate: Vector<S, T>,
+    x: Array<N, T::Real>,
+    point: Array<N, T>,
+    rate: Array<N, T>,
 }
 
 impl<S: System, M: OneStep<S>> Method<S> for Custom<M> {
-    type Scheme<T: Lanes<Real = S::Real>> = Marching<Bridge<S, T, M>>;
+    type Scheme<T: Lanes<Real = S::Real>> = Bridge<S::Dimension, T, M>;
     const LANES: bool = false;
 
-    fn pacing(&self, _: &Setup<'_>) -> Result<Pacing, Fault> {
-        Pacing::fixed(self.step)
+    fn stepping(&self, _: &Setup<'_>) -> Result<Stepping, Fault> {
+        Stepping::fixed(self.step)
     }
 
     fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
-        let bridge = Bridge {
+        Bridge {
             pristine: self.method.clone(),
             method: self.method.clone(),
             x: setup.sizes.vector::<S, _>(zero.real()),
             point: setup.sizes.vector::<S, _>(zero),
             rate: setup.sizes.vector::<S, _>(zero),
-        };
-        Marching(bridge, self.step)
+        }
     }
 }
 
-impl<S: System, T: Lanes<Real = S::Real>, M: OneStep<S>> FixedStep<S, T> for Bridge<S, T, M> {
+impl<S: System, T: Lanes<Real = S::Real>, M: OneStep<S>> FixedStep<S, T>
+    for Bridge<S::Dimension, T, M>
+{
     const ANY_FIELD: bool = M::USES_FIELD;
 
     #[cfg_attr(optimized, inline(always))]
@@ -110,13 +109,13 @@ impl<S: System, T: Lanes<Real = S::Real>, M: OneStep<S>> FixedStep<S, T> for Bri
         let mut eval = |t: f64, x: &[S::Real], out: &mut [S::Real]| {
             evaluations += 1.0;
             if x.len() != point.len() || out.len() != point.len() {
-                return out.fill(crate::Real::of(f64::NAN));
+                return out.fill(Real::of(f64::NAN));
             }
             // t + h may pass the end of the span by a rounding.
             let rounding = 4.0 * f64::EPSILON * from.abs().max(to.abs());
             let t = interval.to.constant(if (t - to).abs() <= rounding { to } else { t });
             from_reals(x, point);
-            t.tuned(
+            t.with_target_features(
                 #[inline(always)]
                 || field.eval(t, point, rate),
             );
@@ -127,10 +126,18 @@ impl<S: System, T: Lanes<Real = S::Real>, M: OneStep<S>> FixedStep<S, T> for Bri
         from_reals(self.x.as_ref(), end);
         interval.to.constant(evaluations)
     }
+}
 
-    /// Euler's, which few methods fall short of.
-    fn stability(&self) -> f64 {
-        2.0
+impl<S: System, T: Lanes<Real = S::Real>, M: OneStep<S>> Scheme<S, T>
+    for Bridge<S::Dimension, T, M>
+{
+    fn info(&self) -> MethodInfo {
+        // Euler's stability, which few methods fall short of.
+        MethodInfo { stability: 2.0, degree: 3, error_order: None }
+    }
+
+    fn run(&mut self, step_loop: impl StepLoop<S, T>) -> u32 {
+        step_loop.fixed(self)
     }
 
     fn restart(&mut self, _lane: usize) {

@@ -1,56 +1,25 @@
 //! Dormand and Prince's method of order 8, with its error estimate and dense output.
 
-use super::control::adaptive_method;
 use super::dop853_coefficients::{DENSE_STAGES, DENSE_TERMS, ERROR_5, TABLEAU, WEIGHTS_3};
+use super::embedded::{EmbeddedPair, embedded_pair};
 use super::tableau::{add_weighted, weighted};
-use super::{Method, Pacing, Setup};
-use crate::engine::{Adapting, AdaptiveStep, Interval, LastStep, Tolerances, read_lane};
-use crate::fault::Fault;
-use crate::law::VectorField;
-use crate::model::{System, Vector};
-use crate::number::{Lanes, Real, Scalar, copy};
+use super::{LastStep, MethodInfo, Tableau};
+use crate::number::{Lanes, Scalar};
 
-adaptive_method!(
+embedded_pair!(
     /// The adaptive Dormand–Prince method of order 8, with dense output of order 7.
-    Dop853
+    Dop853, 12, 12
 );
 
-/// The slopes of one step.
-pub struct Slopes<S: System, T: Lanes>([Vector<S, T>; 12]);
-
-impl<S: System> Method<S> for Dop853 {
-    type Scheme<T: Lanes<Real = S::Real>> = Adapting<S, T, Slopes<S, T>>;
-
-    fn pacing(&self, setup: &Setup<'_>) -> Result<Pacing, Fault> {
-        self.control.pacing(setup.layout, <S::Real as Real>::EPSILON)
-    }
-
-    fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
-        let slopes = Slopes(core::array::from_fn(|_| setup.sizes.vector::<S, _>(zero)));
-        Adapting::new(slopes, &self.control, setup, zero)
-    }
-}
-
-impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Slopes<S, T> {
-    const ERROR_ORDER: Option<usize> = Some(8);
-    const EVALUATIONS: usize = 11;
+impl EmbeddedPair<12> for Dop853 {
+    const TABLEAU: Tableau<12> = TABLEAU;
+    const INFO: MethodInfo = MethodInfo { stability: 6.39, degree: 7, error_order: Some(8) };
 
     #[cfg_attr(optimized, inline(always))]
-    fn attempt(
-        &mut self,
-        field: impl VectorField<S, T>,
-        interval: Interval<T::Wide>,
-        (start, slope, end): (&[T], &[T], &mut [T]),
-        tolerances: &Tolerances<S, T>,
-    ) -> T::Wide {
-        let (k, h) = (&mut self.0, T::narrow(interval.length));
-        copy(slope, k[0].as_mut());
-        TABLEAU.stages(field, interval, start, k, end);
-        TABLEAU.advance(h, start, k, end);
-        let zero = h.constant(0.0);
-        let (mut fifth, mut third) = (zero, zero);
-        for (i, (&start, &end)) in start.iter().zip(&*end).enumerate() {
-            let scale = h / tolerances.allowed(i, start.abs().larger(end.abs()));
+    fn error<T: Lanes>(k: &[impl AsRef<[T]>], zero: T, scale: impl Fn(usize) -> T) -> T::Wide {
+        let (n, mut fifth, mut third) = (k[0].as_ref().len(), zero, zero);
+        for i in 0..n {
+            let scale = scale(i);
             let error = weighted(&ERROR_5, k, i).unwrap_or(zero) * scale;
             fifth = error.mul_add(error, fifth);
             let rise = weighted(&TABLEAU.b, k, i).unwrap_or(zero);
@@ -60,55 +29,45 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Slopes<S, T> {
         // e₅² / √(e₅² + e₃²/100) behaves like the error of a method of order 7.
         let (fifth, third) = (fifth.widen(), third.widen());
         let blend = third.mul_add(third.constant(0.01), fifth + fifth.constant(f64::MIN_POSITIVE));
-        fifth / blend * (fifth * fifth.constant(1.0 / start.len() as f64))
+        fifth / blend * (fifth * fifth.constant(1.0 / n as f64))
     }
 
-    fn stability_and_degree(&self) -> (f64, usize) {
-        (6.39, 7)
-    }
-
-    fn dense(&self, lane: usize, step: LastStep<'_>, polynomial: &mut [f64]) -> usize {
-        for (slope, out) in self.0.iter().zip(step.scratch.chunks_exact_mut(step.start.len())) {
-            read_lane(slope.as_ref(), lane, out);
+    /// x + θ(r₁ + (1−θ)(r₂ + θ(r₃ + (1−θ)(r₄ + θ(r₅ + (1−θ)(r₆ + θ r₇)))))), multiplied out.
+    fn interpolate(step: LastStep<'_>, polynomial: &mut [f64]) -> usize {
+        let LastStep { interval, start, field, scratch } = step;
+        let (n, h) = (start.len(), interval.length);
+        let (k, point) = scratch[..17 * n].split_at_mut(16 * n);
+        let stages = [(1.0, &TABLEAU.b[..])].into_iter().chain(DENSE_STAGES);
+        for (stage, (node, row)) in (12..).zip(stages) {
+            point.copy_from_slice(start);
+            add_weighted(h, row, k, point);
+            field(interval.at(node), point, &mut k[stage * n..][..n]);
         }
-        interpolate(step, polynomial);
-        4
-    }
-}
-
-/// x + θ(r₁ + (1−θ)(r₂ + θ(r₃ + (1−θ)(r₄ + θ(r₅ + (1−θ)(r₆ + θ r₇)))))), multiplied out.
-fn interpolate(step: LastStep<'_>, polynomial: &mut [f64]) {
-    let LastStep { interval, start, field, scratch } = step;
-    let (n, h) = (start.len(), interval.length);
-    let (k, point) = scratch[..17 * n].split_at_mut(16 * n);
-    let stages = [(1.0, &TABLEAU.b[..])].into_iter().chain(DENSE_STAGES);
-    for (stage, (node, row)) in (12..).zip(stages) {
-        point.copy_from_slice(start);
-        add_weighted(h, row, k, point);
-        field(interval.at(node), point, &mut k[stage * n..][..n]);
-    }
-    polynomial.fill(0.0);
-    add_weighted(h, &TABLEAU.b, k, &mut polynomial[n..2 * n]);
-    for (weights, term) in DENSE_TERMS.iter().zip(polynomial[4 * n..].chunks_exact_mut(n)) {
-        add_weighted(h, weights, k, term);
-    }
-    for i in 0..n {
-        let [_, r1, _, _, r4, r5, r6, r7] = core::array::from_fn(|power| polynomial[power * n + i]);
-        let r2 = h * k[i] - r1;
-        let r3 = r1 - h * k[12 * n + i] - r2;
-        let powers = [
-            start[i],
-            r1 + r2,
-            r3 - r2 + r4,
-            r5 - r3 - 2.0 * r4 + r6,
-            r4 - 2.0 * r5 - 3.0 * r6 + r7,
-            r5 + 3.0 * (r6 - r7),
-            3.0 * r7 - r6,
-            -r7,
-        ];
-        for (power, value) in powers.into_iter().enumerate() {
-            polynomial[power * n + i] = value;
+        polynomial.fill(0.0);
+        add_weighted(h, &TABLEAU.b, k, &mut polynomial[n..2 * n]);
+        for (weights, term) in DENSE_TERMS.iter().zip(polynomial[4 * n..].chunks_exact_mut(n)) {
+            add_weighted(h, weights, k, term);
         }
+        for i in 0..n {
+            let [_, r1, _, _, r4, r5, r6, r7] =
+                core::array::from_fn(|power| polynomial[power * n + i]);
+            let r2 = h * k[i] - r1;
+            let r3 = r1 - h * k[12 * n + i] - r2;
+            let powers = [
+                start[i],
+                r1 + r2,
+                r3 - r2 + r4,
+                r5 - r3 - 2.0 * r4 + r6,
+                r4 - 2.0 * r5 - 3.0 * r6 + r7,
+                r5 + 3.0 * (r6 - r7),
+                3.0 * r7 - r6,
+                -r7,
+            ];
+            for (power, value) in powers.into_iter().enumerate() {
+                polynomial[power * n + i] = value;
+            }
+        }
+        1 + DENSE_STAGES.len()
     }
 }
 

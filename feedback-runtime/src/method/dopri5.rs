@@ -2,14 +2,10 @@
 //!
 //! Hairer, Nørsett and Wanner, *Solving Ordinary Differential Equations I*, sections II.5 and II.6.
 
-use super::control::adaptive_method;
+use super::embedded::{EmbeddedPair, embedded_pair};
 use super::tableau::{add_weighted, weighted};
-use super::{Method, Pacing, Setup, Tableau};
-use crate::engine::{Adapting, AdaptiveStep, Interval, LastStep, Tolerances, read_lane};
-use crate::fault::Fault;
-use crate::law::VectorField;
-use crate::model::{System, Vector};
-use crate::number::{Lanes, Real, copy};
+use super::{LastStep, MethodInfo, Tableau};
+use crate::number::Lanes;
 
 /// Without the seventh stage, which is the slope at the end of the step.
 const TABLEAU: Tableau<6> = Tableau::from_rows(
@@ -45,68 +41,27 @@ const BUMP: [f64; 7] = [
     69997945.0 / 29380423.0,
 ];
 
-adaptive_method!(
+embedded_pair!(
     /// The adaptive Dormand–Prince method of order 5, with dense output of order 4.
-    Dopri5
+    Dopri5, 6, 7
 );
 
-/// The slopes of one step.
-pub struct Slopes<S: System, T: Lanes>([Vector<S, T>; 7]);
-
-impl<S: System> Method<S> for Dopri5 {
-    type Scheme<T: Lanes<Real = S::Real>> = Adapting<S, T, Slopes<S, T>>;
-
-    fn pacing(&self, setup: &Setup<'_>) -> Result<Pacing, Fault> {
-        self.control.pacing(setup.layout, <S::Real as Real>::EPSILON)
-    }
-
-    fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
-        let slopes = Slopes(core::array::from_fn(|_| setup.sizes.vector::<S, _>(zero)));
-        Adapting::new(slopes, &self.control, setup, zero)
-    }
-}
-
-impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Slopes<S, T> {
-    const ERROR_ORDER: Option<usize> = Some(5);
-    const EVALUATIONS: usize = 6;
+impl EmbeddedPair<6> for Dopri5 {
+    const TABLEAU: Tableau<6> = TABLEAU;
+    const INFO: MethodInfo = MethodInfo { stability: 3.3, degree: 4, error_order: Some(5) };
 
     #[cfg_attr(optimized, inline(always))]
-    fn attempt(
-        &mut self,
-        field: impl VectorField<S, T>,
-        interval: Interval<T::Wide>,
-        (start, slope, end): (&[T], &[T], &mut [T]),
-        tolerances: &Tolerances<S, T>,
-    ) -> T::Wide {
-        let (k, h) = (&mut self.0, T::narrow(interval.length));
-        copy(slope, k[0].as_mut());
-        TABLEAU.stages(field, interval, start, k, end);
-        TABLEAU.advance(h, start, k, end);
-        field.eval(interval.to, end, k[6].as_mut());
-        let zero = h.constant(0.0);
-        let mut square = zero;
-        for (i, (&start, &end)) in start.iter().zip(&*end).enumerate() {
-            let scale = h / tolerances.allowed(i, start.abs().larger(end.abs()));
-            let error = weighted(&ERROR, k, i).unwrap_or(zero) * scale;
+    fn error<T: Lanes>(k: &[impl AsRef<[T]>], zero: T, scale: impl Fn(usize) -> T) -> T::Wide {
+        let (n, mut square) = (k[0].as_ref().len(), zero);
+        for i in 0..n {
+            let error = weighted(&ERROR, k, i).unwrap_or(zero) * scale(i);
             square = error.mul_add(error, square);
         }
-        (square * h.constant(1.0 / start.len() as f64)).widen()
+        (square * zero.constant(1.0 / n as f64)).widen()
     }
 
-    #[cfg_attr(optimized, inline(always))]
-    fn end_slope(&self) -> Option<&[T]> {
-        Some(self.0[6].as_ref())
-    }
-
-    fn stability_and_degree(&self) -> (f64, usize) {
-        (3.3, 4)
-    }
-
-    fn dense(&self, lane: usize, step: LastStep<'_>, polynomial: &mut [f64]) -> usize {
+    fn interpolate(step: LastStep<'_>, polynomial: &mut [f64]) -> usize {
         let (n, h, k) = (step.start.len(), step.interval.length, step.scratch);
-        for (slope, out) in self.0.iter().zip(k.chunks_exact_mut(n)) {
-            read_lane(slope.as_ref(), lane, out);
-        }
         polynomial.fill(0.0);
         add_weighted(h, &TABLEAU.b, k, &mut polynomial[n..2 * n]);
         add_weighted(h, &BUMP, k, &mut polynomial[4 * n..]);

@@ -3,38 +3,37 @@
 //! The tableaux are those of Hairer, Nørsett and Wanner, *Solving Ordinary Differential
 //! Equations I*, section II.1.
 
-use super::{Method, Pacing, Setup, Tableau, fixed_step_method};
-use crate::engine::{FixedStep, Interval, Marching};
+use super::{FixedStep, Method, MethodInfo, Scheme, Setup, StepLoop, Tableau, fixed_step_method};
 use crate::fault::Fault;
-use crate::law::VectorField;
-use crate::model::{System, Vector, is_small};
+use crate::feedback::VectorField;
 use crate::number::{Lanes, Scalar};
+use crate::step::{Interval, Stepping};
+use crate::system::{Array, Extent, System, is_small};
 
 /// Where the coefficients come from: a constant, or the user.
-pub trait Coefficients<const N: usize> {
+pub trait Coefficients<const N: usize>: Copy {
     fn tableau(&self) -> &Tableau<N>;
-    /// See `Traits`.
+    /// See `MethodInfo`.
     fn stability(&self) -> f64;
 }
 
 /// The slopes of one step.
-pub struct Stages<S: System, T: Lanes, C, const N: usize> {
+#[derive(Clone)]
+pub struct Stages<E: Extent, T: Lanes, C, const N: usize> {
     coefficients: C,
-    pub(super) k: [Vector<S, T>; N],
+    pub(super) k: [Array<E, T>; N],
 }
 
-impl<S: System, T: Lanes, C, const N: usize> Stages<S, T, C, N> {
-    pub(super) fn new(coefficients: C, setup: &Setup<'_>, zero: T) -> Self {
-        Self { coefficients, k: core::array::from_fn(|_| setup.sizes.vector::<S, _>(zero)) }
+impl<E: Extent, T: Lanes, C, const N: usize> Stages<E, T, C, N> {
+    pub(super) fn new(coefficients: C, len: usize, zero: T) -> Self {
+        Self { coefficients, k: core::array::from_fn(|_| E::filled(len, zero)) }
     }
 }
 
 impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> FixedStep<S, T>
-    for Stages<S, T, C, N>
+    for Stages<S::Dimension, T, C, N>
 {
-    // A cubic through an Euler step would bulge, and cross levels that the steps do not.
-    const DEGREE: usize = if N == 1 { 1 } else { 3 };
-    const SPRINTS: bool = N == 1;
+    const IS_CHEAP: bool = N == 1;
 
     #[cfg_attr(optimized, inline(always))]
     fn step(
@@ -56,9 +55,19 @@ impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> Fi
         tableau.advance(T::narrow(interval.length), start, k, end);
         interval.length.constant(N as f64)
     }
+}
 
-    fn stability(&self) -> f64 {
-        self.coefficients.stability()
+impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> Scheme<S, T>
+    for Stages<S::Dimension, T, C, N>
+{
+    fn info(&self) -> MethodInfo {
+        // A cubic through an Euler step would bulge, and cross levels that the steps do not.
+        let degree = if N == 1 { 1 } else { 3 };
+        MethodInfo { stability: self.coefficients.stability(), degree, error_order: None }
+    }
+
+    fn run(&mut self, step_loop: impl StepLoop<S, T>) -> u32 {
+        step_loop.fixed(self)
     }
 }
 
@@ -77,12 +86,12 @@ macro_rules! classical {
         }
 
         impl<S: System> Method<S> for $name {
-            type Scheme<T: Lanes<Real = S::Real>> = Marching<Stages<S, T, Self, $stages>>;
-            fn pacing(&self, _: &Setup<'_>) -> Result<Pacing, Fault> {
-                Pacing::fixed(self.step)
+            type Scheme<T: Lanes<Real = S::Real>> = Stages<S::Dimension, T, Self, $stages>;
+            fn stepping(&self, _: &Setup<'_>) -> Result<Stepping, Fault> {
+                Stepping::fixed(self.step)
             }
             fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
-                Marching(Stages::new(*self, setup, zero), self.step)
+                Stages::new(*self, setup.sizes.dimension, zero)
             }
         }
     };
@@ -136,13 +145,13 @@ impl<const N: usize> Coefficients<N> for Tableau<N> {
 }
 
 impl<S: System, const N: usize> Method<S> for RungeKutta<N> {
-    type Scheme<T: Lanes<Real = S::Real>> = Marching<Stages<S, T, Tableau<N>, N>>;
-    fn pacing(&self, _: &Setup<'_>) -> Result<Pacing, Fault> {
+    type Scheme<T: Lanes<Real = S::Real>> = Stages<S::Dimension, T, Tableau<N>, N>;
+    fn stepping(&self, _: &Setup<'_>) -> Result<Stepping, Fault> {
         self.tableau.validate()?;
-        Pacing::fixed(self.step)
+        Stepping::fixed(self.step)
     }
     fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
-        Marching(Stages::new(self.tableau, setup, zero), self.step)
+        Stages::new(self.tableau, setup.sizes.dimension, zero)
     }
 }
 

@@ -1,10 +1,13 @@
 //! Explicit Butcher tableaux, and the stages that every Runge–Kutta method shares.
 
-use crate::engine::Interval;
 use crate::fault::{Fault, fault};
-use crate::law::VectorField;
-use crate::model::{System, Vector};
+use crate::feedback::VectorField;
 use crate::number::{Lanes, Scalar};
+use crate::step::Interval;
+use crate::system::{System, Vector};
+
+/// Sums in a tableau may be off by this share, as those of coefficients typed to 13 digits are.
+const CONSISTENCY: f64 = 1e-12;
 
 /// The coefficients of an explicit Runge–Kutta method with `N` stages.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +40,7 @@ impl<const N: usize> Tableau<N> {
     pub(super) fn validate(&self) -> Result<(), Fault> {
         let sums_to = |values: &[f64], total: f64| {
             let size: f64 = values.iter().map(|value| value.abs()).sum();
-            size.is_finite() && (values.iter().sum::<f64>() - total).abs() <= 1e-12 * size
+            size.is_finite() && (values.iter().sum::<f64>() - total).abs() <= CONSISTENCY * size
         };
         for (i, (row, &node)) in self.a.iter().zip(&self.c).enumerate() {
             let problem = if row[i..].iter().any(|&value| value != 0.0) {

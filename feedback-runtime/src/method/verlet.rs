@@ -2,19 +2,20 @@
 //!
 //! They are (VI.3.4) and (VI.3.5) in Hairer, Lubich and Wanner, *Geometric Numerical Integration*.
 
-use super::{Method, Pacing, Setup, fixed_step_method};
-use crate::engine::{FixedStep, Interval, Marching};
+use super::{FixedStep, Method, MethodInfo, Scheme, Setup, StepLoop, fixed_step_method};
 use crate::fault::{Fault, fault};
-use crate::law::VectorField;
-use crate::model::{System, Vector};
+use crate::feedback::VectorField;
 use crate::number::{Lanes, Scalar, copy};
+use crate::step::{Interval, Stepping};
+use crate::system::{Array, Extent, System};
 
 /// The storage of either scheme.
-pub struct Leapfrog<S: System, T: Lanes, const KICK_FIRST: bool> {
-    rate: Vector<S, T>,
+#[derive(Clone)]
+pub struct Leapfrog<N: Extent, T: Lanes, const KICK_FIRST: bool> {
+    rate: Array<N, T>,
     /// The force at the end of the last step, and the time and state that it belongs to.
-    force: Vector<S, T>,
-    forced_at: (T::Wide, Vector<S, T>),
+    force: Array<N, T>,
+    forced_at: (T::Wide, Array<N, T>),
 }
 
 macro_rules! verlet {
@@ -30,14 +31,14 @@ macro_rules! verlet {
         );
 
         impl<S: System> Method<S> for $name {
-            type Scheme<T: Lanes<Real = S::Real>> = Marching<Leapfrog<S, T, $kick_first>>;
-            fn pacing(&self, setup: &Setup<'_>) -> Result<Pacing, Fault> {
-                pacing(self.step, setup)
+            type Scheme<T: Lanes<Real = S::Real>> = Leapfrog<S::Dimension, T, $kick_first>;
+            fn stepping(&self, setup: &Setup<'_>) -> Result<Stepping, Fault> {
+                stepping(self.step, setup)
             }
             fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
                 let vector = || setup.sizes.vector::<S, _>(zero);
                 let forced_at = (zero.widen().constant(f64::NAN), vector());
-                Marching(Leapfrog { rate: vector(), force: vector(), forced_at }, self.step)
+                Leapfrog { rate: vector(), force: vector(), forced_at }
             }
         }
     };
@@ -52,7 +53,7 @@ verlet!(
     VerletB, false
 );
 
-fn pacing(step: f64, setup: &Setup<'_>) -> Result<Pacing, Fault> {
+fn stepping(step: f64, setup: &Setup<'_>) -> Result<Stepping, Fault> {
     if setup.layout.positions.is_none() {
         return Err(fault!(
             UnsuitableMethod,
@@ -61,7 +62,7 @@ fn pacing(step: f64, setup: &Setup<'_>) -> Result<Pacing, Fault> {
             setup.layout.name
         ));
     }
-    Pacing::fixed(step)
+    Stepping::fixed(step)
 }
 
 /// Adds h · rate to the positions, or to the other components.
@@ -75,7 +76,7 @@ fn shift<T: Scalar>(x: &mut [T], rate: &[T], h: T, positions: &[bool], side: boo
 }
 
 impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T>
-    for Leapfrog<S, T, KICK_FIRST>
+    for Leapfrog<S::Dimension, T, KICK_FIRST>
 {
     const ANY_FIELD: bool = false;
 
@@ -121,9 +122,17 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T
         copy(x, self.forced_at.1.as_mut());
         one + one - known.widen()
     }
+}
 
-    fn stability(&self) -> f64 {
-        2.0
+impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> Scheme<S, T>
+    for Leapfrog<S::Dimension, T, KICK_FIRST>
+{
+    fn info(&self) -> MethodInfo {
+        MethodInfo { stability: 2.0, degree: 3, error_order: None }
+    }
+
+    fn run(&mut self, step_loop: impl StepLoop<S, T>) -> u32 {
+        step_loop.fixed(self)
     }
 
     fn restart(&mut self, lane: usize) {

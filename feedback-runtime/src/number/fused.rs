@@ -102,7 +102,7 @@ impl<R: Real> Scalar for Fused<R> {
         Self(value, self.1)
     }
     #[cfg_attr(optimized, inline(always))]
-    fn tuned<O>(self, body: impl FnOnce() -> O) -> O {
+    fn with_target_features<O>(self, body: impl FnOnce() -> O) -> O {
         proof::with(self.1, body)
     }
 }
@@ -120,11 +120,11 @@ macro_rules! in_quads {
             for (place, value) in quad.iter_mut().zip(values) {
                 *place = value.0;
             }
-            super::pack::Quad::new(self.1, quad)
+            super::Quad::new(self.1, quad)
         }
         #[cfg_attr(optimized, inline(always))]
         fn ungroup(group: R::Quad, index: usize) -> Self {
-            let (proof, values) = super::pack::Quad::parts(group);
+            let (proof, values) = super::Quad::parts(group);
             Self(values[index], proof)
         }
     };
@@ -136,7 +136,7 @@ impl<R: Real> Lanes for Fused<R> {
     type Wide = Fused<f64>;
 
     #[cfg(not(all(feature = "std", target_arch = "x86_64")))]
-    super::lanes::ungrouped!();
+    super::traits::ungrouped!();
     #[cfg(all(feature = "std", target_arch = "x86_64"))]
     in_quads!();
 

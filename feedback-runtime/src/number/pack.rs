@@ -5,22 +5,7 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 use fearless_simd::prelude::*;
 use fearless_simd::{Avx2, Avx512, f32x4, f32x8, f64x4, f64x8};
 
-use super::lanes::ROUNDER;
-use super::{Function, Function2, Lanes, Scalar, Wide};
-
-/// Lanes for the instruction set `I`.
-pub trait Packed<I>: Lanes {
-    /// Zero in every lane.
-    fn zero(instructions: I) -> Self;
-}
-
-/// Four different values of one run.
-pub trait Quad: Packed<Avx2> {
-    /// Gathers them.
-    fn new(proof: Avx2, values: [Self::Real; 4]) -> Self;
-    /// Scatters them.
-    fn parts(self) -> (Avx2, [Self::Real; 4]);
-}
+use super::{Function, Function2, Lanes, Packed, Quad, ROUNDER, Scalar, Wide};
 
 /// A SIMD vector as a `Scalar`.
 #[derive(Clone, Copy)]
@@ -96,7 +81,7 @@ macro_rules! scalar {
                 self.constant(value.into())
             }
             #[cfg_attr(optimized, inline(always))]
-            fn tuned<R>(self, body: impl FnOnce() -> R) -> R {
+            fn with_target_features<R>(self, body: impl FnOnce() -> R) -> R {
                 self.0.simd.vectorize(body)
             }
         }
@@ -118,7 +103,7 @@ macro_rules! lanes {
             const WIDTH: usize = $width;
             const FAST: bool = true;
             type Wide = Pack<$wide<$isa>>;
-            super::lanes::ungrouped!();
+            super::traits::ungrouped!();
 
             #[cfg_attr(optimized, inline(always))]
             fn widen(self) -> Self::Wide {

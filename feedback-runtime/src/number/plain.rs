@@ -2,8 +2,7 @@
 
 use num_traits::Float;
 
-use super::lanes::ROUNDER;
-use super::{Function, Function2, Lanes, Real, Scalar, Wide};
+use super::{Function, Function2, Lanes, ROUNDER, Real, Scalar, Wide};
 
 macro_rules! plain {
     ($float:ident, $vector:ident, $quad:ident) => {
@@ -11,7 +10,7 @@ macro_rules! plain {
             const WIDTH: usize = 1;
             const FAST: bool = !super::Fused::<$float>::POSSIBLE;
             type Wide = f64;
-            super::lanes::ungrouped!();
+            super::traits::ungrouped!();
             #[cfg_attr(optimized, inline(always))]
             fn widen(self) -> f64 {
                 self.into()

@@ -1,11 +1,14 @@
 //! The Taylor coefficients of a solution, order by order.
 
+use super::groups::{gather, largest, scatter};
 use super::sums::Operands;
-use crate::law::VectorField;
+use crate::feedback::VectorField;
 use crate::method::Setup;
-use crate::model::{Extent, Order, Series, System};
 use crate::number::{Lanes, Scalar};
+use crate::settings::Feedback;
+use crate::system::{Extent, Order, Series, System};
 
+/// Higher orders gain nothing in double precision.
 pub const MAX_ORDER: usize = 32;
 
 const INVERSES: [f64; MAX_ORDER + 1] = {
@@ -20,8 +23,10 @@ const INVERSES: [f64; MAX_ORDER + 1] = {
 /// Rows of at most `E` values, one row per order, end to end. A large system's rows would crowd the
 /// stack, so they are inline only where there is no allocator.
 #[cfg(feature = "alloc")]
+#[derive(Clone)]
 struct Table<E, G>(alloc::vec::Vec<G>, core::marker::PhantomData<fn() -> E>);
 #[cfg(not(feature = "alloc"))]
+#[derive(Clone)]
 struct Table<E: Extent, G: Scalar>(E::Array<[G; MAX_ORDER + 1]>);
 
 #[cfg(feature = "alloc")]
@@ -62,6 +67,18 @@ pub struct Expansion<S: System, T: Lanes> {
     feedback: Table<<S::FeedbackSeries as Series<S::Real>>::Row, T::Group>,
 }
 
+impl<S: System, T: Lanes> Clone for Expansion<S, T> {
+    fn clone(&self) -> Self {
+        let Self { order, terms, plain, feedback } = self;
+        Self {
+            order: *order,
+            terms: terms.clone(),
+            plain: plain.clone(),
+            feedback: feedback.clone(),
+        }
+    }
+}
+
 impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
     /// The groups in one term. Only declared systems have a series, and their size is fixed.
     const STRIDE: usize = match S::Dimension::LEN {
@@ -70,7 +87,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
     };
 
     pub fn new(order: usize, setup: &Setup<'_>, zero: T) -> Self {
-        let (plain, feedback) = if setup.field_has_feedback() { (0, order) } else { (order, 0) };
+        let (plain, feedback) =
+            if setup.feedback == Feedback::Declared { (0, order) } else { (order, 0) };
         let zero = zero.group(&[]);
         Self {
             order,
@@ -209,33 +227,5 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
             scatter(even[i].mul_add(s, odd[i]), &mut quotient[(first + i) * T::GROUP..]);
             scatter(slope, &mut derivative[(first + i) * T::GROUP..]);
         }
-    }
-}
-
-/// Fills `groups` from the front of `values`, and with `padding` where those run out.
-#[cfg_attr(optimized, inline(always))]
-pub fn gather<T: Lanes>(values: &[T], padding: T, groups: &mut [T::Group]) {
-    for (i, group) in groups.iter_mut().enumerate() {
-        *group = padding.group(&values[i * T::GROUP..]);
-    }
-}
-
-/// Writes as much of a group as fits.
-#[cfg_attr(optimized, inline(always))]
-pub fn scatter<T: Lanes>(group: T::Group, out: &mut [T]) {
-    for i in 0..T::GROUP {
-        if let Some(out) = out.get_mut(i) {
-            *out = T::ungroup(group, i);
-        }
-    }
-}
-
-#[cfg_attr(optimized, inline(always))]
-fn largest<T: Lanes>(group: T::Group) -> T {
-    let half = T::ungroup(group, 0).larger(T::ungroup(group, T::GROUP / 2));
-    if T::GROUP == 1 {
-        half
-    } else {
-        half.larger(T::ungroup(group, 1).larger(T::ungroup(group, 3)))
     }
 }

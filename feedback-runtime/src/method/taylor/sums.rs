@@ -2,9 +2,9 @@
 
 use core::marker::PhantomData;
 
-use super::expansion::scatter;
-use crate::model::Series;
+use super::groups::scatter;
 use crate::number::{Lanes, Scalar};
+use crate::system::Series;
 
 /// A system with no more groups of convolutions than this has them summed in one loop.
 const FEW: usize = 10;

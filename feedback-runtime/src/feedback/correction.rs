@@ -1,0 +1,304 @@
+//! The part of the feedback that is split off and applied after each step.
+
+use super::projection::project;
+use crate::linalg::{Damping, GaussNewton, envelope_starts};
+use crate::number::{Lanes, Real, finite, not, squared_norm};
+use crate::settings::Feedback;
+use crate::system::constants::TARGETS;
+use crate::system::{Array, DAMPING_FLOOR_F32, DAMPING_FLOOR_F64, DAMPING_RESIDUAL};
+use crate::system::{Extent, Gains, Layout, Sizes, System, Vector};
+
+/// A projection that has not converged by then will not.
+const PROJECTION_ITERATIONS: usize = 200;
+
+/// See `Corrector::weights`.
+const TRAVEL: f64 = 10.0;
+/// A correction is surprising if it is this many times the last surprising one.
+const SURPRISE: f64 = 10.0;
+/// A correction of this share of the scale always is.
+const ALARMING: f64 = 0.04;
+/// One of this many roundings never is.
+const ROUNDINGS: f64 = 1e3;
+/// A projection ignores this many times the rounding error of f, which alone must not keep it going.
+const NOISE_MARGIN: f64 = 4.0;
+
+/// `Corrector::surprise` at a start, for floats with the spacing `epsilon`.
+pub fn first_surprise(epsilon: f64) -> f64 {
+    ROUNDINGS * ROUNDINGS * epsilon * epsilon
+}
+
+/// What the correction has to tell of a step, as conditions.
+pub struct Corrected<T> {
+    /// The projection did not converge.
+    pub failed: T,
+    /// The correction was far larger than before. That is how a quantity shows that it has stopped
+    /// being conserved, if only for a moment between two checkpoints.
+    pub surprising: T,
+}
+
+/// What follows a step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Correction {
+    /// Nothing.
+    None,
+    /// An Euler step of −A∇V, for methods that need the structure of the plain field. Near the
+    /// level set ∇V is as small as the method's own error, so the order is kept.
+    Pull,
+    /// One Gauss–Newton step.
+    GaussNewton,
+    /// Euclidean Gauss–Newton steps until ‖f − f₀‖ is within this tolerance.
+    Projection(f64),
+}
+
+impl Correction {
+    /// What brings any point, such as an interpolated one, back to the level set.
+    pub fn of(feedback: Feedback) -> Self {
+        match feedback {
+            Feedback::Off | Feedback::Declared => Self::None,
+            Feedback::Auto => Self::GaussNewton,
+            Feedback::Projection(tolerance) => Self::Projection(tolerance),
+        }
+    }
+
+    /// What follows a step of the plain dynamics.
+    pub fn after_plain_step(feedback: Feedback) -> Self {
+        if feedback == Feedback::Declared { Self::Pull } else { Self::of(feedback) }
+    }
+}
+
+/// The memory and the storage of the correction.
+#[derive(Clone)]
+pub struct Corrector<S: System, T: Lanes> {
+    /// The square of each block's scale, which makes the correction free of units: the largest that the
+    /// block has been, but at most `TRAVEL` times as far as it has been from `origin`.
+    pub weights: Array<S::Blocks, T>,
+    /// The state at the start.
+    pub origin: Vector<S, T>,
+    /// The squared size, as a share of the scale, beyond which a correction is surprising.
+    pub surprise: T,
+    /// The rounding error of each quantity. A residual within it says nothing.
+    pub noise: Array<S::Components, T>,
+    displacement: Vector<S, T>,
+    residual: Array<S::Components, T>,
+    rates: Array<S::Components, T>,
+    spread_weights: Vector<S, T>,
+    entries: Array<S::Entries, T>,
+    envelope: Array<S::Envelope, T>,
+    first: Array<S::Components, u32>,
+}
+
+impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
+    /// A corrector with no memory yet.
+    pub fn new(layout: Layout<'_>, sizes: &Sizes, zero: T) -> Self {
+        let mut first = S::Components::filled(sizes.components, 0);
+        if !S::CORRECTS {
+            envelope_starts(layout, first.as_mut(), sizes.vector::<S, _>(0).as_mut());
+        }
+        Self {
+            weights: S::Blocks::filled(sizes.blocks, zero),
+            origin: sizes.vector::<S, _>(zero),
+            surprise: zero,
+            noise: S::Components::filled(sizes.components, zero),
+            displacement: sizes.vector::<S, _>(zero),
+            residual: S::Components::filled(sizes.components, zero),
+            rates: S::Components::filled(sizes.components, zero),
+            spread_weights: sizes.vector::<S, _>(zero),
+            entries: S::Entries::filled(sizes.entries, zero),
+            envelope: S::Envelope::filled(sizes.envelope, zero),
+            first,
+        }
+    }
+
+    /// Moves x, which a step of length h has brought to time t, in the lanes where `live` holds.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn apply(
+        &mut self,
+        correction: Correction,
+        (system, c): (&S, &[T]),
+        [t, h, live]: [T; 3],
+        x: &mut [T],
+    ) -> Corrected<T> {
+        let mut corrected = Corrected { failed: t.constant(0.0), surprising: t.constant(0.0) };
+        if const { !S::HAS_QUANTITIES } {
+            return corrected;
+        }
+        match correction {
+            Correction::None => {}
+            Correction::Pull => {
+                if const { !matches!(S::GAINS, Gains::Undeclared) } {
+                    self.pull(system, c, [t, h], x);
+                }
+            }
+            Correction::GaussNewton => {
+                self.widen_weights(system, x, live);
+                if const { T::FAST } {
+                    self.correct(system, c, [t, live], x);
+                } else {
+                    self.correct_outlined(system, c, [t, live], x);
+                }
+                corrected.surprising = self.is_surprising(system, live);
+            }
+            Correction::Projection(tolerance) => {
+                corrected.failed = self.project(system, c, [t, live], tolerance, x)
+            }
+        }
+        corrected
+    }
+
+    /// Widens the weights. A block that hardly moves, like the bob of a pendulum that hardly swings,
+    /// has errors that are small beside its size, and must get corrections to match.
+    #[cfg_attr(optimized, inline(always))]
+    fn widen_weights(&mut self, system: &S, x: &[T], live: T) {
+        let (weights, origin) = (self.weights.as_mut(), self.origin.as_ref());
+        system.layout().for_each_block(
+            #[inline(always)]
+            |index, block| {
+                let (size, mut travel) =
+                    (squared_norm(&x[block.clone()], live), live.constant(-0.0));
+                for i in block {
+                    travel = (x[i] - origin[i]).mul_add(x[i] - origin[i], travel);
+                }
+                let weight =
+                    size.smaller(travel * live.constant(TRAVEL * TRAVEL)).larger(weights[index]);
+                weights[index] = live.select(weight, weights[index]);
+            },
+        );
+    }
+
+    /// The condition that the last correction has passed `surprise`, which is then raised.
+    #[cfg_attr(optimized, inline(always))]
+    fn is_surprising(&mut self, system: &S, live: T) -> T {
+        let (displacement, weights, mut size) =
+            (self.displacement.as_ref(), self.weights.as_ref(), live.constant(0.0));
+        system.layout().for_each_block(
+            #[inline(always)]
+            |index, block| {
+                size = (squared_norm(&displacement[block], live) / weights[index]).larger(size);
+            },
+        );
+        let surprising = self.surprise.less(size) * live;
+        let raised =
+            (size * live.constant(SURPRISE * SURPRISE)).smaller(live.constant(ALARMING * ALARMING));
+        self.surprise = surprising.select(raised, self.surprise);
+        surprising
+    }
+
+    #[inline(never)]
+    fn pull(&mut self, system: &S, c: &[T], [t, h]: [T; 2], x: &mut [T]) {
+        t.with_target_features(
+            #[inline(always)]
+            move || {
+                system.pull(c, t, x, self.displacement.as_mut());
+                for (x, &pull) in x.iter_mut().zip(self.displacement.as_ref()) {
+                    *x = pull.mul_add(-h.abs(), *x);
+                }
+            },
+        );
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn correct(&mut self, system: &S, c: &[T], [t, live]: [T; 2], x: &mut [T]) {
+        if const { S::CORRECTS } {
+            let (noise, weights) = (self.noise.as_ref(), self.weights.as_ref());
+            system.correction(c, t, x, noise, weights, self.displacement.as_mut());
+        } else {
+            self.displace_sparsely(system, c, t, x);
+        }
+        // Where a gradient is infinite there is no direction to correct in.
+        let usable = finite(self.displacement.as_ref(), t).select(live, t.constant(0.0));
+        if usable.bits() != 0 {
+            for (x, &displacement) in x.iter_mut().zip(self.displacement.as_ref()) {
+                *x = if T::WIDTH == 1 {
+                    *x - displacement
+                } else {
+                    usable.select(*x - displacement, *x)
+                };
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn correct_outlined(&mut self, system: &S, c: &[T], [t, live]: [T; 2], x: &mut [T]) {
+        t.with_target_features(
+            #[inline(always)]
+            move || self.correct(system, c, [t, live], x),
+        );
+    }
+
+    #[inline(never)]
+    fn project(
+        &mut self,
+        system: &S,
+        c: &[T],
+        [t, live]: [T; 2],
+        tolerance: f64,
+        x: &mut [T],
+    ) -> T {
+        t.with_target_features(
+            #[inline(always)]
+            move || {
+                let mut outside = live;
+                project(
+                    self,
+                    x,
+                    PROJECTION_ITERATIONS,
+                    #[inline(always)]
+                    |this, x| {
+                        let distance = this.squared_distance(system, c, t, tolerance, x);
+                        outside = outside * not(distance.less_equal(t.constant(1.0)));
+                        outside
+                    },
+                    #[inline(always)]
+                    |this, x, outside| {
+                        // Equal weights make the metric Euclidean. Their size sets the damping.
+                        this.weights.as_mut().fill(squared_norm(x, t));
+                        this.correct_outlined(system, c, [t, outside], x);
+                        true
+                    },
+                )
+            },
+        )
+    }
+
+    /// ‖f − f₀‖² beyond rounding, in units of the tolerance.
+    #[cfg_attr(optimized, inline(always))]
+    fn squared_distance(&mut self, system: &S, c: &[T], t: T, tolerance: f64, x: &[T]) -> T {
+        let (residual, noise) = (self.residual.as_mut(), self.noise.as_ref());
+        system.quantities(c, t, x, residual);
+        for (i, value) in residual.iter_mut().enumerate() {
+            let excess = (*value - c[TARGETS + i]).abs() - noise[i] * t.constant(NOISE_MARGIN);
+            *value = t.constant(0.0).larger(excess) / t.constant(tolerance);
+        }
+        squared_norm(residual, t)
+    }
+
+    /// What `System::correction` computes, for systems too large to have that kernel.
+    #[inline(never)]
+    fn displace_sparsely(&mut self, system: &S, c: &[T], t: T, x: &[T]) {
+        t.with_target_features(
+            #[inline(always)]
+            move || {
+                let (layout, zero) = (system.layout(), t.constant(0.0));
+                let (weights, spread) = (self.weights.as_ref(), self.spread_weights.as_mut());
+                layout.for_each_block(|index, block| spread[block].fill(weights[index]));
+                let (residual, entries) = (self.residual.as_mut(), self.entries.as_mut());
+                system.jacobian(c, t, x, residual, entries, self.rates.as_mut());
+                for ((value, &target), &noise) in
+                    residual.iter_mut().zip(&c[TARGETS..]).zip(self.noise.as_ref())
+                {
+                    let error = *value - target;
+                    *value = error - error.larger(-noise).smaller(noise);
+                }
+                let single = <S::Real as Real>::IS_SINGLE;
+                let floor = if single { DAMPING_FLOOR_F32 } else { DAMPING_FLOOR_F64 };
+                let (first, weights) = (self.first.as_ref(), self.spread_weights.as_ref());
+                let envelope = self.envelope.as_mut();
+                GaussNewton { layout, first, weights, entries, residual, envelope }.solve(
+                    Damping { floor, residual: DAMPING_RESIDUAL },
+                    zero,
+                    self.displacement.as_mut(),
+                );
+            },
+        );
+    }
+}

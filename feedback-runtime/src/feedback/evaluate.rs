@@ -1,0 +1,212 @@
+//! One system's kernels behind an interface of plain `f64` slices.
+
+use super::{Correction, Corrector};
+use crate::number::{Noisy, Real, read_lane, write_lane};
+use crate::settings::Feedback;
+use crate::system::constants::TARGETS;
+use crate::system::{Array, Extent, Gains, Hold, Sizes, System, Vector};
+
+/// A kernel from a state to a state.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kernel {
+    /// X.
+    Dynamics,
+    /// X − direction · A∇V.
+    Field,
+    /// ∇V.
+    Gradient,
+    /// A∇V.
+    Pull,
+}
+
+impl Kernel {
+    /// The field that a method integrates.
+    pub fn of(feedback: Feedback) -> Self {
+        if feedback == Feedback::Declared { Self::Field } else { Self::Dynamics }
+    }
+}
+
+/// A system and its constants.
+pub trait Evaluate {
+    /// The constants, as `System::constants` lays them out.
+    fn constants(&self) -> &[f64];
+    /// f₀.
+    fn targets(&self) -> &[f64];
+    /// Recomputes the constants from the parameters. Integrals keep their targets.
+    fn reload(&mut self, direction: f64);
+    /// Sets the target of one row.
+    fn set_target(&mut self, row: usize, target: f64);
+    /// Evaluates a kernel.
+    fn eval(&mut self, kernel: Kernel, t: f64, x: &[f64], out: &mut [f64]);
+    /// Writes f.
+    fn values(&mut self, t: f64, x: &[f64], out: &mut [f64]);
+    /// Writes f, the entries of ∂f/∂x, and ∂f/∂t.
+    fn jacobian(&mut self, t: f64, x: &[f64], out: [&mut [f64]; 3]);
+    /// Writes the rounding error of f.
+    fn noise(&mut self, t: f64, x: &[f64], out: &mut [f64]);
+    /// Writes the rounding error of df/dt along the dynamics.
+    fn rate_noise(&mut self, t: f64, x: &[f64], out: &mut [f64]);
+    /// Applies the split-off feedback, with a lane's weights and noise.
+    fn correct(&mut self, correction: Correction, t: f64, memory: [&[f64]; 2], x: &mut [f64]);
+}
+
+/// The arguments and results of the kernels in one number type.
+#[derive(Clone)]
+struct Buffers<S: System, T: Copy + Send + Sync + 'static> {
+    constants: Array<S::Constants, T>,
+    x: Vector<S, T>,
+    out: Vector<S, T>,
+    values: Array<S::Components, T>,
+    entries: Array<S::Entries, T>,
+    rates: Array<S::Components, T>,
+}
+
+impl<S: System, T: Copy + Send + Sync + 'static> Buffers<S, T> {
+    fn new(sizes: &Sizes, zero: T) -> Self {
+        Self {
+            constants: S::Constants::filled(sizes.constants, zero),
+            x: sizes.vector::<S, _>(zero),
+            out: sizes.vector::<S, _>(zero),
+            values: S::Components::filled(sizes.components, zero),
+            entries: S::Entries::filled(sizes.entries, zero),
+            rates: S::Components::filled(sizes.components, zero),
+        }
+    }
+}
+
+/// What turns a system into an `Evaluate`.
+#[derive(Clone)]
+pub struct Evaluator<S: System> {
+    constants: Array<S::Constants, f64>,
+    plain: Buffers<S, S::Real>,
+    noisy: Buffers<S, Noisy<S::Real>>,
+    corrector: Corrector<S, S::Real>,
+}
+
+impl<S: System> Evaluator<S> {
+    /// Its constants are zero until `Evaluate::reload`.
+    pub fn new(system: &S, sizes: &Sizes) -> Self {
+        let zero = S::Real::of(0.0);
+        Self {
+            constants: S::Constants::filled(sizes.constants, 0.0),
+            plain: Buffers::new(sizes, zero),
+            noisy: Buffers::new(sizes, Noisy::new(0.0)),
+            corrector: Corrector::new(system.layout(), sizes, zero),
+        }
+    }
+
+    fn load_noisy(&mut self, t: f64, x: &[f64]) -> Noisy<S::Real> {
+        let sources = self.constants.as_ref().iter().chain(x);
+        for (noisy, &value) in
+            self.noisy.constants.as_mut().iter_mut().chain(self.noisy.x.as_mut()).zip(sources)
+        {
+            *noisy = Noisy::new(value);
+        }
+        Noisy::new(t)
+    }
+}
+
+impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
+    fn constants(&self) -> &[f64] {
+        self.1.constants.as_ref()
+    }
+
+    fn targets(&self) -> &[f64] {
+        &self.constants()[TARGETS..][..self.1.plain.values.as_ref().len()]
+    }
+
+    fn reload(&mut self, direction: f64) {
+        let (kept, plain) = (self.1.constants.as_mut(), self.1.plain.constants.as_mut());
+        self.0.constants(S::Real::of(direction), plain);
+        for (quantity, rows) in self.0.layout().quantity_ranges() {
+            if quantity.hold == Hold::Start {
+                write_lane(&mut plain[TARGETS..][rows.clone()], 0, &kept[TARGETS..][rows]);
+            }
+        }
+        read_lane(plain, 0, kept);
+    }
+
+    fn set_target(&mut self, row: usize, target: f64) {
+        self.1.constants.as_mut()[TARGETS + row] = target;
+        self.1.plain.constants.as_mut()[TARGETS + row] = S::Real::of(target);
+    }
+
+    fn eval(&mut self, kernel: Kernel, t: f64, x: &[f64], out: &mut [f64]) {
+        let (system, plain, t) = (self.0, &mut self.1.plain, S::Real::of(t));
+        write_lane(plain.x.as_mut(), 0, x);
+        let (c, x, result) = (plain.constants.as_ref(), plain.x.as_ref(), plain.out.as_mut());
+        match kernel {
+            Kernel::Dynamics => system.dynamics(c, t, x, result),
+            _ if const { matches!(S::GAINS, Gains::Undeclared) } => {}
+            Kernel::Field => system.field(c, t, x, result),
+            Kernel::Gradient => system.gradient(c, t, x, result),
+            Kernel::Pull => system.pull(c, t, x, result),
+        }
+        read_lane(result, 0, out);
+    }
+
+    fn values(&mut self, t: f64, x: &[f64], out: &mut [f64]) {
+        let plain = &mut self.1.plain;
+        write_lane(plain.x.as_mut(), 0, x);
+        self.0.quantities(
+            plain.constants.as_ref(),
+            S::Real::of(t),
+            plain.x.as_ref(),
+            plain.values.as_mut(),
+        );
+        read_lane(plain.values.as_ref(), 0, out);
+    }
+
+    fn jacobian(&mut self, t: f64, state: &[f64], out: [&mut [f64]; 3]) {
+        let Buffers { constants, x, values, entries, rates, .. } = &mut self.1.plain;
+        let (values, entries, rates) = (values.as_mut(), entries.as_mut(), rates.as_mut());
+        write_lane(x.as_mut(), 0, state);
+        self.0.jacobian(constants.as_ref(), S::Real::of(t), x.as_ref(), values, entries, rates);
+        for (result, out) in [values, entries, rates].into_iter().zip(out) {
+            read_lane(result, 0, out);
+        }
+    }
+
+    fn noise(&mut self, t: f64, x: &[f64], out: &mut [f64]) {
+        let t = self.1.load_noisy(t, x);
+        let Buffers { constants, x, values, .. } = &mut self.1.noisy;
+        self.0.quantities(constants.as_ref(), t, x.as_ref(), values.as_mut());
+        for (out, value) in out.iter_mut().zip(values.as_ref()) {
+            *out = value.error();
+        }
+    }
+
+    fn rate_noise(&mut self, t: f64, x: &[f64], noise: &mut [f64]) {
+        if const { !S::HAS_QUANTITIES } {
+            return;
+        }
+        let (t, layout) = (self.1.load_noisy(t, x), self.0.layout());
+        let Buffers { constants, x, out, values, entries, rates } = &mut self.1.noisy;
+        let (c, x, slope, entries) =
+            (constants.as_ref(), x.as_ref(), out.as_mut(), entries.as_mut());
+        self.0.dynamics(c, t, x, slope);
+        self.0.jacobian(c, t, x, values.as_mut(), entries, rates.as_mut());
+        for (row, (noise, &rate)) in noise.iter_mut().zip(rates.as_ref()).enumerate() {
+            let terms = layout.row(row).map(|at| entries[at] * slope[layout.columns[at] as usize]);
+            *noise = terms.fold(rate, |sum, term| sum + term).error();
+        }
+    }
+
+    fn correct(
+        &mut self,
+        correction: Correction,
+        t: f64,
+        [weights, noise]: [&[f64]; 2],
+        x: &mut [f64],
+    ) {
+        let Evaluator { plain, corrector, .. } = self.1;
+        write_lane(corrector.weights.as_mut(), 0, weights);
+        write_lane(corrector.noise.as_mut(), 0, noise);
+        write_lane(plain.x.as_mut(), 0, x);
+        // With no distance from the origin, the weights stay as they are.
+        write_lane(corrector.origin.as_mut(), 0, x);
+        let at = [t, 0.0, 1.0].map(S::Real::of);
+        corrector.apply(correction, (self.0, plain.constants.as_ref()), at, plain.x.as_mut());
+        read_lane(plain.x.as_ref(), 0, x);
+    }
+}

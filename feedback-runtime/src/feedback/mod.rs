@@ -1,0 +1,12 @@
+//! Feedback: the field that a method sees, and the correction that follows each of its steps.
+
+mod correction;
+mod evaluate;
+mod field;
+mod linearization;
+mod projection;
+
+pub use correction::{Corrected, Correction, Corrector, first_surprise};
+pub use evaluate::{Evaluate, Evaluator, Kernel};
+pub use field::{Field, VectorField};
+pub use linearization::Linearization;

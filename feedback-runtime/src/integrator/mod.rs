@@ -1,0 +1,13 @@
+//! The one loop above the engine. A solve, a stepper and an ensemble all call `Integrator::advance`.
+
+mod advance;
+#[cfg(feature = "alloc")]
+mod interior;
+mod run;
+#[cfg(feature = "alloc")]
+mod solve;
+
+pub use advance::{Integrator, Until};
+pub use run::Run;
+#[cfg(feature = "alloc")]
+pub use solve::{Outcome, Solve};

@@ -1,0 +1,142 @@
+//! The part of an integration that does not depend on the system's type, and so is compiled once.
+
+use crate::engine::{Lane, Slot};
+use crate::fault::{Fault, fault, require_finite, require_resolvable};
+use crate::feedback::{Kernel, Linearization, first_surprise};
+use crate::method::{Method, Setup};
+use crate::monitor::{Monitor, Workspace};
+use crate::number::carve;
+use crate::settings::Settings;
+use crate::step::{Departure, StepFailure, Stepping, Timeline};
+use crate::system::{Sizes, System};
+
+/// What a lane must be told before its next step.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reload {
+    /// Nothing: it goes on from its last step.
+    Nothing,
+    /// A new state or direction. The method forgets its history.
+    State,
+    /// The same, and the length of the last step says nothing of the next.
+    All,
+}
+
+/// Where a run stands, and what its checks remember.
+#[derive(Clone)]
+pub struct Run {
+    pub timeline: Timeline,
+    pub monitor: Monitor,
+    pub reload: Reload,
+}
+
+impl Run {
+    /// Validates the settings of a run that starts at `t`.
+    pub fn plan<'a, S: System>(
+        system: &'a S,
+        method: &impl Method<S>,
+        settings: Settings,
+        t: f64,
+    ) -> Result<(Setup<'a>, Self), Fault> {
+        system.validate()?;
+        require_finite("the start time", t)?;
+        let feedback = settings.feedback_for(system)?;
+        let setup = Setup { layout: system.layout(), sizes: Sizes::of(system), feedback };
+        let timeline = Timeline::new(method.stepping(&setup)?, t);
+        let monitor = Monitor::new(Settings { feedback: Some(feedback), ..settings });
+        Ok((setup, Self { timeline, monitor, reload: Reload::All }))
+    }
+
+    /// Makes the lane head for `end` from the state `x`. An infinite `end` sets no limit.
+    pub fn set_stop_time(
+        &mut self,
+        linear: &mut Linearization,
+        lane: &mut Lane,
+        (end, x): (f64, &[f64]),
+        scratch: &mut [f64],
+    ) -> Result<(), Fault> {
+        if let (Stepping::Fixed(step), t) = (&self.timeline.stepping, self.timeline.now()) {
+            let farthest = if end.is_finite() && end.abs() > t.abs() { end } else { t };
+            require_resolvable("the step", *step, farthest)?;
+        }
+        if self.timeline.set_stop_time(end) {
+            (self.reload, self.monitor.stiffness) =
+                (self.reload.max(Reload::State), Default::default());
+            linear.system.reload(self.timeline.direction);
+        }
+        if self.reload != Reload::Nothing {
+            self.load(linear, lane, x, scratch);
+        }
+        self.timeline.lay_grid(self.reload != Reload::Nothing);
+        self.reload = Reload::Nothing;
+        Ok(())
+    }
+
+    fn load(
+        &mut self,
+        linear: &mut Linearization,
+        lane: &mut Lane,
+        x: &[f64],
+        scratch: &mut [f64],
+    ) {
+        let (([slope], scratch), timeline) = (carve(scratch, x.len()), &mut self.timeline);
+        lane.engine.restart(lane.index, timeline.direction);
+        lane.write(Slot::End, x);
+        lane.write(Slot::Constants, linear.system.constants());
+        lane.write(Slot::Noise, linear.noise);
+        lane.write(Slot::Origin, x);
+        lane.write(Slot::Surprise, &[first_surprise(linear.epsilon)]);
+        // A run that has to be steered needs scales before it has moved.
+        let (first, steering) = (timeline.clock.steps == 0.0, self.monitor.steering);
+        lane.read(Slot::Weights, scratch);
+        linear.layout.for_each_block(|block, range| {
+            let least =
+                linear.squares.get(range.start).copied().filter(|_| steering).unwrap_or(0.0);
+            scratch[block] = if first { least } else { least.max(scratch[block]) };
+        });
+        lane.write(Slot::Weights, scratch);
+
+        let Stepping::Adaptive(settings) = &timeline.stepping else { return };
+        let (kernel, order) = (Kernel::of(self.monitor.feedback()), lane.engine.info().error_order);
+        let span = [timeline.now(), timeline.stop_time * timeline.direction];
+        linear.system.eval(kernel, span[0], x, slope);
+        lane.write(Slot::Slope, slope);
+        let mut controller = lane.engine.controller(lane.index);
+        if self.reload == Reload::All {
+            controller.next = 0.0;
+        }
+        let departure = Departure { kernel, settings, order, span, x, slope };
+        timeline.clock.evaluations += 1.0 + departure.prepare(&mut controller, linear, scratch);
+        lane.engine.set_controller(lane.index, &controller);
+    }
+
+    /// Refuses to go on beyond `max_steps`.
+    #[inline]
+    pub fn check_step_limit(&self) -> Result<(), Fault> {
+        let steps = self.timeline.clock.steps;
+        if steps < self.timeline.step_limit() || self.timeline.arrived() {
+            return Ok(());
+        }
+        Err(fault!(
+            TooManySteps,
+            "the limit of {steps} steps is reached; raise `max_steps`, or loosen the tolerance"
+        ))
+    }
+
+    /// Takes back a step that failed in the state `x`, and explains it.
+    pub fn fail(
+        &mut self,
+        work: &mut Workspace,
+        lane: &mut Lane,
+        (failure, x): (StepFailure, &mut [f64]),
+        scratch: &mut [f64],
+    ) -> Fault {
+        let (([failed], scratch), timeline) = (carve(scratch, x.len()), &mut self.timeline);
+        failed.copy_from_slice(x);
+        lane.read(Slot::Start, x);
+        self.reload = Reload::State;
+        if let (Stepping::Fixed(_), clock) = (&timeline.stepping, &mut timeline.clock) {
+            (clock.time, clock.steps) = (clock.previous, clock.steps - 1.0);
+        }
+        self.monitor.explain(work, (timeline, lane.engine.info()), (failure, x, failed), scratch)
+    }
+}

@@ -1,0 +1,179 @@
+//! Checks the stored form of a solution, and turns it back into one.
+
+use alloc::{format, string::String, vec::Vec};
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
+
+use super::format::{self, Dense, Entry, Layout, Parameter, Run, Stored, bits};
+use crate::feedback::Correction;
+use crate::solution::{Ending, Epoch, EventRecord, Shape, Solution, Statistics, Track};
+use crate::system::{Sizes, StateBuffer, System, flatten};
+
+/// Refuses data that is damaged, that belongs to another system, or whose floats were not read
+/// exactly. With serde_json, turn on its `float_roundtrip` feature.
+impl<'de, S: System + Deserialize<'de>> Deserialize<'de> for Solution<S> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        restore(Stored::deserialize(deserializer)?).map_err(Error::custom)
+    }
+}
+
+fn restore<S: System>(
+    Stored { system, layout, run, sum, .. }: Stored<S>,
+) -> Result<Solution<S>, String> {
+    let sizes = Sizes::of(&system);
+    check_layout(&layout, &Layout::of(&system))?;
+    let shape = run.dense.as_ref().map(|dense| shape(dense, sizes));
+    check_structure(&run, sizes, shape)
+        .map_err(|problem| format!("the stored solution is damaged: {problem}"))?;
+    if run.checksum() != sum {
+        return Err("the numbers of the stored solution do not match its checksum: it is damaged, or its \
+                    floats were not read exactly; with serde_json, turn on the `float_roundtrip` feature"
+            .into());
+    }
+    let mut buffer = StateBuffer::new(&system, &sizes);
+    check_system(&run, flatten::<S>(&buffer.state, &sizes).as_ref(), &Parameter::all(&system))?;
+
+    let mut state = |x: &[f64]| buffer.load(x).clone();
+    let record_len = shape.map_or(0, |shape| shape.record_len());
+    let epochs = run.targets.into_iter().map(|targets| Epoch {
+        point: targets.point,
+        segment: targets.step * record_len,
+        targets: targets.values.0,
+    });
+    let events = run.events.iter().map(|event| EventRecord {
+        time: event.time.0,
+        state: state(&event.state.0),
+        index: event.index,
+    });
+    let track = Track {
+        events: events.collect(),
+        times: run.times.0,
+        states: run.states.iter().map(&mut state).collect(),
+        epochs: epochs.collect(),
+        segments: run.dense.as_ref().map(join).unwrap_or_default(),
+    };
+    let format::Statistics { steps, rejections, evaluations } = run.statistics;
+    Ok(Solution {
+        system,
+        track,
+        dense: shape,
+        start_time: run.start.time.0,
+        end_time: run.end.time.0,
+        end_state: state(&run.end.state.0),
+        ending: match run.ending {
+            format::Ending::Reached => Ending::Reached,
+            format::Ending::Event(index) => Ending::Event(index),
+            format::Ending::Observer => Ending::Observer,
+            format::Ending::Failed => Ending::Failed,
+        },
+        statistics: Statistics { steps, rejections, evaluations },
+    })
+}
+
+fn shape(dense: &Dense, sizes: Sizes) -> Shape {
+    let powers = dense.coefficients.width().checked_div(sizes.dimension).unwrap_or(0);
+    let correction = match dense.correction {
+        format::Correction::None => Correction::None,
+        format::Correction::GaussNewton => Correction::GaussNewton,
+        format::Correction::Projection(tolerance) => Correction::Projection(tolerance.0),
+    };
+    Shape { sizes, degree: powers.saturating_sub(1), correction }
+}
+
+/// One record of a step after another.
+fn join(dense: &Dense) -> Vec<f64> {
+    let rows = (0..dense.spans.rows).flat_map(|step| dense.tables().map(|table| table.row(step)));
+    rows.flatten().copied().collect()
+}
+
+fn check_layout(stored: &Layout, own: &Layout) -> Result<(), String> {
+    let list = |entries: &[Entry]| {
+        let entries = entries.iter().map(|Entry { name, shape }| format!("{name} {shape:?}"));
+        entries.collect::<Vec<_>>().join(", ")
+    };
+    let (what, [found, expected]) = if stored.name != own.name {
+        ("name", [stored, own].map(|layout| layout.name.clone()))
+    } else if stored.precision != own.precision {
+        ("precision", [stored, own].map(|layout| layout.precision.clone()))
+    } else if stored.fields != own.fields {
+        ("state fields", [stored, own].map(|layout| list(&layout.fields)))
+    } else if stored.quantities != own.quantities {
+        ("quantities", [stored, own].map(|layout| list(&layout.quantities)))
+    } else {
+        return Ok(());
+    };
+    Err(format!(
+        "the stored solution belongs to another system: it has the {what} `{found}`, not `{expected}`"
+    ))
+}
+
+/// Refuses a system that was not stored exactly. Releases may differ in which parameters they list.
+fn check_system(run: &Run, start: &[f64], parameters: &[Parameter]) -> Result<(), String> {
+    let same = |a: &[f64], b: &[f64]| a.iter().copied().map(bits).eq(b.iter().copied().map(bits));
+    let changed = |stored: &&Parameter| {
+        let mut namesakes = parameters.iter().filter(|own| own.name == stored.name).peekable();
+        namesakes.peek().is_some() && !namesakes.any(|own| same(&own.values.0, &stored.values.0))
+    };
+    let what = match run.parameters.iter().find(changed) {
+        Some(parameter) => format!("value of `{}`", parameter.name),
+        None if !same(start, &run.start.state.0) => "starting state".into(),
+        None => return Ok(()),
+    };
+    Err(format!(
+        "the solution was computed with another {what} than its system now has; the system must be \
+         stored whole and exactly"
+    ))
+}
+
+/// Everything that the methods of `Solution` rely on.
+fn check_structure(run: &Run, sizes: Sizes, shape: Option<Shape>) -> Result<(), String> {
+    let (n, points) = (sizes.dimension, run.times.0.len());
+    count("rows in `states`", run.states.rows, points)?;
+    let states = [&run.start.state, &run.end.state]
+        .into_iter()
+        .chain(run.events.iter().map(|event| &event.state));
+    for state in states.map(|state| &state.0[..]).chain(run.states.iter().take(1)) {
+        count("numbers in a state", state.len(), n)?;
+    }
+    check_order("times", run.times.0.iter().copied())?;
+    check_order("events", run.events.iter().map(|event| event.time.0))?;
+
+    let mut steps = 0;
+    if let Some((dense, shape)) = run.dense.as_ref().zip(shape) {
+        steps = dense.spans.rows;
+        for (table, width) in dense.tables().into_iter().zip(shape.parts()) {
+            count("rows in a table of `dense`", table.rows, steps)?;
+            if steps > 0 {
+                count("numbers in a row of `dense`", table.width(), width)?;
+            }
+        }
+        check_order("spans", dense.spans.iter().map(|span| span[0]))?;
+    }
+
+    for targets in &run.targets {
+        count("values in an item of `targets`", targets.values.0.len(), sizes.components)?;
+    }
+    let marks =
+        || run.targets.iter().map(|targets| (targets.point, targets.step)).chain([(points, steps)]);
+    if marks().next() != Some((0, 0)) || !marks().is_sorted_by(|a, b| a.0 <= b.0 && a.1 <= b.1) {
+        return Err("`targets` does not cover the points and steps in order".into());
+    }
+    Ok(())
+}
+
+fn count(what: &str, found: usize, expected: usize) -> Result<(), String> {
+    if found == expected {
+        Ok(())
+    } else {
+        Err(format!("there are {found} {what}, not {expected}"))
+    }
+}
+
+fn check_order(what: &str, times: impl Iterator<Item = f64> + Clone) -> Result<(), String> {
+    let ordered = times.clone().is_sorted() || times.clone().map(|t| -t).is_sorted();
+    if ordered && times.clone().all(f64::is_finite) {
+        return Ok(());
+    }
+    Err(format!("the times in `{what}` are not finite and in order"))
+}

@@ -1,0 +1,76 @@
+//! Turns a solution into its stored form.
+
+use serde::{Serialize, Serializer};
+
+use super::format::{self, Dense, Layout, Parameter, Point, Run, Stored, VERSION};
+use super::number::Number;
+use super::table::{List, Table};
+use crate::feedback::Correction;
+use crate::solution::{Ending, Shape, Solution, Statistics};
+use crate::system::{Sizes, StateBuffer, System, flatten};
+
+/// Writes the system, the points, events, targets and dense output, the ending and the statistics,
+/// in a format that has a version and that every later release reads.
+impl<S: System + Serialize> Serialize for Solution<S> {
+    fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+        let (system, run) = (&self.system, run(self));
+        Stored { format: VERSION, system, layout: Layout::of(system), sum: run.checksum(), run }
+            .serialize(serializer)
+    }
+}
+
+fn run<S: System>(solution: &Solution<S>) -> Run {
+    let Solution { system, track, dense, start_time, end_time, end_state, ending, statistics } =
+        solution;
+    let (sizes, Statistics { steps, rejections, evaluations }) = (Sizes::of(system), *statistics);
+    let flat = |state: &S::State| List(flatten::<S>(state, &sizes).as_ref().into());
+    let point = |time: f64, state| Point { time: Number(time), state: flat(state) };
+    let mut states = Table::default();
+    solution.points(&mut |_, x| states.push(x));
+    let events = track.events.iter().map(|event| format::Event {
+        index: event.index,
+        time: Number(event.time),
+        state: flat(&event.state),
+    });
+    let targets = track.epochs.iter().map(|epoch| format::Targets {
+        point: epoch.point,
+        step: dense.map_or(0, |shape| epoch.segment / shape.record_len()),
+        values: List(epoch.targets.clone()),
+    });
+    let start = StateBuffer::new(system, &sizes);
+    Run {
+        parameters: Parameter::all(system),
+        start: point(*start_time, &start.state),
+        end: point(*end_time, end_state),
+        ending: match *ending {
+            Ending::Reached => format::Ending::Reached,
+            Ending::Event(index) => format::Ending::Event(index),
+            Ending::Observer => format::Ending::Observer,
+            Ending::Failed => format::Ending::Failed,
+        },
+        statistics: format::Statistics { steps, rejections, evaluations },
+        times: List(track.times.clone()),
+        states,
+        events: events.collect(),
+        targets: targets.collect(),
+        dense: dense.map(|shape| split(shape, &track.segments)),
+    }
+}
+
+/// The records of the steps, as one table for each of their parts.
+fn split(shape: Shape, segments: &[f64]) -> Dense {
+    let mut start = 0;
+    let [spans, weights, noise, shifts, coefficients] = shape.parts().map(|len| {
+        start += len;
+        Table::of(
+            segments.chunks_exact(shape.record_len()).map(|record| &record[start - len..start]),
+        )
+    });
+    let correction = match shape.correction {
+        // A pull is in proportion to the step, and an interpolated point takes none.
+        Correction::None | Correction::Pull => format::Correction::None,
+        Correction::GaussNewton => format::Correction::GaussNewton,
+        Correction::Projection(tolerance) => format::Correction::Projection(Number(tolerance)),
+    };
+    Dense { correction, spans, weights, noise, shifts, coefficients }
+}

@@ -1,0 +1,243 @@
+//! The Taylor method: it expands the solution with the generated recurrences, and steps as far as
+//! the last two terms allow.
+//!
+//! The approach is that of Jorba and Zou, *A software package for the numerical integration of
+//! ODEs by means of high-order Taylor methods* (2005). The order is higher than theirs: with the
+//! convolutions vectorised, the cost of a step grows about linearly with it.
+
+use super::expansion::{Expansion, MAX_ORDER};
+use crate::fault::{Fault, fault};
+use crate::feedback::VectorField;
+use crate::method::{AdaptiveStep, LastStep, Method, MethodInfo, Scheme, Setup, StepLoop};
+use crate::number::{Function, Lanes, Real, Scalar};
+use crate::settings::Feedback;
+use crate::step::{Interval, Stepping, Tolerances, adaptive_method, series};
+use crate::system::{Extent, Series, Smoothness, System, Vector};
+
+/// A defect of this many roundings of the state is no error.
+const DEFECT_ROUNDINGS: f64 = 100.0;
+/// Into how many parts a step is cut where only its growth limits it.
+const SAMPLES: u32 = 16;
+
+adaptive_method!(
+    /// The adaptive Taylor method, whose order follows the tolerance.
+    ///
+    /// It needs dynamics that have a Taylor series: no branch on the state or the time, and no
+    /// call of the user's own functions with them. Other systems get an error.
+    Taylor
+);
+
+/// About 1.2 orders for each digit, as Jorba and Zou find, and more for the work that every step has.
+fn order_for(tolerance: f64) -> usize {
+    let digits = -tolerance.apply(Function::Log10);
+    ((11.0 + 1.2 * digits) as usize).clamp(8, MAX_ORDER)
+}
+
+impl<S: System> Method<S> for Taylor {
+    type Scheme<T: Lanes<Real = S::Real>> = Polynomial<S, T>;
+
+    fn stepping(&self, setup: &Setup<'_>) -> Result<Stepping, Fault> {
+        let stepping = self.settings.stepping(setup.layout, 0.25 * <S::Real as Real>::EPSILON)?;
+        let smoothness = if setup.feedback == Feedback::Declared {
+            S::FeedbackSeries::SMOOTHNESS
+        } else {
+            S::PlainSeries::SMOOTHNESS
+        };
+        match smoothness {
+            Smoothness::Not(reason) => Err(fault!(
+                UnsuitableMethod,
+                "the Taylor method cannot expand this system: {reason}; use `Dop853`"
+            )),
+            _ => Ok(stepping),
+        }
+    }
+
+    fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
+        let vector = || setup.sizes.vector::<S, _>(zero);
+        Polynomial {
+            expansion: Expansion::new(order_for(self.settings.relative), setup, zero),
+            unit: zero.widen(),
+            reach: zero.widen(),
+            carry: vector(),
+            new_carry: vector(),
+        }
+    }
+}
+
+/// The series at the start of a step, and what evaluating it needs.
+pub struct Polynomial<S: System, T: Lanes> {
+    expansion: Expansion<S, T>,
+    /// The signed time in which the series is written. It is near the step, so that coefficients
+    /// neither overflow nor underflow in any units.
+    unit: T::Wide,
+    /// The longest step that meets the tolerance, in that unit.
+    reach: T::Wide,
+    /// What rounding took from the state, to be added in the next step.
+    carry: Vector<S, T>,
+    new_carry: Vector<S, T>,
+}
+
+impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T> {
+    const ERROR_ORDER: Option<usize> = None;
+    const EVALUATIONS: usize = 2;
+    const USES_SLOPE: bool = false;
+
+    #[cfg_attr(optimized, inline(always))]
+    fn propose(
+        &mut self,
+        field: impl VectorField<S, T>,
+        [t, unit, rejected]: [T::Wide; 3],
+        x: &[T],
+        tolerances: &Tolerances<S::Dimension, T>,
+    ) -> T::Wide {
+        self.unit = unit;
+        self.expansion.expand(field, T::narrow(t), T::narrow(unit), x);
+        let order = self.expansion.order();
+        let zero = T::narrow(t).constant(0.0);
+        let mut scales = S::Dimension::filled(0, zero);
+        for (i, (scale, &x)) in scales.as_mut().iter_mut().zip(x).enumerate() {
+            *scale = tolerances.allowed(i, x.abs()) * zero.constant(series::STRICTNESS);
+        }
+        let sizes = self.expansion.sizes(order, scales.as_ref());
+        let middle = self.expansion.sizes(order / 2, scales.as_ref());
+        let middle = middle[0].larger(middle[1]).widen();
+        self.reach = series::reach(order, [sizes[0].widen(), sizes[1].widen()], middle);
+        series::proposal(self.reach, rejected) * unit.abs()
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn attempt(
+        &mut self,
+        field: impl VectorField<S, T>,
+        interval: Interval<T::Wide>,
+        (start, _, end): (&[T], &[T], &mut [T]),
+        tolerances: &Tolerances<S::Dimension, T>,
+    ) -> T::Wide {
+        let fraction = interval.length / self.unit;
+        let s = T::narrow(fraction);
+        let mut derivative = S::Dimension::filled(0, s);
+        self.expansion.increment(s, end, derivative.as_mut());
+        for (i, (end, &x)) in end.iter_mut().zip(start).enumerate() {
+            // Knuth's two-sum.
+            let change = end.mul_add(s, self.carry.as_ref()[i]);
+            *end = x + change;
+            let moved = *end - x;
+            self.new_carry.as_mut()[i] = (x - (*end - moved)) + (change - moved);
+        }
+
+        let mut square = self
+            .defect(field, (interval.to, s), [start, end, derivative.as_ref()], tolerances)
+            .widen();
+        let blind = fraction.constant(series::GREATEST_FACTOR).less(self.reach);
+        if blind.bits() != 0 {
+            square = square
+                + blind.select(self.inner_defects(field, interval, start, tolerances), blind);
+        }
+        let overreach = (self.reach * fraction.constant(series::OVERREACH)).less(fraction);
+        square + overreach + overreach
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn commit(&mut self, accepted: T) {
+        for (carry, &new) in self.carry.as_mut().iter_mut().zip(self.new_carry.as_ref()) {
+            *carry = accepted.select(new, *carry);
+        }
+    }
+}
+
+impl<S: System, T: Lanes> Clone for Polynomial<S, T> {
+    fn clone(&self) -> Self {
+        let (carry, new_carry) = (self.carry.clone(), self.new_carry.clone());
+        Self { expansion: self.expansion.clone(), carry, new_carry, ..*self }
+    }
+}
+
+impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for Polynomial<S, T> {
+    fn run(&mut self, step_loop: impl StepLoop<S, T>) -> u32 {
+        step_loop.adaptive::<true, true>(self)
+    }
+
+    fn restart(&mut self, lane: usize) {
+        for carry in self.carry.as_mut() {
+            carry.set_lane(lane, 0.0);
+        }
+    }
+
+    /// A partial sum of e⁻ᶻ of degree p stays within one up to about z = p/e + 1.4.
+    fn info(&self) -> MethodInfo {
+        let degree = self.expansion.order();
+        MethodInfo { stability: 0.37 * degree as f64 + 1.4, degree, error_order: None }
+    }
+
+    fn dense(&self, lane: usize, step: LastStep<'_>, polynomial: &mut [f64]) -> Option<usize> {
+        let (fraction, mut scale) = (step.interval.length / self.unit.lane(lane), 1.0);
+        for (power, out) in polynomial.chunks_exact_mut(step.start.len()).enumerate() {
+            for (i, out) in out.iter_mut().enumerate() {
+                *out = self.expansion.coefficient(power, i).lane(lane) * scale;
+            }
+            scale *= fraction;
+        }
+        Some(0)
+    }
+}
+
+impl<S: System, T: Lanes<Real = S::Real>> Polynomial<S, T> {
+    /// The squared error, in units of the tolerance, that the field implies at the fraction s of the
+    /// unit. Small last terms do not prove a small error: a series may resume after a run of zeros,
+    /// or carry a square root on to the wrong branch.
+    #[cfg_attr(optimized, inline(always))]
+    fn defect(
+        &self,
+        field: impl VectorField<S, T>,
+        (t, s): (T::Wide, T),
+        [start, x, derivative]: [&[T]; 3],
+        tolerances: &Tolerances<S::Dimension, T>,
+    ) -> T {
+        let mut slope = S::Dimension::filled(0, s);
+        field.eval(t, x, slope.as_mut());
+        let (unit, share) =
+            (T::narrow(self.unit), s * s.constant(1.0 / self.expansion.order() as f64));
+        let rounding = s.constant(DEFECT_ROUNDINGS * <S::Real as Real>::EPSILON);
+        let mut square = s.constant(0.0);
+        for (i, (&start, &x)) in start.iter().zip(x).enumerate() {
+            let size = start.abs().larger(x.abs());
+            let scale = share / size.mul_add(rounding, tolerances.allowed(i, size));
+            let defect = slope.as_ref()[i].mul_add(unit, -derivative[i]) * scale;
+            square = defect.mul_add(defect, square);
+        }
+        square
+    }
+
+    /// The defects inside a step that its series has put no bound on. They sample the field as the
+    /// stages of a Runge–Kutta method would, so a barrier beyond a flat stretch is not jumped over.
+    #[inline(never)]
+    fn inner_defects(
+        &self,
+        field: impl VectorField<S, T>,
+        interval: Interval<T::Wide>,
+        start: &[T],
+        tolerances: &Tolerances<S::Dimension, T>,
+    ) -> T::Wide {
+        interval.to.with_target_features(
+            #[inline(always)]
+            move || {
+                let whole = T::narrow(interval.length / self.unit);
+                let (mut x, mut derivative) =
+                    (S::Dimension::filled(0, whole), S::Dimension::filled(0, whole));
+                let mut square = whole.constant(0.0);
+                for sample in 1..SAMPLES {
+                    let fraction = f64::from(sample) / f64::from(SAMPLES);
+                    let s = whole * whole.constant(fraction);
+                    self.expansion.increment(s, x.as_mut(), derivative.as_mut());
+                    for (x, &start) in x.as_mut().iter_mut().zip(start) {
+                        *x = x.mul_add(s, start);
+                    }
+                    let vectors = [start, x.as_ref(), derivative.as_ref()];
+                    square = square
+                        + self.defect(field, (interval.at(fraction), s), vectors, tolerances);
+                }
+                square.widen()
+            },
+        )
+    }
+}

@@ -1,0 +1,184 @@
+//! Whether the dynamics conserve each quantity.
+//!
+//! The test is on the exact rate df/dt = J X + ∂f/∂t, and not on the drift, so a coarse step cannot
+//! raise an alarm. The rate is compared with the size of its own terms, so units do not matter.
+
+use super::Workspace;
+use super::flow::{follow, scatter, spectrum};
+use crate::fault::{Fault, fault};
+use crate::feedback::{Kernel, Linearization};
+use crate::number::{Function2, Scalar, carve};
+
+/// The share of its terms below which a rate counts as zero, in `f64` and in `f32`: about two
+/// thirds of the digits.
+const NEGLIGIBLE: [f64; 2] = [4e-11, 2.5e-5];
+/// The same for the user's own code, which may lose more: half of the digits.
+const NEGLIGIBLE_IN_OWN_CODE: [f64; 2] = [1.5e-8, 3.5e-4];
+/// Rates below this, in `f64` and in `f32`, are near underflow and have no relative precision.
+const UNDERFLOW: [f64; 2] = [1e-300, 1e-36];
+/// The share of the digits that a rate may lose beyond the estimate of its rounding error.
+const LOST_DIGITS: f64 = 0.2;
+/// The margin on what the distance to the level set explains, which two samples only hint at.
+const DISTANCE_MARGIN: f64 = 30.0;
+/// Gauss–Newton steps that bring any point near the level set onto it.
+const ITERATIONS: usize = 12;
+/// Steps along the true solution, over half its time scale: enough for an error near rounding.
+const ACCURATE_STEPS: usize = 512;
+/// Along those, a rate has vanished if it is this share of the one under suspicion.
+const VANISHED: f64 = 0.01;
+/// How far beside the solution a point is put, as a share of the state, and the share of its terms
+/// that a rate must reach there. A rate of the second order in the distance still does.
+const BESIDE: (f64, f64) = (0.01, 1e-5);
+
+/// What the check found.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Verdict {
+    /// Every rate vanishes at the point itself.
+    Conserved,
+    /// Some vanish only on the level set, which took a projection to show.
+    ConservedOnLevelSet,
+    /// This row has this rate on the level set.
+    Changes(usize, f64),
+}
+
+impl Verdict {
+    /// The error, if the verdict is one.
+    pub fn require(self, linear: &Linearization) -> Result<Self, Fault> {
+        let Self::Changes(row, rate) = self else { return Ok(self) };
+        let name = linear.layout.quantity_name(row);
+        Err(fault!(
+            NotConserved about name,
+            "`{name}` is not conserved by the dynamics: it changes at the rate {rate:.3e}, so feedback would bend the \
+             trajectory. Check its formula and the dynamics; to hold it all the same, use `.check_conservation(false)`"
+        ))
+    }
+}
+
+/// Checks the point (t, x) of the last linearisation, on a run that began at `began`.
+pub fn conservation(
+    work: &mut Workspace,
+    [began, t]: [f64; 2],
+    x: &[f64],
+    scratch: &mut [f64],
+) -> Verdict {
+    let Workspace { linear, origin, typical, spare_rows, .. } = work;
+    let ([noise, central], _) = carve(spare_rows, typical.len());
+    let shares = if linear.is_generated { NEGLIGIBLE } else { NEGLIGIBLE_IN_OWN_CODE };
+    let negligible = shares[usize::from(linear.is_single)];
+    let mut rates = Rates { linear, typical, noise, central, negligible };
+    rates.measure(t, x, scratch);
+    let mut rows = rates.linear.rates.iter().zip(&*rates.typical);
+    if !rows.any(|(rate, typical)| rate.abs() > negligible * typical) {
+        return Verdict::Conserved;
+    }
+    let ([point], scratch) = carve(scratch, x.len());
+    loop {
+        point.copy_from_slice(x);
+        let share = rates.measure_on_level_set(t, point, scratch);
+        let Some(row) = (0..rates.typical.len()).find(|&row| rates.changes(row, share)) else {
+            return Verdict::ConservedOnLevelSet;
+        };
+        let rate = rates.linear.rates[row];
+        point.copy_from_slice(origin);
+        if t == began || !rates.rests_on_undeclared_set(row, [began, t], point, scratch) {
+            return Verdict::Changes(row, rate);
+        }
+        rates.typical[row] = f64::INFINITY;
+    }
+}
+
+/// Measures df/dt.
+struct Rates<'a, 'b> {
+    linear: &'a mut Linearization<'b>,
+    typical: &'a mut [f64],
+    /// How far it may be from zero for reasons other than a wrong quantity.
+    noise: &'a mut [f64],
+    /// Its value at one point, while the neighbours of that are examined.
+    central: &'a mut [f64],
+    negligible: f64,
+}
+
+impl Rates<'_, '_> {
+    /// Completes the rates at the point of the last linearisation, and widens `typical`.
+    fn measure(&mut self, t: f64, x: &[f64], scratch: &mut [f64]) {
+        let (([slope, speeds], _), linear) = (carve(scratch, x.len()), &mut *self.linear);
+        linear.system.eval(Kernel::Dynamics, t, x, slope);
+        linear.layout.block_norms(slope, speeds);
+        for (row, typical) in self.typical.iter_mut().enumerate() {
+            let (mut rate, mut size) = (linear.rates[row], linear.rates[row].abs());
+            for (column, entry) in linear.row(row) {
+                rate += entry * slope[column];
+                size += entry.abs() * speeds[column];
+            }
+            linear.rates[row] = rate;
+            if size.is_finite() {
+                *typical = typical.max(size);
+            }
+        }
+    }
+
+    /// Projects `x`, and measures the rates and their rounding errors there. Returns the share of
+    /// `typical` that the remaining distance can account for.
+    fn measure_on_level_set(&mut self, t: f64, x: &mut [f64], scratch: &mut [f64]) -> f64 {
+        let distance = self.linear.project(t, x, false, ITERATIONS, scratch);
+        self.linear.system.rate_noise(t, x, self.noise);
+        let roundings = self.linear.epsilon.apply2(Function2::Powf, -LOST_DIGITS);
+        let underflow = UNDERFLOW[usize::from(self.linear.is_single)];
+        self.noise.iter_mut().for_each(|noise| *noise = *noise * roundings + underflow);
+        self.measure(t, x, scratch);
+        // The rates at points as far away as the level set may still be show what that is worth.
+        let ([nearby], scratch) = carve(scratch, x.len());
+        let radius = distance.clamp(self.linear.epsilon, 1.0);
+        self.central.copy_from_slice(self.linear.rates);
+        for (pattern, radius) in [(0, radius), (x.len(), radius), (0, 0.0)] {
+            for (i, nearby) in nearby.iter_mut().enumerate() {
+                *nearby =
+                    x[i] + radius * scatter(pattern + i) * Scalar::sqrt(self.linear.squares[i]);
+            }
+            self.linear.linearize(t, nearby);
+            self.measure(t, nearby, scratch);
+            for (row, noise) in self.noise.iter_mut().enumerate() {
+                *noise += DISTANCE_MARGIN * (self.linear.rates[row] - self.central[row]).abs();
+            }
+        }
+        self.negligible + DISTANCE_MARGIN * distance
+    }
+
+    /// Whether a row's rate is beyond rounding and beyond this share of its terms.
+    fn changes(&self, row: usize, share: f64) -> bool {
+        self.linear.rates[row].abs() > share * self.typical[row] + self.noise[row]
+    }
+
+    /// Whether a row is constant along the true solution only because that stays on a set which was
+    /// not declared, as a pendulum's length is constant because its velocity stays tangent. A run
+    /// drifts off such a set, and its rates then prove nothing.
+    ///
+    /// That is so if the rate vanishes along an accurate stretch from the start `x`, but not beside it.
+    fn rests_on_undeclared_set(
+        &mut self,
+        row: usize,
+        [began, now]: [f64; 2],
+        x: &mut [f64],
+        scratch: &mut [f64],
+    ) -> bool {
+        let suspect = self.linear.rates[row].abs() / self.typical[row];
+        let radius = spectrum(self.linear, Kernel::Dynamics, (began, x), scratch).radius;
+        let stretch = (now - began) * (0.5 / (radius * (now - began).abs())).min(1.0);
+        let time = |step: usize| {
+            let share = step as f64 / ACCURATE_STEPS as f64;
+            (began + stretch * share).clamp(began.min(now), began.max(now))
+        };
+        for step in 0..ACCURATE_STEPS {
+            follow(self.linear, [time(step), time(step + 1)], x, scratch);
+        }
+        let share = self.measure_on_level_set(time(ACCURATE_STEPS), x, scratch);
+        if !self.linear.rates[row].is_finite() || self.changes(row, share.min(VANISHED * suspect)) {
+            return false;
+        }
+        for (i, x) in x.iter_mut().enumerate() {
+            *x += BESIDE.0 * scatter(i) * Scalar::sqrt(self.linear.squares[i]);
+        }
+        let share = self.measure_on_level_set(time(ACCURATE_STEPS), x, scratch);
+        self.changes(row, share.max(BESIDE.1))
+    }
+}

@@ -1,0 +1,19 @@
+//! The checks that keep a run from being silently wrong, and the reasons given when it fails.
+//!
+//! They run at the start and then ever more rarely. They see a system through `Evaluate`, in `f64`,
+//! so they are compiled once and cost a user's build nothing.
+
+mod conservation;
+mod failure;
+mod flow;
+mod gains;
+mod review;
+mod start;
+mod stiffness;
+mod workspace;
+
+pub use review::Monitor;
+pub use start::{check_constants, check_state, take_targets};
+pub use workspace::{Storage, Workspace};
+#[cfg(feature = "alloc")]
+pub use {conservation::*, gains::feedback_rate};

@@ -1,0 +1,238 @@
+//! The checks that a run passes on its way, and how often.
+
+use super::conservation::{Verdict, conservation};
+use super::gains::{GainMonitor, require_descent};
+use super::start::{check_constants, check_slope, check_state, meet_constraints, take_targets};
+use super::{Workspace, stiffness::StiffnessMonitor};
+use crate::engine::{Lane, Slot};
+use crate::fault::{Fault, fault};
+use crate::feedback::{Kernel, Linearization};
+use crate::number::{Function, Scalar};
+use crate::settings::{Feedback, Settings};
+use crate::step::{Stepping, Timeline};
+
+/// The most steps between checks, for a fixed and an adaptive step. A check costs about as much as
+/// ten Euler steps or one adaptive step. They are prime, so as not to keep time with an orbit.
+const INTERVALS: (f64, f64) = (2039.0, 401.0);
+/// Until then, a check follows the last after a multiple of the steps so far: checks start dense,
+/// so that a wrong quantity is caught before it can do harm. This holds after `EARLY_STEPS`.
+const GROWTH: f64 = 0.5;
+/// The first few steps, which are short and alike, and the multiple during them.
+const EARLY_STEPS: (f64, f64) = (20.0, 2.0);
+/// The multiple without feedback, where nothing can be bent.
+const PLAIN_GROWTH: f64 = 8.0;
+/// The multiple after a change of state: soon, but a run of many changes is not checked at each.
+const RESTART_GROWTH: f64 = 1.0 / 64.0;
+/// How much rarer checks become while each needs a projection.
+const BACK_OFF: f64 = 32.0;
+/// The rounding error of f changes slowly, and costs most to measure. That is first repeated at
+/// this step, then after this multiple of the steps so far, and at least this often.
+const NOISE_SCHEDULE: (f64, f64, f64) = (4.0, 3.0, 20_000.0);
+/// Within this share of the state's size, a run that was being steered has reached the level set.
+const ARRIVED: f64 = 1e-3;
+/// Beyond this share, feedback has lost its hold.
+const LOST: f64 = 0.25;
+/// But not in this many first steps, in which a run from rest is as small as its errors.
+const STEPS_FROM_REST: f64 = 8.0;
+/// Passing through a kink is harmless. Being on one at this many checks in a row is staying there.
+const KINKS: u32 = 2;
+
+/// The checks of one run, and the single numbers that they remember.
+#[derive(Clone, Default)]
+pub struct Monitor {
+    pub settings: Settings,
+    /// Whether an event or an observer may end the run early.
+    pub open_ended: bool,
+    /// Whether the run began away from the level set, and has not been seen on it since.
+    pub steering: bool,
+    /// The step count at which the next check is due.
+    pub next_check: f64,
+    next_noise: f64,
+    /// The time of `Workspace::origin`, and the step count there.
+    began: f64,
+    began_after: f64,
+    /// Checks in a row at which a gradient was not finite.
+    kinks: u32,
+    gains: GainMonitor,
+    pub stiffness: StiffnessMonitor,
+}
+
+impl Monitor {
+    /// For a run with these settings, whose feedback has been decided.
+    pub fn new(settings: Settings) -> Self {
+        Self { settings, next_check: 1.0, next_noise: NOISE_SCHEDULE.0, ..Self::default() }
+    }
+
+    /// The feedback that runs.
+    pub fn feedback(&self) -> Feedback {
+        self.settings.feedback.unwrap_or(Feedback::Off)
+    }
+
+    /// Validates the start, which may move it onto the constraints.
+    pub fn begin(
+        &mut self,
+        work: &mut Workspace,
+        (timeline, x): (&Timeline, &mut [f64]),
+        scratch: &mut [f64],
+    ) -> Result<(), Fault> {
+        check_constants(&mut work.linear, timeline.direction, self.feedback())?;
+        check_state(work.linear.layout, x)?;
+        work.linear.cover(x);
+        meet_constraints(&mut work.linear, self.settings.start, timeline.now(), x, scratch)?;
+        self.restart(work, (timeline, x), scratch)?;
+        self.check_conservation(work, timeline.now(), x, scratch).map(drop)
+    }
+
+    /// Validates a state to go on from, and makes its integrals the targets.
+    pub fn restart(
+        &mut self,
+        work: &mut Workspace,
+        (timeline, x): (&Timeline, &[f64]),
+        scratch: &mut [f64],
+    ) -> Result<(), Fault> {
+        let (linear, t, steps) = (&mut work.linear, timeline.now(), timeline.clock.steps);
+        check_state(linear.layout, x)?;
+        check_slope(linear, Kernel::Dynamics, t, x, &mut scratch[..x.len()])?;
+        take_targets(linear, t, x)?;
+        if self.feedback() == Feedback::Declared {
+            check_slope(linear, Kernel::Field, t, x, &mut scratch[..x.len()])?;
+        }
+        linear.cover(x);
+        work.origin.copy_from_slice(x);
+        work.healthy.copy_from_slice(x);
+        if self.feedback() != Feedback::Off {
+            linear.linearize(t, x);
+            linear.measure_noise(t, x);
+            self.steering = linear.distance() > Scalar::sqrt(linear.epsilon);
+        }
+        (self.began, self.began_after, self.gains.healthy_time) = (t, steps, t);
+        self.next_check = self.next_check.min(steps + interval(RESTART_GROWTH, steps));
+        Ok(())
+    }
+
+    /// Runs the checks at the state `x`: all of them if they are due or this is the `last` state,
+    /// and otherwise those that can explain a surprising correction.
+    pub fn review(
+        &mut self,
+        work: &mut Workspace,
+        lane: &mut Lane,
+        (timeline, x): (&Timeline, &[f64]),
+        last: bool,
+        scratch: &mut [f64],
+    ) -> Result<(), Fault> {
+        let (t, steps, feedback) = (timeline.now(), timeline.clock.steps, self.feedback());
+        let (regular, stability) = (steps >= self.next_check || last, lane.engine.info().stability);
+        let (declared, measures) = (feedback == Feedback::Declared, steps >= self.next_noise);
+        work.linear.cover(x);
+        let mut verdict = Verdict::Conserved;
+        if feedback != Feedback::Off {
+            work.linear.linearize(t, x);
+            if declared && measures {
+                require_descent(&mut work.linear, t, x, scratch)?;
+            }
+            if let (true, Stepping::Fixed(step)) = (declared, &timeline.stepping)
+                && self.gains.review(work, (t, x), stability / step, last, scratch)
+                && let Some(fault) = self.blame_gains(work, timeline, stability, scratch)
+            {
+                return Err(fault);
+            }
+            if let Err(fault) = self.check_quantities(&work.linear) {
+                return Err(self.blame_gains(work, timeline, stability, scratch).unwrap_or(fault));
+            }
+            if regular && measures {
+                work.linear.measure_noise(t, x);
+                lane.write(Slot::Noise, work.linear.noise);
+                self.next_noise = steps + (NOISE_SCHEDULE.1 * steps).min(NOISE_SCHEDULE.2);
+            }
+            let held = self.check_hold(&work.linear, steps);
+            verdict = self.check_conservation(work, t, x, scratch)?;
+            held?;
+        }
+        if !regular {
+            return Ok(());
+        }
+        if !last {
+            let run = (stability, declared, self.open_ended);
+            self.stiffness.review(&mut work.linear, (timeline, x), run, scratch)?;
+        }
+        let is_fixed = matches!(timeline.stepping, Stepping::Fixed(_));
+        let longest = if is_fixed { INTERVALS.0 } else { INTERVALS.1 };
+        let (growth, longest) = match verdict {
+            _ if feedback == Feedback::Off => (PLAIN_GROWTH, longest),
+            Verdict::Conserved if steps < EARLY_STEPS.0 => (EARLY_STEPS.1, longest),
+            Verdict::Conserved => (GROWTH, longest),
+            _ => (1.0, BACK_OFF * longest),
+        };
+        self.next_check = steps + interval(growth, steps).min(longest);
+        Ok(())
+    }
+
+    /// The error for a failed run, if the declared gains are the cause.
+    pub fn blame_gains(
+        &self,
+        work: &mut Workspace,
+        timeline: &Timeline,
+        stability: f64,
+        scratch: &mut [f64],
+    ) -> Option<Fault> {
+        let declared = self.feedback() == Feedback::Declared;
+        declared.then(|| self.gains.blame(work, timeline, stability, scratch))?
+    }
+
+    /// Refuses to go on with feedback that has nothing to work with.
+    fn check_quantities(&mut self, linear: &Linearization) -> Result<(), Fault> {
+        if let Some(row) = linear.residual.iter().position(|value| !value.is_finite()) {
+            let name = linear.layout.quantity_name(row);
+            return Err(fault!(
+                NotFinite about name,
+                "`{name}` is no longer finite: the run has left its domain; use a smaller step or tolerance"
+            ));
+        }
+        let name = linear.without_gradient();
+        self.kinks = if name.is_some() { self.kinks + 1 } else { 0 };
+        let Some(name) = name.filter(|_| self.kinks >= KINKS) else { return Ok(()) };
+        Err(fault!(
+            NotFinite about name,
+            "the gradient of `{name}` is not finite along the run, so feedback cannot act; declare \
+             a smooth function of it, such as a vector in place of its norm"
+        ))
+    }
+
+    /// Refuses a run whose steps throw it off the level set faster than corrections bring it back.
+    fn check_hold(&mut self, linear: &Linearization, steps: f64) -> Result<(), Fault> {
+        if self.feedback() == Feedback::Declared || self.kinks > 0 {
+            return Ok(());
+        }
+        let (distance, row) = linear.farthest();
+        self.steering &= distance > ARRIVED;
+        if distance < LOST || self.steering || steps < self.began_after + STEPS_FROM_REST {
+            return Ok(());
+        }
+        let name = linear.layout.quantity_name(row);
+        Err(fault!(
+            StepTooLarge about name,
+            "`{name}` is off by {:.1e}, as much as its own size, and feedback cannot hold it: the step \
+             is far too large here, as it is in a collision. Use a smaller step or an adaptive \
+             method, with an absolute tolerance well below the size of the fields",
+            linear.residual[row].abs()
+        ))
+    }
+
+    fn check_conservation(
+        &self,
+        work: &mut Workspace,
+        t: f64,
+        x: &[f64],
+        scratch: &mut [f64],
+    ) -> Result<Verdict, Fault> {
+        if self.settings.unchecked || self.feedback() == Feedback::Off {
+            return Ok(Verdict::Conserved);
+        }
+        conservation(work, [self.began, t], x, scratch).require(&work.linear)
+    }
+}
+
+/// A whole number of steps, at least one, near this multiple of those so far.
+fn interval(growth: f64, steps: f64) -> f64 {
+    (growth * steps).apply(Function::Floor) + 1.0
+}

@@ -1,0 +1,209 @@
+//! What must hold before the first step.
+
+use crate::fault::{Fault, fault, require_positive};
+use crate::feedback::{Kernel, Linearization};
+use crate::number::{Function2, Scalar, carve};
+use crate::settings::{Feedback, Start};
+use crate::system::{Gains, Hold, Layout, constants};
+
+/// The most rows that a gain matrix can have: its Cholesky factor is kept on the stack.
+const MATRIX_ROWS: usize = 64;
+/// The roundings by which a computed gain matrix may miss being symmetric.
+const ASYMMETRY: f64 = 100.0;
+/// The share of its digits that a constraint may have lost in a long calculation of the start.
+const LOST_DIGITS: f64 = 0.25;
+/// Gauss–Newton steps onto the constraints: damped ones from afar, and then some at the new noise.
+const ITERATIONS: (usize, usize) = (2000, 10);
+
+/// Reads the parameters, targets and gains, and refuses those that cannot be used.
+pub fn check_constants(
+    linear: &mut Linearization,
+    direction: f64,
+    feedback: Feedback,
+) -> Result<(), Fault> {
+    linear.system.reload(direction);
+    let (layout, all) = (linear.layout, linear.system.constants());
+    for (parameter, values) in constants::parameters(all, layout, linear.gains) {
+        if let (name, Some(value)) = (parameter.name, values.iter().find(|x| !x.is_finite())) {
+            return Err(
+                fault!(InvalidStart about name, "the parameter `{name}` is not finite: it holds {value}"),
+            );
+        }
+    }
+    for (quantity, rows) in layout.quantity_ranges() {
+        let (name, targets) = (quantity.name, &linear.system.targets()[rows]);
+        if quantity.hold == Hold::Target && !targets.iter().all(|target| target.is_finite()) {
+            return Err(fault!(InvalidStart about name, "the target of `{name}` is not finite"));
+        }
+    }
+    let gains = constants::gains(all, layout);
+    match (feedback, linear.gains) {
+        (Feedback::Declared, Gains::Matrix) => {
+            check_gain_matrix(gains, layout.rows(), linear.epsilon)
+        }
+        (Feedback::Declared, Gains::Each) => {
+            layout.quantities.iter().zip(gains).try_for_each(|(one, &gain)| {
+                let name = one.name;
+                require_positive(format_args!("the gain of `{name}`"), gain)
+                    .map_err(|fault| fault.about(name))
+            })
+        }
+        _ => Ok(()),
+    }
+}
+
+#[inline(never)]
+fn check_gain_matrix(k: &[f64], m: usize, epsilon: f64) -> Result<(), Fault> {
+    if m > MATRIX_ROWS {
+        return Err(fault!(
+            InvalidSetting,
+            "a gain matrix can have at most {MATRIX_ROWS} rows; use a gain for each quantity"
+        ));
+    }
+    let mut factor = [0.0; MATRIX_ROWS * (MATRIX_ROWS + 1) / 2];
+    let row = |i: usize| i * (i + 1) / 2;
+    for i in 0..m {
+        for j in 0..=i {
+            let size = Scalar::sqrt((k[i * m + i] * k[j * m + j]).abs());
+            if (k[i * m + j] - k[j * m + i]).abs() > ASYMMETRY * epsilon * size {
+                return Err(fault!(
+                    InvalidSetting,
+                    "the gain matrix is not symmetric: the entries ({i}, {j}) and ({j}, {i}) differ"
+                ));
+            }
+            let rest =
+                k[i * m + j] - (0..j).map(|l| factor[row(i) + l] * factor[row(j) + l]).sum::<f64>();
+            let entry = if i == j { Scalar::sqrt(rest) } else { rest / factor[row(j) + j] };
+            if !entry.is_finite() || i == j && rest <= 4.0 * epsilon * size {
+                return Err(fault!(
+                    InvalidSetting,
+                    "the gain matrix is not positive definite: its leading {0} × {0} block is not",
+                    i + 1
+                ));
+            }
+            factor[row(i) + j] = entry;
+        }
+    }
+    Ok(())
+}
+
+/// Refuses a state that is not finite.
+pub fn check_state(layout: Layout<'_>, x: &[f64]) -> Result<(), Fault> {
+    let Some((component, value)) = layout.not_finite(x) else { return Ok(()) };
+    let name = component.field.name;
+    Err(
+        fault!(InvalidStart about name, "the state field `{name}` is not finite: {component} is {value}"),
+    )
+}
+
+/// Evaluates the field, and refuses a state at which it is not finite.
+pub fn check_slope(
+    linear: &mut Linearization,
+    kernel: Kernel,
+    t: f64,
+    x: &[f64],
+    slope: &mut [f64],
+) -> Result<(), Fault> {
+    linear.system.eval(kernel, t, x, slope);
+    let Some((component, value)) = linear.layout.not_finite(slope) else { return Ok(()) };
+    let name = component.field.name;
+    if kernel == Kernel::Field {
+        check_slope(linear, Kernel::Dynamics, t, x, slope)?;
+        linear.linearize(t, x);
+        let quantity = linear.without_gradient();
+        let cause = quantity.unwrap_or("V");
+        return Err(fault!(
+            InvalidStart about quantity.unwrap_or(name),
+            "the feedback on `{name}` is not finite, because `{cause}` has no derivative at this state; declare a smooth \
+             function of it, such as a squared norm in place of a norm"
+        ));
+    }
+    Err(fault!(
+        InvalidStart about name,
+        "the dynamics of `{name}` are not finite at the start: the rate of {component} is {value}; look for a division by \
+         zero or a root of a negative number"
+    ))
+}
+
+/// Makes the integrals' values at (t, x) their targets.
+pub fn take_targets(linear: &mut Linearization, t: f64, x: &[f64]) -> Result<(), Fault> {
+    linear.system.values(t, x, linear.residual);
+    for (quantity, rows) in linear.layout.quantity_ranges() {
+        for row in rows {
+            let (name, value) = (quantity.name, linear.residual[row]);
+            if !value.is_finite() {
+                return Err(fault!(
+                    InvalidStart about name,
+                    "`{name}` is not finite at the start: it holds {value}"
+                ));
+            }
+            if quantity.hold == Hold::Start {
+                linear.system.set_target(row, value);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Does what `start` asks about the constraints.
+pub fn meet_constraints(
+    linear: &mut Linearization,
+    start: Start,
+    t: f64,
+    x: &mut [f64],
+    scratch: &mut [f64],
+) -> Result<(), Fault> {
+    if start == Start::AsGiven
+        || linear.layout.quantities.iter().all(|quantity| quantity.hold != Hold::Zero)
+    {
+        return Ok(());
+    }
+    linear.linearize(t, x);
+    linear.measure_noise(t, x);
+    let Some((name, size)) = violated(linear) else { return Ok(()) };
+    if start == Start::Checked {
+        return Err(fault!(
+            ConstraintViolated about name,
+            "the start violates the constraint `{name}` by {size:.3e}; correct it, or have it moved onto the constraint with \
+             `.start(Start::Projected)`"
+        ));
+    }
+    let ([point], scratch) = carve(scratch, x.len());
+    point.copy_from_slice(x);
+    // Fields that are zero have no scale, so they move only if the others do not suffice.
+    for _ in 0..2 {
+        linear.project(t, point, true, ITERATIONS.0, scratch);
+        linear.linearize(t, point);
+        linear.measure_noise(t, point);
+        linear.project(t, point, true, ITERATIONS.1, scratch);
+        if violated(linear).is_none() && linear.distance().is_finite() {
+            x.copy_from_slice(point);
+            linear.squares.fill(0.0);
+            linear.cover(x);
+            return Ok(());
+        }
+        for i in 0..x.len() {
+            linear.squares[i] = linear.scale(i) * linear.scale(i);
+        }
+    }
+    Err(fault!(
+        ConstraintViolated about name,
+        "the start violates the constraint `{name}` by {size:.3e}, and no state near it satisfies the constraints; start closer"
+    ))
+}
+
+/// The first constraint that is off by more than a long calculation's rounding, and by how much.
+fn violated(linear: &Linearization) -> Option<(&'static str, f64)> {
+    let roundings = linear.epsilon.apply2(Function2::Powf, -LOST_DIGITS);
+    let mut constraints =
+        linear.layout.quantity_ranges().filter(|(quantity, _)| quantity.hold == Hold::Zero);
+    let (quantity, rows) = constraints.find(|(_, rows)| {
+        let allowed =
+            |row: usize| roundings * linear.noise[row].max(linear.epsilon * linear.row_size(row));
+        rows.clone().any(|row| linear.residual[row].abs() > allowed(row))
+    })?;
+    Some((
+        quantity.name,
+        linear.residual[rows].iter().fold(0.0, |norm, &value| norm.apply2(Function2::Hypot, value)),
+    ))
+}

@@ -1,0 +1,104 @@
+//! Whether an adaptive run will ever get to its end, and if not, why.
+
+use super::flow::spectrum;
+use super::gains::{blame_gains, feedback_rate};
+use crate::fault::{Fault, fault};
+use crate::feedback::{Kernel, Linearization};
+use crate::step::{Clock, Stepping, Timeline};
+
+/// A stiff problem is left to finish if that takes no more steps than this: some milliseconds.
+const STIFF_STEPS: f64 = 5e4;
+/// The same for steps that large gains hold down, or that chatter on a discontinuity: seconds.
+const HAMPERED_STEPS: f64 = 3e7;
+/// The same for any run that nothing can stop early: hours.
+const HOPELESS_STEPS: f64 = 1e11;
+/// The least number of steps in a window, over which their length is averaged.
+const WINDOW: f64 = 200.0;
+/// A close encounter can look like any symptom for a while. So an eigenvalue must limit the step
+/// for this many windows in a row, and steps that are only short must last for the second number.
+const WINDOWS: (u32, u32) = (4, 200);
+/// Stability limits a step that is beyond this share of the limit, around which a controller swings.
+const NEAR_LIMIT: f64 = 0.6;
+/// A mode decays if the cosine of its eigenvalue is below this. Oscillations need their short steps.
+const DECAYING: f64 = -0.3;
+/// At a jump, at least this share of the steps fail although they hardly move the state.
+const CHATTER_REJECTIONS: f64 = 0.02;
+/// Hardly is this share of the state's size, and this many absolute tolerances.
+const CREEP: (f64, f64) = (1e-4, 1e3);
+/// The most steps between estimates of the eigenvalue, each of which costs about two steps.
+const LONGEST_REST: f64 = 20_000.0;
+
+/// What the checks have seen of the length of the steps.
+#[derive(Clone, Copy, Default)]
+pub struct StiffnessMonitor {
+    /// The clock at the start of the current window.
+    mark: Clock,
+    /// Windows in a row with a symptom.
+    streak: u32,
+    /// No eigenvalue is estimated before this many steps.
+    rest_until: f64,
+}
+
+impl StiffnessMonitor {
+    /// Checks a run that stands at `x`, with a method of this `stability`. If `declared`, it
+    /// integrates X − ∇V. If `open_ended`, an event or an observer may end it early.
+    pub fn review(
+        &mut self,
+        linear: &mut Linearization,
+        (timeline, x): (&Timeline, &[f64]),
+        (stability, declared, open_ended): (f64, bool, bool),
+        scratch: &mut [f64],
+    ) -> Result<(), Fault> {
+        let Stepping::Adaptive(settings) = &timeline.stepping else { return Ok(()) };
+        let (clock, t) = (timeline.clock, timeline.now());
+        let steps = clock.steps - self.mark.steps;
+        if steps < WINDOW || !timeline.is_limited() {
+            return Ok(());
+        }
+        let mark = core::mem::replace(&mut self.mark, clock);
+        let (step, rest) = ((clock.time - mark.time) / steps, timeline.stop_time - clock.time);
+        let needed = rest / step;
+        let granted = settings.steps.map_or(0.0, |allowed| allowed as f64 - clock.steps);
+        if step <= 0.0 || needed <= STIFF_STEPS.max(granted) || clock.steps < self.rest_until {
+            self.streak = 0;
+            return Ok(());
+        }
+
+        let limits = |rate: f64| rate * step > NEAR_LIMIT * stability;
+        let dynamics = spectrum(linear, Kernel::Dynamics, (t, x), scratch);
+        let stiff = limits(dynamics.radius) && dynamics.cosine * timeline.direction < DECAYING;
+        let hampered = needed > HAMPERED_STEPS;
+        let gains = if declared && hampered { feedback_rate(linear, t, x, scratch) } else { 0.0 };
+        let slope = &mut scratch[..x.len()];
+        linear.system.eval(Kernel::Dynamics, t, x, slope);
+        let creep = |i: usize| CREEP.0 * linear.scale(i) + CREEP.1 * settings.absolute;
+        let chatters = clock.rejections - mark.rejections > CHATTER_REJECTIONS * steps
+            && (0..x.len()).all(|i| slope[i].abs() * step < creep(i));
+        let endless = needed > HOPELESS_STEPS && !open_ended || hampered && chatters;
+        if !(stiff || limits(gains) || endless) {
+            (self.streak, self.rest_until) =
+                (0, clock.steps + (0.5 * clock.steps).min(LONGEST_REST));
+            return Ok(());
+        }
+        self.streak += 1;
+        if self.streak < if stiff || limits(gains) { WINDOWS.0 } else { WINDOWS.1 } {
+            return Ok(());
+        }
+        Err(if stiff {
+            fault!(
+                Stiff,
+                "the problem is stiff: a mode that decays at the rate {:.1e} holds the step to {step:.1e}, and {needed:.1e} more \
+                 steps would be needed. Use an implicit solver (see the `diffsol` feature), or allow them with `max_steps`",
+                dynamics.radius
+            )
+        } else if limits(gains) {
+            blame_gains(linear, gains, rest / STIFF_STEPS, stability)
+        } else {
+            fault!(
+                TooManySteps,
+                "with steps of {step:.1e}, {needed:.1e} more would be needed. If the dynamics jump here, model the jump with an \
+                 `Event`; otherwise shorten the span, loosen the tolerance, or allow the steps with `max_steps`"
+            )
+        })
+    }
+}

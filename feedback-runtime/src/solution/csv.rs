@@ -1,0 +1,96 @@
+//! Points as comma-separated values.
+
+use alloc::{boxed::Box, format, string::String};
+use std::io::{self, BufWriter, Write};
+
+use super::{Sink, Solution};
+use crate::fault::{Fault, fault};
+use crate::number::Real;
+use crate::system::{Layout, System};
+
+/// A table that is being written.
+pub struct Csv<'a> {
+    writer: BufWriter<Box<dyn Write + 'a>>,
+    /// The first line, until it has been written.
+    header: Option<String>,
+    single: bool,
+}
+
+impl<'a> Csv<'a> {
+    /// A table for the states of `S`.
+    pub fn new<S: System>(layout: Layout<'_>, writer: Box<dyn Write + 'a>) -> Self {
+        let mut header = String::from("t");
+        // A field may itself be called `t`.
+        if layout.fields.iter().any(|field| field.name == "t") {
+            header = "(time)".into();
+        }
+        for name in layout.components().map(|component| format!("{component}")) {
+            let quoted = name.contains([',', '"', '\n', '\r']);
+            header += &if quoted {
+                format!(",\"{}\"", name.replace('"', "\"\""))
+            } else {
+                format!(",{name}")
+            };
+        }
+        Self {
+            writer: BufWriter::new(writer),
+            header: Some(header),
+            single: <S::Real as Real>::IS_SINGLE,
+        }
+    }
+
+    fn begin(&mut self) -> io::Result<()> {
+        self.header.take().map_or(Ok(()), |header| writeln!(self.writer, "{header}"))
+    }
+
+    fn row(&mut self, t: f64, x: &[f64]) -> io::Result<()> {
+        self.begin()?;
+        write!(self.writer, "{t:?}")?;
+        for &value in x {
+            if self.single {
+                write!(self.writer, ",{:?}", value as f32)
+            } else {
+                write!(self.writer, ",{value:?}")
+            }?;
+        }
+        writeln!(self.writer)
+    }
+
+    fn end(&mut self) -> io::Result<()> {
+        self.begin().and_then(|()| self.writer.flush())
+    }
+}
+
+fn output_fault(error: io::Error) -> Fault {
+    fault!(Output, "the points could not be written: {error}")
+}
+
+impl Sink for Csv<'_> {
+    fn point(&mut self, t: f64, x: &[f64]) -> Result<(), Fault> {
+        self.row(t, x).map_err(output_fault)
+    }
+
+    fn finish(&mut self) -> Result<(), Fault> {
+        self.end().map_err(output_fault)
+    }
+}
+
+impl<S: System> Solution<S> {
+    /// Writes the saved points as CSV, with the digits that read back to the same floats.
+    ///
+    /// The columns are `t` and the state's components, named like `x[2]`, `r[0][1]` (row, then
+    /// column) or `q.w`. The writer need not be buffered.
+    ///
+    /// # Errors
+    ///
+    /// Those of the writer.
+    pub fn write_csv(&self, writer: impl Write) -> io::Result<()> {
+        let (mut csv, mut result) = (Csv::new::<S>(self.system.layout(), Box::new(writer)), Ok(()));
+        self.points(&mut |t, x| {
+            if result.is_ok() {
+                result = csv.row(t, x);
+            }
+        });
+        result.and_then(|()| csv.end())
+    }
+}

@@ -1,0 +1,181 @@
+//! The result of a solve.
+
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+
+use super::{Ending, EventRecord, Shape, Statistics, Track};
+use crate::feedback::{Evaluate, Evaluator};
+use crate::number::{Real, norm, read_lane};
+use crate::system::{FlatState, Sizes, StateBuffer, System};
+
+/// The saved points of a run, its end, and its events. Printing it gives a short summary.
+#[derive(Clone)]
+pub struct Solution<S: System> {
+    pub(crate) system: S,
+    pub(crate) track: Track<S::State>,
+    /// How to read the segments, if they were kept.
+    pub(crate) dense: Option<Shape>,
+    pub(crate) start_time: f64,
+    pub(crate) end_time: f64,
+    pub(crate) end_state: S::State,
+    pub(crate) ending: Ending,
+    pub(crate) statistics: Statistics,
+}
+
+impl<S: System> Solution<S> {
+    /// The solution of a run whose settings were refused.
+    pub(crate) fn unstarted(system: S, t: f64) -> Self {
+        Self {
+            end_state: StateBuffer::new(&system, &Sizes::of(&system)).state,
+            system,
+            track: Track::default(),
+            dense: None,
+            start_time: t,
+            end_time: t,
+            ending: Ending::Failed,
+            statistics: Statistics::default(),
+        }
+    }
+
+    /// The saved times, in the order of the run.
+    pub fn times(&self) -> &[f64] {
+        &self.track.times
+    }
+
+    /// The state at each saved time.
+    pub fn states(&self) -> &[S::State] {
+        &self.track.states
+    }
+
+    /// The time at which the run ended, whatever was saved.
+    pub fn end_time(&self) -> f64 {
+        self.end_time
+    }
+
+    /// The state in which the run ended, whatever was saved.
+    pub fn end_state(&self) -> &S::State {
+        &self.end_state
+    }
+
+    /// Why the run ended.
+    pub fn ending(&self) -> Ending {
+        self.ending
+    }
+
+    /// The events that fired, in the order met.
+    pub fn events(&self) -> &[EventRecord<S::State>] {
+        &self.track.events
+    }
+
+    /// The work that the run did.
+    pub fn statistics(&self) -> Statistics {
+        self.statistics
+    }
+
+    /// The system that was solved, with its parameters and its starting state.
+    pub fn system(&self) -> &S {
+        &self.system
+    }
+
+    /// The largest ‖f − f₀‖ of the named integral or constraint over the saved points.
+    ///
+    /// `None` if there is no quantity of that name, or no saved point.
+    pub fn max_drift(&self, name: &str) -> Option<f64> {
+        let (rows, mut largest) = (self.rows(name)?, None::<f64>);
+        self.residuals(&mut |residual| {
+            let drift = norm(&residual[rows.clone()]);
+            largest = largest.filter(|&other| other >= drift || other.is_nan()).or(Some(drift));
+        });
+        largest
+    }
+
+    /// ‖f − f₀‖ of the named integral or constraint at each saved point.
+    ///
+    /// `None` if there is no quantity of that name.
+    pub fn drift(&self, name: &str) -> Option<Vec<f64>> {
+        let (rows, mut drift) = (self.rows(name)?, Vec::with_capacity(self.times().len()));
+        self.residuals(&mut |residual| drift.push(norm(&residual[rows.clone()])));
+        Some(drift)
+    }
+
+    /// The state at any time that the run passed; after the change, where an event made one.
+    ///
+    /// `None` outside that span, or unless the solver was told to keep [`dense`](crate::Solver::dense)
+    /// output.
+    pub fn at(&self, t: f64) -> Option<S::State> {
+        let shape = self.dense?;
+        if t == self.end_time {
+            return Some(self.end_state.clone());
+        }
+        let direction = (self.end_time - self.start_time).signum();
+        if !(self.start_time * direction..self.end_time * direction).contains(&(t * direction)) {
+            return None;
+        }
+        let (len, segments) = (shape.record_len(), &self.track.segments);
+        let (mut low, mut high) = (0, segments.len() / len);
+        while high - low > 1 {
+            let middle = low.midpoint(high);
+            if segments[middle * len] * direction <= t * direction {
+                low = middle
+            } else {
+                high = middle
+            }
+        }
+        let record = segments
+            .get(low * len..(low + 1) * len)
+            .filter(|record| t * direction <= record[1] * direction)?;
+        let epoch =
+            self.track.epochs.partition_point(|epoch| epoch.segment <= low * len).checked_sub(1)?;
+
+        let mut evaluator = Evaluator::new(&self.system, &shape.sizes);
+        let system = &mut (&self.system, &mut evaluator);
+        system.reload(direction);
+        for (row, &target) in self.track.epochs[epoch].targets.iter().enumerate() {
+            system.set_target(row, target);
+        }
+        let mut x = shape.sizes.vector::<S, _>(0.0);
+        shape.sample(record, system, t, x.as_mut());
+        Some(StateBuffer::new(&self.system, &shape.sizes).load(x.as_ref()).clone())
+    }
+
+    fn rows(&self, name: &str) -> Option<Range<usize>> {
+        let mut quantities = self.system.layout().quantity_ranges();
+        quantities.find(|(quantity, _)| quantity.name == name).map(|(_, rows)| rows)
+    }
+
+    /// Calls `visit` with each saved time and its flat state.
+    pub(crate) fn points(&self, visit: &mut dyn FnMut(f64, &[f64])) {
+        let sizes = Sizes::of(&self.system);
+        let (mut reals, mut x) =
+            (sizes.vector::<S, _>(S::Real::of(0.0)), sizes.vector::<S, _>(0.0));
+        for (&t, state) in self.times().iter().zip(self.states()) {
+            state.pack(reals.as_mut());
+            read_lane(reals.as_ref(), 0, x.as_mut());
+            visit(t, x.as_ref());
+        }
+    }
+
+    /// Calls `visit` with f − f₀ at each saved point.
+    pub(crate) fn residuals(&self, visit: &mut dyn FnMut(&[f64])) {
+        if self.times().is_empty() {
+            return;
+        }
+        let sizes = Sizes::of(&self.system);
+        let mut evaluator = Evaluator::new(&self.system, &sizes);
+        let system = &mut (&self.system, &mut evaluator);
+        system.reload(1.0);
+        let (mut epochs, mut targets) = (self.track.epochs.iter().peekable(), &[][..]);
+        let (mut index, mut residual) = (0, vec![0.0; sizes.components]);
+        self.points(&mut |t, x| {
+            while let Some(epoch) = epochs.next_if(|epoch| epoch.point <= index) {
+                targets = &epoch.targets;
+            }
+            system.values(t, x, &mut residual);
+            for (residual, target) in residual.iter_mut().zip(targets) {
+                *residual -= target;
+            }
+            visit(&residual);
+            index += 1;
+        });
+    }
+}

@@ -1,0 +1,47 @@
+//! Step-size control from the terms of a Taylor series, after Jorba and Zou (2005).
+//!
+//! Lengths here are in the unit of time in which the series is written: the controller's suggestion.
+
+use crate::number::{Wide, inverse_root};
+
+/// The last terms are held to this share of the tolerance. That gives about the accuracy which
+/// other Taylor integrators, and the Runge–Kutta methods, deliver for the same tolerance.
+pub const STRICTNESS: f64 = 0.005;
+/// A step exceeds the one before by no more than this, whatever the coefficients say.
+pub const GREATEST_FACTOR: f64 = 5.0;
+/// Nor is it shorter than this: terms that ask for less have probably overflowed.
+const LEAST_FACTOR: f64 = 1e-3;
+/// Terms are growing if the last ones limit the step before the middle ones reach this size.
+const MIDDLE_SIZE: f64 = 10.0;
+/// The share of the apparent radius of convergence that a step through growing terms may take.
+const RADIUS_SHARE: f64 = 0.8;
+/// Rounding the time may lengthen a step beyond its reach by this factor. Only the smallest step
+/// allowed lengthens it more.
+pub const OVERREACH: f64 = 1.2;
+
+/// The longest step that meets the tolerance, given the sizes of the last two terms and of those of
+/// half the order, in units of the tolerance.
+#[cfg_attr(optimized, inline(always))]
+pub fn reach<W: Wide>(order: usize, [last, before]: [W; 2], middle: W) -> W {
+    // Two terms, because every other one vanishes in an even or odd solution.
+    let reach = inverse_root(last, 1.0 / order as f64);
+    let reach = reach.smaller(inverse_root(before, 1.0 / (order - 1) as f64));
+    // Far out on the tail of a force all terms are tiny, but they still grow with the order, and
+    // then the last ones bound nothing. A step may only be so long that they decrease.
+    let crossover =
+        inverse_root(middle * last.constant(1.0 / MIDDLE_SIZE), 1.0 / (order / 2) as f64);
+    let grows = reach.less(crossover) * last.constant(0.0).less(middle);
+    if grows.bits() == 0 {
+        return reach;
+    }
+    core::hint::cold_path();
+    let radius = inverse_root(last.larger(before) / middle, 1.0 / (order - order / 2) as f64);
+    grows.select(reach.smaller(radius * last.constant(RADIUS_SHARE)), reach)
+}
+
+/// The step to try. After a rejection it is no longer than the controller's suggestion.
+#[cfg_attr(optimized, inline(always))]
+pub fn proposal<W: Wide>(reach: W, rejected: W) -> W {
+    let most = rejected.select(reach.constant(1.0), reach.constant(GREATEST_FACTOR));
+    reach.larger(reach.constant(LEAST_FACTOR)).smaller(most)
+}

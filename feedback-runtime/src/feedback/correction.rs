@@ -2,7 +2,7 @@
 
 use super::projection::project;
 use crate::linalg::{Damping, GaussNewton, envelope_starts};
-use crate::number::{Lanes, Real, finite, not, squared_norm};
+use crate::number::{Lanes, Real, finite, not, squared_norm, with_target_features};
 use crate::settings::Feedback;
 use crate::system::constants::TARGETS;
 use crate::system::{Array, DAMPING_FLOOR_F32, DAMPING_FLOOR_F64, DAMPING_RESIDUAL};
@@ -39,12 +39,10 @@ pub struct Corrected<T> {
 /// What follows a step.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Correction {
-    /// Nothing.
     None,
     /// An Euler step of −A∇V, for methods that need the structure of the plain field. Near the
     /// level set ∇V is as small as the method's own error, so the order is kept.
     Pull,
-    /// One Gauss–Newton step.
     GaussNewton,
     /// Euclidean Gauss–Newton steps until ‖f − f₀‖ is within this tolerance.
     Projection(f64),
@@ -88,7 +86,6 @@ pub struct Corrector<S: System, T: Lanes> {
 }
 
 impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
-    /// A corrector with no memory yet.
     pub fn new(layout: Layout<'_>, sizes: &Sizes, zero: T) -> Self {
         let mut first = S::Components::filled(sizes.components, 0);
         if !S::CORRECTS {
@@ -153,8 +150,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
         system.layout().for_each_block(
             #[inline(always)]
             |index, block| {
-                let (size, mut travel) =
-                    (squared_norm(&x[block.clone()], live), live.constant(-0.0));
+                let size = squared_norm(&x[block.clone()], live);
+                let mut travel = live.constant(-0.0);
                 for i in block {
                     travel = (x[i] - origin[i]).mul_add(x[i] - origin[i], travel);
                 }
@@ -185,15 +182,12 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
 
     #[inline(never)]
     fn pull(&mut self, system: &S, c: &[T], [t, h]: [T; 2], x: &mut [T]) {
-        t.with_target_features(
-            #[inline(always)]
-            move || {
-                system.pull(c, t, x, self.displacement.as_mut());
-                for (x, &pull) in x.iter_mut().zip(self.displacement.as_ref()) {
-                    *x = pull.mul_add(-h.abs(), *x);
-                }
-            },
-        );
+        with_target_features!(t, {
+            system.pull(c, t, x, self.displacement.as_mut());
+            for (x, &pull) in x.iter_mut().zip(self.displacement.as_ref()) {
+                *x = pull.mul_add(-h.abs(), *x);
+            }
+        });
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -208,56 +202,41 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
         let usable = finite(self.displacement.as_ref(), t).select(live, t.constant(0.0));
         if usable.bits() != 0 {
             for (x, &displacement) in x.iter_mut().zip(self.displacement.as_ref()) {
-                *x = if T::WIDTH == 1 {
-                    *x - displacement
-                } else {
-                    usable.select(*x - displacement, *x)
-                };
+                let moved = *x - displacement;
+                *x = if T::WIDTH == 1 { moved } else { usable.select(moved, *x) };
             }
         }
     }
 
     #[inline(never)]
     fn correct_outlined(&mut self, system: &S, c: &[T], [t, live]: [T; 2], x: &mut [T]) {
-        t.with_target_features(
-            #[inline(always)]
-            move || self.correct(system, c, [t, live], x),
-        );
+        with_target_features!(t, self.correct(system, c, [t, live], x));
     }
 
+    /// Returns the condition that x is still outside the tolerance.
     #[inline(never)]
-    fn project(
-        &mut self,
-        system: &S,
-        c: &[T],
-        [t, live]: [T; 2],
-        tolerance: f64,
-        x: &mut [T],
-    ) -> T {
-        t.with_target_features(
-            #[inline(always)]
-            move || {
-                let mut outside = live;
-                project(
-                    self,
-                    x,
-                    PROJECTION_ITERATIONS,
-                    #[inline(always)]
-                    |this, x| {
-                        let distance = this.squared_distance(system, c, t, tolerance, x);
-                        outside = outside * not(distance.less_equal(t.constant(1.0)));
-                        outside
-                    },
-                    #[inline(always)]
-                    |this, x, outside| {
-                        // Equal weights make the metric Euclidean. Their size sets the damping.
-                        this.weights.as_mut().fill(squared_norm(x, t));
-                        this.correct_outlined(system, c, [t, outside], x);
-                        true
-                    },
-                )
-            },
-        )
+    fn project(&mut self, system: &S, c: &[T], at: [T; 2], tolerance: f64, x: &mut [T]) -> T {
+        let [t, mut outside] = at;
+        with_target_features!(t, {
+            project(
+                self,
+                x,
+                PROJECTION_ITERATIONS,
+                #[inline(always)]
+                |this, x| {
+                    let distance = this.squared_distance(system, c, t, tolerance, x);
+                    outside = outside * not(distance.less_equal(t.constant(1.0)));
+                    outside
+                },
+                #[inline(always)]
+                |this, x, outside| {
+                    // Equal weights make the metric Euclidean. Their size sets the damping.
+                    this.weights.as_mut().fill(squared_norm(x, t));
+                    this.correct_outlined(system, c, [t, outside], x);
+                    true
+                },
+            )
+        })
     }
 
     /// ‖f − f₀‖² beyond rounding, in units of the tolerance.
@@ -275,30 +254,22 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
     /// What `System::correction` computes, for systems too large to have that kernel.
     #[inline(never)]
     fn displace_sparsely(&mut self, system: &S, c: &[T], t: T, x: &[T]) {
-        t.with_target_features(
-            #[inline(always)]
-            move || {
-                let (layout, zero) = (system.layout(), t.constant(0.0));
-                let (weights, spread) = (self.weights.as_ref(), self.spread_weights.as_mut());
-                layout.for_each_block(|index, block| spread[block].fill(weights[index]));
-                let (residual, entries) = (self.residual.as_mut(), self.entries.as_mut());
-                system.jacobian(c, t, x, residual, entries, self.rates.as_mut());
-                for ((value, &target), &noise) in
-                    residual.iter_mut().zip(&c[TARGETS..]).zip(self.noise.as_ref())
-                {
-                    let error = *value - target;
-                    *value = error - error.larger(-noise).smaller(noise);
-                }
-                let single = <S::Real as Real>::IS_SINGLE;
-                let floor = if single { DAMPING_FLOOR_F32 } else { DAMPING_FLOOR_F64 };
-                let (first, weights) = (self.first.as_ref(), self.spread_weights.as_ref());
-                let envelope = self.envelope.as_mut();
-                GaussNewton { layout, first, weights, entries, residual, envelope }.solve(
-                    Damping { floor, residual: DAMPING_RESIDUAL },
-                    zero,
-                    self.displacement.as_mut(),
-                );
-            },
-        );
+        with_target_features!(t, {
+            let (layout, zero) = (system.layout(), t.constant(0.0));
+            let (of_blocks, weights) = (self.weights.as_ref(), self.spread_weights.as_mut());
+            layout.for_each_block(|index, block| weights[block].fill(of_blocks[index]));
+            let (residual, entries) = (self.residual.as_mut(), self.entries.as_mut());
+            system.jacobian(c, t, x, residual, entries, self.rates.as_mut());
+            let levels = c[TARGETS..].iter().zip(self.noise.as_ref());
+            for (value, (&target, &noise)) in residual.iter_mut().zip(levels) {
+                let error = *value - target;
+                *value = error - error.larger(-noise).smaller(noise);
+            }
+            let floor = if S::Real::IS_SINGLE { DAMPING_FLOOR_F32 } else { DAMPING_FLOOR_F64 };
+            let damping = Damping { floor, residual: DAMPING_RESIDUAL };
+            let (first, envelope) = (self.first.as_ref(), self.envelope.as_mut());
+            let problem = GaussNewton { layout, first, weights, entries, residual, envelope };
+            problem.solve(damping, zero, self.displacement.as_mut());
+        });
     }
 }

@@ -1,6 +1,6 @@
 //! The vector field that a method integrates: X, or X − A∇V.
 
-use crate::number::Lanes;
+use crate::number::{Lanes, with_target_features};
 use crate::system::System;
 
 /// The most operations that a field may have and still be copied into every stage of a method.
@@ -11,9 +11,7 @@ pub trait VectorField<S: System, T: Lanes<Real = S::Real>>: Copy {
     /// Which of the system's two fields it is, and so which Taylor recurrences it has.
     const HAS_FEEDBACK: bool;
 
-    /// The system.
     fn system(&self) -> &S;
-    /// The system's constants.
     fn constants(&self) -> &[T];
 
     /// Evaluates the field in place, for a method with a single stage.
@@ -26,7 +24,6 @@ pub trait VectorField<S: System, T: Lanes<Real = S::Real>>: Copy {
         }
     }
 
-    /// Evaluates the field.
     #[cfg_attr(optimized, inline(always))]
     fn eval(&self, t: T::Wide, x: &[T], out: &mut [T]) {
         if const {
@@ -48,10 +45,7 @@ fn eval_outlined<S: System, T: Lanes<Real = S::Real>>(
     x: &[T],
     out: &mut [T],
 ) {
-    t.with_target_features(
-        #[inline(always)]
-        move || field.eval_inline(t, x, out),
-    );
+    with_target_features!(t, field.eval_inline(t, x, out));
 }
 
 /// A system and its constants. `FEEDBACK` adds −A∇V, with the sign that attracts in the direction

@@ -8,14 +8,14 @@ use crate::system::{Gains, Hold, Layout};
 
 /// Far less than a correction's, since the iteration makes up for what rounding spoils.
 const DAMPING: Damping = Damping { floor: 1e-9, residual: 1.0 };
+/// A residual within this many times its rounding error, which is only an estimate, is no distance.
+const NOISE_MARGIN: f64 = 2.0;
 
 /// A system, and its linearisation at some point.
 pub struct Linearization<'a> {
-    /// The system.
     pub system: &'a mut dyn Evaluate,
-    /// Its description.
     pub layout: Layout<'a>,
-    /// The spacing of its floats at one.
+    /// The spacing of the system's floats at one.
     pub epsilon: f64,
     /// Whether those are `f32`.
     pub is_single: bool,
@@ -89,11 +89,8 @@ impl Linearization<'_> {
         for row in 0..self.noise.len() {
             // Inside the user's own code, only the effect of rounding the state can be known.
             let square = |(column, entry): (usize, f64)| (entry * x[column]) * (entry * x[column]);
-            let hidden = if self.is_generated {
-                0.0
-            } else {
-                self.epsilon * Scalar::sqrt(self.row(row).map(square).sum::<f64>())
-            };
+            let effect = || self.epsilon * Scalar::sqrt(self.row(row).map(square).sum::<f64>());
+            let hidden = if self.is_generated { 0.0 } else { effect() };
             // Twice, since the target was rounded too.
             let noise = 2.0 * self.noise[row].max(hidden);
             self.noise[row] = if noise.is_finite() { noise } else { 0.0 };
@@ -109,7 +106,7 @@ impl Linearization<'_> {
     pub fn farthest(&self) -> (f64, usize) {
         let mut farthest = (0.0, 0);
         for (row, (residual, noise)) in self.residual.iter().zip(&*self.noise).enumerate() {
-            let excess = residual.abs() - 2.0 * noise;
+            let excess = residual.abs() - NOISE_MARGIN * noise;
             let share = if excess <= 0.0 { 0.0 } else { excess / self.row_size(row) };
             if share > farthest.0 || share.is_nan() {
                 farthest = (share.min(f64::INFINITY), row);

@@ -9,9 +9,7 @@ use crate::system::Layout;
 /// What is added to Gᵢᵢ: `floor` · Gᵢᵢ + `residual` · rᵢ².
 #[derive(Clone, Copy)]
 pub struct Damping {
-    /// The share of the entry itself.
     pub floor: f64,
-    /// The multiple of the squared residual.
     pub residual: f64,
 }
 
@@ -30,7 +28,6 @@ pub fn envelope_starts(layout: Layout<'_>, first: &mut [u32], scratch: &mut [u32
 
 /// The inputs and the storage of one solve.
 pub struct GaussNewton<'a, T> {
-    /// The sparsity.
     pub layout: Layout<'a>,
     /// From `envelope_starts`.
     pub first: &'a [u32],
@@ -48,7 +45,7 @@ impl<T: Scalar> GaussNewton<'_, T> {
     /// Writes D Jᵀ G⁻¹ r.
     #[cfg_attr(optimized, inline(always))]
     pub fn solve(mut self, damping: Damping, zero: T, out: &mut [T]) {
-        if <T::Real as Real>::IS_SINGLE {
+        if T::Real::IS_SINGLE {
             self.normalize_rows(zero);
         }
         out.fill(zero);
@@ -56,9 +53,8 @@ impl<T: Scalar> GaussNewton<'_, T> {
         self.substitute_back(end);
         for (row, &multiplier) in self.residual.iter().enumerate() {
             let range = self.layout.row(row);
-            for (&column, &entry) in
-                self.layout.columns[range.clone()].iter().zip(&self.entries[range])
-            {
+            let columns = &self.layout.columns[range.clone()];
+            for (&column, &entry) in columns.iter().zip(&self.entries[range]) {
                 out[column as usize] = entry.mul_add(multiplier, out[column as usize]);
             }
         }
@@ -73,7 +69,7 @@ impl<T: Scalar> GaussNewton<'_, T> {
         for (row, residual) in self.residual.iter_mut().enumerate() {
             let range = self.layout.row(row);
             let entries = &mut self.entries[range.clone()];
-            let mut size = zero.constant(<T::Real as Real>::TINY).larger(residual.abs());
+            let mut size = zero.constant(T::Real::TINY).larger(residual.abs());
             for (&column, &entry) in self.layout.columns[range].iter().zip(&*entries) {
                 size = size.larger(entry.abs() * self.weights[column as usize].sqrt());
             }
@@ -106,7 +102,7 @@ impl<T: Scalar> GaussNewton<'_, T> {
             }
 
             let damped = zero.constant(damping.residual) * residual[i] * residual[i];
-            let extra = damped + zero.constant(<T::Real as Real>::TINY);
+            let extra = damped + zero.constant(T::Real::TINY);
             let mut pivot = row[i - from].mul_add(zero.constant(1.0 + damping.floor), extra);
             let mut top = start;
             for (j, &first) in (from..i).zip(&first[from..]) {

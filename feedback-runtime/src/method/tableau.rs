@@ -2,7 +2,7 @@
 
 use crate::fault::{Fault, fault};
 use crate::feedback::VectorField;
-use crate::number::{Lanes, Scalar};
+use crate::number::{Lanes, Scalar, dot};
 use crate::step::Interval;
 use crate::system::{System, Vector};
 
@@ -64,8 +64,6 @@ impl<const N: usize> Tableau<N> {
     pub(super) fn stability(&self) -> f64 {
         let amplification = |z: f64| {
             let mut k = [0.0; N];
-            let dot =
-                |weights: &[f64], k: &[f64]| weights.iter().zip(k).map(|(w, k)| w * k).sum::<f64>();
             for i in 0..N {
                 k[i] = -z * (1.0 + dot(&self.a[i][..i], &k));
             }
@@ -116,10 +114,7 @@ impl<const N: usize> Tableau<N> {
         let newest = h * h.constant(row[i - 1]);
         for (component, (point, &x)) in point.iter_mut().zip(start).enumerate() {
             // The newest slope comes last, so that the rest is ready when it arrives.
-            let older = match weighted(&row[..i - 1], k, component) {
-                Some(sum) => sum.mul_add(h, x),
-                None => x,
-            };
+            let older = advanced(x, h, &row[..i - 1], k, component);
             *point = k[i - 1].as_ref()[component].mul_add(newest, older);
         }
         field.eval(interval.at(self.c[i]), point, k[i].as_mut());
@@ -127,33 +122,26 @@ impl<const N: usize> Tableau<N> {
 
     /// Writes x + h Σ bⱼ kⱼ.
     #[cfg_attr(optimized, inline(always))]
-    pub(super) fn advance<T: Scalar>(
-        &self,
-        h: T,
-        start: &[T],
-        k: &[impl AsRef<[T]>],
-        end: &mut [T],
-    ) {
-        for (component, (end, &x)) in end.iter_mut().zip(start).enumerate() {
-            *end = match weighted(&self.b, k, component) {
-                Some(sum) => sum.mul_add(h, x),
-                None => x,
-            };
+    pub(super) fn advance<T: Scalar>(&self, h: T, x: &[T], k: &[impl AsRef<[T]>], end: &mut [T]) {
+        for (component, (end, &x)) in end.iter_mut().zip(x).enumerate() {
+            *end = advanced(x, h, &self.b, k, component);
         }
     }
 }
 
+/// One component of x + h Σ wⱼ kⱼ.
+#[cfg_attr(optimized, inline(always))]
+fn advanced<T: Scalar>(x: T, h: T, weights: &[f64], k: &[impl AsRef<[T]>], i: usize) -> T {
+    if let Some(sum) = weighted(weights, k, i) { sum.mul_add(h, x) } else { x }
+}
+
 /// One component of Σ wⱼ kⱼ, skipping the zero weights; `None` if all are zero.
 #[cfg_attr(optimized, inline(always))]
-pub(super) fn weighted<T: Scalar>(
-    weights: &[f64],
-    k: &[impl AsRef<[T]>],
-    component: usize,
-) -> Option<T> {
+pub(super) fn weighted<T: Scalar>(weights: &[f64], k: &[impl AsRef<[T]>], i: usize) -> Option<T> {
     let mut sum: Option<T> = None;
     for j in 0..weights.len() {
         if weights[j] != 0.0 {
-            let slope = k[j].as_ref()[component];
+            let slope = k[j].as_ref()[i];
             sum = Some(match sum {
                 Some(sum) => slope.mul_add(slope.constant(weights[j]), sum),
                 None => slope * slope.constant(weights[j]),
@@ -178,7 +166,7 @@ pub(super) fn add_weighted(h: f64, weights: &[f64], k: &[f64], out: &mut [f64]) 
 pub(super) mod conditions {
     use std::{vec, vec::Vec};
 
-    use super::Tableau;
+    use super::{Tableau, dot};
 
     /// The order of a rooted tree, its density γ, and its elementary weight at each stage.
     struct Tree<const N: usize>(usize, f64, [f64; N]);
@@ -189,7 +177,6 @@ pub(super) mod conditions {
         pub(in crate::method) fn order_of(&self, weights: &[f64]) -> usize {
             // Each tree, with the index of the last subtree grafted on its root.
             let mut trees = vec![(Tree(1, 1.0, [1.0; N]), 0)];
-            let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
             for order in 1..=9 {
                 let mut grown = Vec::new();
                 for (stem, last) in &trees {

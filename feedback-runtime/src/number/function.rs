@@ -3,18 +3,18 @@
 use num_traits::Float;
 
 macro_rules! functions {
-    ($($variant:ident $method:ident)*) => {
-        /// A function of one argument, with the meaning of the `f64` method.
+    ($name:ident($($argument:ident),*) $($variant:ident $value:expr,)*) => {
+        /// An elementary function, with the meaning that it has for `f64`.
         #[derive(Clone, Copy, Debug)]
-        pub enum Function {
-            $(#[doc = stringify!($method)] $variant,)*
+        pub enum $name {
+            $(#[doc = stringify!($value)] $variant,)*
         }
 
-        impl Function {
+        impl $name {
             #[cfg_attr(optimized, inline(always))]
-            pub(crate) fn of<F: Float>(self, x: F) -> F {
+            pub(crate) fn of<F: Float>(self, $($argument: F),*) -> F {
                 match self {
-                    $(Self::$variant => x.$method(),)*
+                    $(Self::$variant => $value,)*
                 }
             }
         }
@@ -22,36 +22,15 @@ macro_rules! functions {
 }
 
 functions! {
-    Exp exp  Exp2 exp2  ExpM1 exp_m1  Ln ln  Log2 log2  Log10 log10  Ln1p ln_1p  Cbrt cbrt
-    Sin sin  Cos cos  Tan tan  Asin asin  Acos acos  Atan atan
-    Sinh sinh  Cosh cosh  Tanh tanh  Asinh asinh  Acosh acosh  Atanh atanh
-    Floor floor  Ceil ceil  Round round  Trunc trunc  Signum signum
+    Function(x)
+    Exp x.exp(), Exp2 x.exp2(), ExpM1 x.exp_m1(), Cbrt x.cbrt(),
+    Ln x.ln(), Log2 x.log2(), Log10 x.log10(), Ln1p x.ln_1p(),
+    Sin x.sin(), Cos x.cos(), Tan x.tan(), Asin x.asin(), Acos x.acos(), Atan x.atan(),
+    Sinh x.sinh(), Cosh x.cosh(), Tanh x.tanh(), Asinh x.asinh(), Acosh x.acosh(), Atanh x.atanh(),
+    Floor x.floor(), Ceil x.ceil(), Round x.round(), Trunc x.trunc(), Signum x.signum(),
 }
 
-/// A function of two arguments, with the meaning of the `f64` method.
-#[derive(Clone, Copy, Debug)]
-pub enum Function2 {
-    /// atan2
-    Atan2,
-    /// powf
-    Powf,
-    /// hypot
-    Hypot,
-    /// copysign
-    Copysign,
-    /// `%`
-    Rem,
-}
-
-impl Function2 {
-    #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn of<F: Float>(self, x: F, y: F) -> F {
-        match self {
-            Self::Atan2 => x.atan2(y),
-            Self::Powf => x.powf(y),
-            Self::Hypot => x.hypot(y),
-            Self::Copysign => x.copysign(y),
-            Self::Rem => x % y,
-        }
-    }
+functions! {
+    Function2(x, y)
+    Atan2 x.atan2(y), Powf x.powf(y), Hypot x.hypot(y), Copysign x.copysign(y), Rem x % y,
 }

@@ -5,49 +5,27 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 use super::{Function, Function2, Lanes, Real, Scalar, Wide};
 
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
-mod proof {
-    use fearless_simd::{Level, Simd};
-
-    pub type Proof = fearless_simd::Avx2;
-    pub const POSSIBLE: bool = true;
-
-    pub fn detect() -> Option<Proof> {
-        Level::new().as_avx2()
-    }
-    #[cfg_attr(optimized, inline(always))]
-    pub fn with<R>(proof: Proof, body: impl FnOnce() -> R) -> R {
-        proof.vectorize(body)
-    }
-}
-
+type Proof = fearless_simd::Avx2;
 #[cfg(not(all(feature = "std", target_arch = "x86_64")))]
-mod proof {
-    #[derive(Clone, Copy)]
-    pub struct Proof;
-    /// Without `std`, `mul_add` is a library call on every target.
-    pub const POSSIBLE: bool = cfg!(all(feature = "std", target_arch = "aarch64"));
-
-    pub fn detect() -> Option<Proof> {
-        POSSIBLE.then_some(Proof)
-    }
-    #[cfg_attr(optimized, inline(always))]
-    pub fn with<R>(_: Proof, body: impl FnOnce() -> R) -> R {
-        body()
-    }
-}
+type Proof = core::marker::PhantomData<()>;
 
 /// A float, with the proof that the CPU can fuse.
 #[derive(Clone, Copy)]
-pub struct Fused<R>(R, proof::Proof);
+pub struct Fused<R>(R, Proof);
 
 impl<R: Real> Fused<R> {
-    /// Whether any CPU of the target can. An unoptimised build never fuses: that would make it
-    /// slower, both to compile and to run.
-    pub const POSSIBLE: bool = proof::POSSIBLE && cfg!(optimized);
+    /// Whether any CPU of the target can. Without `std`, `mul_add` is a library call on all. An
+    /// unoptimised build never fuses: that would make it slower, both to compile and to run.
+    pub const POSSIBLE: bool =
+        cfg!(all(optimized, feature = "std", any(target_arch = "x86_64", target_arch = "aarch64")));
 
     /// Zero, if this CPU can.
     pub fn zero() -> Option<Self> {
-        proof::detect().filter(|_| Self::POSSIBLE).map(|proof| Self(R::of(0.0), proof))
+        let proof = cfg_select! {
+            all(feature = "std", target_arch = "x86_64") => fearless_simd::Level::new().as_avx2()?,
+            _ => core::marker::PhantomData,
+        };
+        Self::POSSIBLE.then_some(Self(R::of(0.0), proof))
     }
 }
 
@@ -101,33 +79,11 @@ impl<R: Real> Scalar for Fused<R> {
     fn external(self, value: R) -> Self {
         Self(value, self.1)
     }
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
     #[cfg_attr(optimized, inline(always))]
     fn with_target_features<O>(self, body: impl FnOnce() -> O) -> O {
-        proof::with(self.1, body)
+        fearless_simd::Simd::vectorize(self.1, body)
     }
-}
-
-/// The part of `Lanes` that groups values in fours. The compiler's own vectoriser would cut them up
-/// differently for a store and for the next load, which stalls the load.
-#[cfg(all(feature = "std", target_arch = "x86_64"))]
-macro_rules! in_quads {
-    () => {
-        const GROUP: usize = 4;
-        type Group = R::Quad;
-        #[cfg_attr(optimized, inline(always))]
-        fn group(self, values: &[Self]) -> R::Quad {
-            let mut quad = [self.0; 4];
-            for (place, value) in quad.iter_mut().zip(values) {
-                *place = value.0;
-            }
-            super::Quad::new(self.1, quad)
-        }
-        #[cfg_attr(optimized, inline(always))]
-        fn ungroup(group: R::Quad, index: usize) -> Self {
-            let (proof, values) = super::Quad::parts(group);
-            Self(values[index], proof)
-        }
-    };
 }
 
 impl<R: Real> Lanes for Fused<R> {
@@ -135,10 +91,28 @@ impl<R: Real> Lanes for Fused<R> {
     const FAST: bool = true;
     type Wide = Fused<f64>;
 
-    #[cfg(not(all(feature = "std", target_arch = "x86_64")))]
-    super::traits::ungrouped!();
-    #[cfg(all(feature = "std", target_arch = "x86_64"))]
-    in_quads!();
+    cfg_select! {
+        // Values are grouped in fours. The compiler's own vectoriser would cut them up differently
+        // for a store and for the next load, which stalls the load.
+        all(feature = "std", target_arch = "x86_64") => {
+            const GROUP: usize = 4;
+            type Group = R::Quad;
+            #[cfg_attr(optimized, inline(always))]
+            fn group(self, values: &[Self]) -> R::Quad {
+                let mut quad = [self.0; 4];
+                for (place, value) in quad.iter_mut().zip(values) {
+                    *place = value.0;
+                }
+                super::Quad::new(self.1, quad)
+            }
+            #[cfg_attr(optimized, inline(always))]
+            fn ungroup(group: R::Quad, index: usize) -> Self {
+                let (proof, values) = super::Quad::parts(group);
+                Self(values[index], proof)
+            }
+        }
+        _ => { super::traits::ungrouped!(); }
+    }
 
     #[cfg_attr(optimized, inline(always))]
     fn widen(self) -> Fused<f64> {

@@ -16,7 +16,6 @@ const TRIAL: f64 = 1e-12;
 /// A value and its variance, in units of the squared unit roundoff of `R`.
 #[derive(Clone, Copy)]
 pub struct Noisy<R> {
-    /// The value.
     pub value: f64,
     variance: f64,
     precision: PhantomData<R>,

@@ -5,7 +5,6 @@ use super::{Function2, Lanes, Scalar, Wide};
 /// 1.5 · 2⁵²: adding it rounds to a whole number, which then sits in the low bits.
 pub const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
-/// The opposite condition.
 #[cfg_attr(optimized, inline(always))]
 pub fn not<T: Scalar>(condition: T) -> T {
     condition.equal(condition.constant(0.0))
@@ -96,6 +95,11 @@ pub fn squared_norm<T: Scalar>(values: &[T], zero: T) -> T {
         sum = value.mul_add(value, sum);
     }
     sum
+}
+
+/// Σ aᵢ bᵢ.
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// The Euclidean norm, also where its square is beyond the range of floats.

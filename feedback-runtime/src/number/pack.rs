@@ -11,20 +11,6 @@ use super::{Function, Function2, Lanes, Packed, Quad, ROUNDER, Scalar, Wide};
 #[derive(Clone, Copy)]
 pub struct Pack<V>(V);
 
-macro_rules! operators {
-    ($($trait:ident $method:ident($($other:ident)?))*) => {$(
-        impl<V: $trait<Output = V>> $trait for Pack<V> {
-            type Output = Self;
-            #[cfg_attr(optimized, inline(always))]
-            fn $method(self, $($other: Self)?) -> Self {
-                Self(self.0.$method($($other.0)?))
-            }
-        }
-    )*};
-}
-
-operators!(Add add(other) Sub sub(other) Mul mul(other) Div div(other) Neg neg());
-
 macro_rules! forward {
     ($($method:ident $inner:ident($($other:ident),*))*) => {$(
         #[cfg_attr(optimized, inline(always))]
@@ -33,6 +19,17 @@ macro_rules! forward {
         }
     )*};
 }
+
+macro_rules! operators {
+    ($($trait:ident $method:ident($($other:ident)?))*) => {$(
+        impl<V: $trait<Output = V>> $trait for Pack<V> {
+            type Output = Self;
+            forward!($method $method($($other)?));
+        }
+    )*};
+}
+
+operators!(Add add(other) Sub sub(other) Mul mul(other) Div div(other) Neg neg());
 
 macro_rules! conditions {
     ($($method:ident $inner:ident)*) => {$(
@@ -43,8 +40,8 @@ macro_rules! conditions {
     )*};
 }
 
-macro_rules! scalar {
-    ($float:ident, $vector:ident) => {
+macro_rules! lanes {
+    ($float:ident, $vector:ident, $wide:ident, $isa:ident, $width:literal) => {
         impl<I: Simd> Scalar for Pack<$vector<I>> {
             type Real = $float;
             // On x86, `max` and `min` treat NaN just as `larger` and `smaller` are defined to.
@@ -85,12 +82,6 @@ macro_rules! scalar {
                 self.0.simd.vectorize(body)
             }
         }
-    };
-}
-
-macro_rules! lanes {
-    ($float:ident, $vector:ident, $wide:ident, $isa:ident, $width:literal) => {
-        scalar!($float, $vector);
 
         impl Packed<$isa> for Pack<$vector<$isa>> {
             #[cfg_attr(optimized, inline(always))]

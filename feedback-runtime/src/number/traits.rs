@@ -35,6 +35,7 @@ pub trait Real:
 }
 
 /// The arithmetic of generated code. A condition is a number: one if it holds, else zero.
+#[expect(missing_docs, reason = "only generated code sees it")]
 pub trait Scalar:
     Copy
     + Send
@@ -46,22 +47,16 @@ pub trait Scalar:
     + Div<Output = Self>
     + Neg<Output = Self>
 {
-    /// The precision.
     type Real: Real;
 
     /// `value` in this type. `self` only proves that the CPU supports the type.
     fn constant(self, value: f64) -> Self;
     /// `self * factor + term`, fused where that is fast.
     fn mul_add(self, factor: Self, term: Self) -> Self;
-    /// The square root.
     fn sqrt(self) -> Self;
-    /// The absolute value.
     fn abs(self) -> Self;
-    /// The condition `self < other`.
     fn less(self, other: Self) -> Self;
-    /// The condition `self <= other`.
     fn less_equal(self, other: Self) -> Self;
-    /// The condition `self == other`.
     fn equal(self, other: Self) -> Self;
     /// `then` where `self` is not zero, else `otherwise`.
     fn select(self, then: Self, otherwise: Self) -> Self;
@@ -69,9 +64,7 @@ pub trait Scalar:
     fn larger(self, other: Self) -> Self;
     /// `if self < other { self } else { other }`.
     fn smaller(self, other: Self) -> Self;
-    /// An elementary function.
     fn apply(self, function: Function) -> Self;
-    /// An elementary function of two arguments.
     fn apply2(self, function: Function2, other: Self) -> Self;
     /// The value to hand to the user's own code. Systems that call any never run in lanes.
     fn real(self) -> Self::Real;
@@ -85,12 +78,22 @@ pub trait Scalar:
     }
 }
 
+/// `Scalar::with_target_features` for the body of a function that is not inlined.
+macro_rules! with_target_features {
+    ($number:expr, $body:expr) => {
+        $number.with_target_features(
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}
+pub(crate) use with_target_features;
+
 /// What the methods need beyond generated arithmetic. A plain float has one lane.
 ///
 /// No operation mixes lanes, and each rounds as its fused scalar form does. A run's result
 /// therefore does not depend on which lane it has or on its neighbours.
 pub trait Lanes: Scalar {
-    /// The number of lanes.
     const WIDTH: usize;
     /// Whether this is the type that most CPUs will run, and so worth its inlined code.
     const FAST: bool;
@@ -111,9 +114,7 @@ pub trait Lanes: Scalar {
     fn widen(self) -> Self::Wide;
     /// Converts by rounding.
     fn narrow(wide: Self::Wide) -> Self;
-    /// Reads one lane.
     fn lane(&self, lane: usize) -> f64;
-    /// Writes one lane.
     fn set_lane(&mut self, lane: usize, value: f64);
     /// One bit for each lane that is not zero.
     fn bits(self) -> u32;
@@ -154,8 +155,6 @@ pub trait Packed<I>: Lanes {
 /// Four different values of one run.
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
 pub trait Quad: Packed<fearless_simd::Avx2> {
-    /// Gathers them.
     fn new(proof: fearless_simd::Avx2, values: [Self::Real; 4]) -> Self;
-    /// Scatters them.
     fn parts(self) -> (fearless_simd::Avx2, [Self::Real; 4]);
 }

@@ -13,20 +13,17 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// A bar for one run.
     pub fn of_run() -> Self {
         Self::new(Some(TICKS), "{wide_bar} {percent:>3}%  {elapsed} gone, {eta} to go")
     }
 
     /// A bar for the members of an ensemble, or a count if their number is not known.
     pub fn of_members(count: Option<usize>) -> Self {
-        match count {
-            Some(count) => Self::new(
-                Some(count as u64),
-                "{wide_bar} {human_pos}/{human_len}  {elapsed} gone, {eta} to go",
-            ),
-            None => Self::new(None, "{spinner} {human_pos} members  {elapsed} gone"),
-        }
+        let template = match count {
+            Some(_) => "{wide_bar} {human_pos}/{human_len}  {elapsed} gone, {eta} to go",
+            None => "{spinner} {human_pos} members  {elapsed} gone",
+        };
+        Self::new(count.map(|count| count as u64), template)
     }
 
     fn new(length: Option<u64>, template: &str) -> Self {

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::fault::{Fault, fault, require_finite, require_positive, require_resolvable};
-use crate::step::intervals_in;
+use crate::step::{TIME_ROUNDING, intervals_in};
 
 /// Which points a solution keeps. The choice never changes the steps that are taken.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,7 +24,6 @@ pub enum Save {
 /// All that the user has said about saving.
 #[derive(Clone, Debug)]
 pub struct Saving {
-    /// Which points.
     pub save: Save,
     /// Whether to keep every step's interpolant.
     pub dense: bool,
@@ -51,10 +50,10 @@ impl Saving {
     /// Validates the choice of points for a span.
     pub fn schedule(&self, [t0, t1]: [f64; 2]) -> Result<Schedule, Fault> {
         let direction = if t1 < t0 { -1.0 } else { 1.0 };
+        let reach = t0.abs().max(t1.abs());
         match &self.save {
             Save::Steps | Save::End => Ok(Schedule::List(Vec::new())),
             &Save::Every(interval) => {
-                let reach = t0.abs().max(t1.abs());
                 require_positive("the interval of `Save::Every`", interval)?;
                 require_resolvable("the interval of `Save::Every`", interval, reach)?;
                 // The end is saved in any case, and stands for a multiple within rounding of it.
@@ -62,8 +61,7 @@ impl Saving {
                 Ok(Schedule::Grid { origin: t0 * direction, interval, index: 0.0, count })
             }
             Save::At(times) => {
-                let (low, high) = (t0.min(t1), t0.max(t1));
-                let slack = 4.0 * f64::EPSILON * t0.abs().max(t1.abs());
+                let (low, high, slack) = (t0.min(t1), t0.max(t1), TIME_ROUNDING * reach);
                 for &time in times {
                     require_finite("a time in `Save::At`", time)?;
                     if time < low - slack || time > high + slack {
@@ -96,7 +94,6 @@ impl Schedule {
         }
     }
 
-    /// Moves on to the time after.
     pub fn advance(&mut self) {
         match self {
             Self::Grid { index, .. } => *index += 1.0,
@@ -114,7 +111,6 @@ impl Schedule {
         due
     }
 
-    /// How many times remain.
     pub fn remaining(&self) -> f64 {
         match self {
             Self::Grid { index, count, .. } => count - index,

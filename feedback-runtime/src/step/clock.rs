@@ -15,19 +15,16 @@ macro_rules! per_lane {
         }
 
         impl<W: $crate::number::Wide> $name<W> {
-            /// The same value everywhere.
             pub fn filled(value: W) -> Self {
                 Self { $($field: value,)* }
             }
 
-            /// Reads one lane.
             #[inline]
             #[allow(dead_code, reason = "some of these structs are only ever written")]
             pub fn lane(&self, lane: usize) -> $name {
                 $name { $($field: self.$field.lane(lane),)* }
             }
 
-            /// Writes one lane.
             #[inline]
             pub fn set_lane(&mut self, lane: usize, values: &$name) {
                 $(self.$field.set_lane(lane, values.$field);)*
@@ -48,9 +45,7 @@ per_lane! {
         step,
         /// Accepted steps.
         steps,
-        /// Rejected steps.
         rejections,
-        /// Evaluations of the field.
         evaluations,
     }
 }
@@ -88,18 +83,15 @@ impl StepFailure {
     /// The failure that has this number.
     #[inline]
     pub fn of(code: f64) -> Option<Self> {
-        [Self::NotFinite, Self::Inaccurate, Self::Unprojected]
-            .into_iter()
-            .find(|one| one.code(code) == code)
+        let all = [Self::NotFinite, Self::Inaccurate, Self::Unprojected];
+        all.into_iter().find(|one| one.code(code) == code)
     }
 }
 
 /// One step in true time, in every lane.
 #[derive(Clone, Copy)]
 pub struct Interval<W> {
-    /// Where it begins.
     pub from: W,
-    /// Where it ends.
     pub to: W,
     /// Its signed length, which can differ from `to − from` by the rounding of times.
     pub length: W,

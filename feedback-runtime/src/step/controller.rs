@@ -3,8 +3,8 @@
 //! Hairer, Nørsett and Wanner, *Solving Ordinary Differential Equations I*, section II.4, with the
 //! prediction of Gustafsson (1994).
 
-use super::StepSettings;
 use super::clock::per_lane;
+use super::{StepSettings, TIME_ROUNDING};
 use crate::number::{Lanes, Real, Scalar, Wide, inverse_root, not};
 use crate::system::{Array, Extent, Layout};
 
@@ -62,7 +62,6 @@ pub struct StepLimits {
 pub struct Trial<W> {
     /// The time at which it ends.
     pub end: W,
-    /// Its length.
     pub length: W,
     /// The length that it had before it was `clipped` to the stop time.
     wish: W,
@@ -81,7 +80,7 @@ impl StepLimits {
     /// The shortest step from `time`: at least a few spacings of floats there.
     #[cfg_attr(optimized, inline(always))]
     pub fn floor<W: Wide>(&self, time: W) -> W {
-        (time.abs() * time.constant(4.0 * f64::EPSILON)).larger(time.constant(self.smallest))
+        (time.abs() * time.constant(TIME_ROUNDING)).larger(time.constant(self.smallest))
     }
 
     /// Fits a proposed length to the limits and to the stop time.
@@ -90,7 +89,7 @@ impl StepLimits {
         let floor = self.floor(time);
         let wish = proposal.smaller(time.constant(self.largest)).larger(floor);
         // A remainder within rounding of nothing is not left for a step of its own.
-        let slack = stop_time.abs().smaller(time.abs()) * time.constant(2.0 * f64::EPSILON);
+        let slack = stop_time.abs().smaller(time.abs()) * time.constant(0.5 * TIME_ROUNDING);
         let clipped = (stop_time - slack).less_equal(time + wish);
         let end = clipped.select(stop_time, time + wish);
         // This difference is exact, so the time gathers no rounding error.

@@ -20,15 +20,13 @@ const NOMINAL_ORDER: usize = 8;
 pub struct Departure<'a> {
     /// The field that it integrates.
     pub kernel: Kernel,
-    /// Its settings.
     pub settings: &'a StepSettings,
     /// See `Controller::update`.
     pub order: Option<usize>,
     /// The time, and the stop time, beyond which the field is never evaluated.
     pub span: [f64; 2],
-    /// The state.
     pub x: &'a [f64],
-    /// The field there.
+    /// The field at `x`.
     pub slope: &'a [f64],
 }
 

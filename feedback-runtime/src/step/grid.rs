@@ -26,8 +26,13 @@ impl<W: Wide> Grid<W> {
     }
 }
 
+/// How far the rounding of a few operations can move a time, as a share of it.
+pub const TIME_ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// The share of an interval beyond which a remainder counts, however coarse the times are.
+const LARGEST_SLACK: f64 = 0.25;
+
 /// How many intervals cover the span, where a remainder that only rounding has left does not count.
 pub fn intervals_in([from, to]: [f64; 2], interval: f64) -> f64 {
-    let rounding = 4.0 * f64::EPSILON * from.abs().max(to.abs());
-    ((to - from).abs() / interval - (rounding / interval).min(0.25)).apply(Function::Ceil)
+    let slack = (TIME_ROUNDING * from.abs().max(to.abs()) / interval).min(LARGEST_SLACK);
+    ((to - from).abs() / interval - slack).apply(Function::Ceil)
 }

@@ -11,7 +11,7 @@ mod timeline;
 pub use clock::{Clock, Interval, StepFailure, Stops};
 pub use controller::{Controller, StepLimits, Tolerances, Trial};
 pub use first::Departure;
-pub use grid::{Grid, intervals_in};
+pub use grid::{Grid, TIME_ROUNDING, intervals_in};
 pub(crate) use settings::adaptive_method;
 pub use settings::{StepSettings, Stepping};
 pub use timeline::Timeline;

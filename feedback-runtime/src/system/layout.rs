@@ -1,9 +1,10 @@
 //! The names, shapes and sparsity of a system.
 
+#![expect(missing_docs, reason = "only generated code sees these types")]
+
 /// A description of a system's flat vectors.
 #[derive(Clone, Copy, Debug)]
 pub struct Layout<'a> {
-    /// The name of the system.
     pub name: &'static str,
     /// The state fields, in flat order.
     pub fields: &'a [Field],
@@ -22,7 +23,6 @@ pub struct Layout<'a> {
 /// A state field.
 #[derive(Clone, Copy, Debug)]
 pub struct Field {
-    /// Its name.
     pub name: &'static str,
     /// The lengths of the arrays around the element, outermost first.
     pub arrays: &'static [usize],
@@ -33,22 +33,18 @@ pub struct Field {
 /// One block of the state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Element {
-    /// A number.
     Scalar,
     /// A matrix or vector with this many rows and columns.
     Matrix(usize, usize),
-    /// A quaternion.
     Quaternion,
 }
 
 /// An integral or a constraint.
 #[derive(Clone, Copy, Debug)]
 pub struct Quantity {
-    /// Its name.
     pub name: &'static str,
     /// The number of its components.
     pub len: usize,
-    /// Where it is held.
     pub hold: Hold,
 }
 
@@ -66,7 +62,6 @@ pub enum Hold {
 /// A parameter or a constant that the expressions use.
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
-    /// Its name.
     pub name: &'static str,
     /// The number of its components.
     pub len: usize,

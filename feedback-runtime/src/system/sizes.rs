@@ -1,5 +1,7 @@
 //! Lengths and names that follow from a layout.
 
+#![expect(missing_docs, reason = "only generated code sees these types")]
+
 use core::fmt::{self, Display};
 use core::ops::Range;
 
@@ -18,25 +20,18 @@ pub const fn is_small<S: System>() -> bool {
     matches!(S::Dimension::LEN, Some(..=REGISTERS))
 }
 
-/// The lengths of a system's buffers.
+/// The lengths of a system's buffers: one for each `Extent` of `System`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sizes {
-    /// n.
     pub dimension: usize,
-    /// m.
     pub components: usize,
-    /// Of the constants.
     pub constants: usize,
-    /// Of the blocks.
     pub blocks: usize,
-    /// Of the Jacobian's entries.
     pub entries: usize,
-    /// Of the envelope of J Jᵀ.
     pub envelope: usize,
 }
 
 impl Sizes {
-    /// The lengths for `system`.
     pub fn of<S: System>(system: &S) -> Self {
         let layout = system.layout();
         let components = layout.rows();

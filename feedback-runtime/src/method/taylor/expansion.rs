@@ -1,5 +1,7 @@
 //! The Taylor coefficients of a solution, order by order.
 
+use core::marker::PhantomData;
+
 use super::groups::{gather, largest, scatter};
 use super::sums::Operands;
 use crate::feedback::VectorField;
@@ -22,40 +24,30 @@ const INVERSES: [f64; MAX_ORDER + 1] = {
 
 /// Rows of at most `E` values, one row per order, end to end. A large system's rows would crowd the
 /// stack, so they are inline only where there is no allocator.
-#[cfg(feature = "alloc")]
 #[derive(Clone)]
-struct Table<E, G>(alloc::vec::Vec<G>, core::marker::PhantomData<fn() -> E>);
-#[cfg(not(feature = "alloc"))]
-#[derive(Clone)]
-struct Table<E: Extent, G: Scalar>(E::Array<[G; MAX_ORDER + 1]>);
-
-#[cfg(feature = "alloc")]
-impl<E: Extent, G: Scalar> Table<E, G> {
-    fn new(len: usize, zero: G) -> Self {
-        Self(alloc::vec![zero; len], core::marker::PhantomData)
-    }
-    #[cfg_attr(optimized, inline(always))]
-    fn get(&self) -> &[G] {
-        &self.0
-    }
-    #[cfg_attr(optimized, inline(always))]
-    fn get_mut(&mut self) -> &mut [G] {
-        &mut self.0
-    }
+struct Table<E: Extent, G: Scalar> {
+    #[cfg(feature = "alloc")]
+    rows: alloc::vec::Vec<[G; 1]>,
+    #[cfg(not(feature = "alloc"))]
+    rows: E::Array<[G; MAX_ORDER + 1]>,
+    extent: PhantomData<fn() -> E>,
 }
 
-#[cfg(not(feature = "alloc"))]
 impl<E: Extent, G: Scalar> Table<E, G> {
-    fn new(_len: usize, zero: G) -> Self {
-        Self(E::filled(0, [zero; MAX_ORDER + 1]))
+    fn new(len: usize, zero: G) -> Self {
+        let rows = cfg_select! {
+            feature = "alloc" => alloc::vec![[zero]; len],
+            _ => E::filled(len, [zero; MAX_ORDER + 1]),
+        };
+        Self { rows, extent: PhantomData }
     }
     #[cfg_attr(optimized, inline(always))]
     fn get(&self) -> &[G] {
-        self.0.as_ref().as_flattened()
+        <[_]>::as_flattened(self.rows.as_ref())
     }
     #[cfg_attr(optimized, inline(always))]
     fn get_mut(&mut self) -> &mut [G] {
-        self.0.as_mut().as_flattened_mut()
+        <[_]>::as_flattened_mut(self.rows.as_mut())
     }
 }
 
@@ -69,13 +61,8 @@ pub struct Expansion<S: System, T: Lanes> {
 
 impl<S: System, T: Lanes> Clone for Expansion<S, T> {
     fn clone(&self) -> Self {
-        let Self { order, terms, plain, feedback } = self;
-        Self {
-            order: *order,
-            terms: terms.clone(),
-            plain: plain.clone(),
-            feedback: feedback.clone(),
-        }
+        let Self { terms, plain, feedback, .. } = self;
+        Self { terms: terms.clone(), plain: plain.clone(), feedback: feedback.clone(), ..*self }
     }
 }
 
@@ -139,9 +126,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         Z::start(c, t, start, rate.as_mut(), saved.as_mut());
         let mut operands = Operands::<Z, T>::new(rows);
         let (mut k, mut time) = (zero, unit);
-        for ((term, &inverse), index) in
-            terms.chunks_exact_mut(Self::STRIDE).zip(&INVERSES[1..]).zip(1..)
-        {
+        let terms = terms.chunks_exact_mut(Self::STRIDE);
+        for ((term, &inverse), index) in terms.zip(&INVERSES[1..]).zip(1..) {
             let inverse = t.constant(inverse);
             for (x, &rate) in x.as_mut().iter_mut().zip(rate.as_ref()) {
                 *x = rate * (unit * inverse);
@@ -154,15 +140,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
                 operands.convolve(index, row.as_ref(), zero, sums.as_mut());
             }
             k = k + t.constant(1.0);
-            Z::next(
-                c,
-                saved.as_ref(),
-                Order { k, inverse, time },
-                x.as_ref(),
-                sums.as_ref(),
-                rate.as_mut(),
-                row.as_mut(),
-            );
+            let (order, saved) = (Order { k, inverse, time }, saved.as_ref());
+            Z::next(c, saved, order, x.as_ref(), sums.as_ref(), rate.as_mut(), row.as_mut());
             time = zero;
         }
     }

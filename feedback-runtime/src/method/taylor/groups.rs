@@ -25,8 +25,7 @@ pub fn scatter<T: Lanes>(group: T::Group, out: &mut [T]) {
 pub fn largest<T: Lanes>(group: T::Group) -> T {
     let half = T::ungroup(group, 0).larger(T::ungroup(group, T::GROUP / 2));
     if T::GROUP == 1 {
-        half
-    } else {
-        half.larger(T::ungroup(group, 1).larger(T::ungroup(group, 3)))
+        return half;
     }
+    half.larger(T::ungroup(group, 1).larger(T::ungroup(group, 3)))
 }

@@ -71,19 +71,13 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
                 },
             );
         }
-        self.in_blocks::<false>(Self::PRODUCTS, k, newest, zero, sums);
-        self.in_blocks::<true>(Self::SQUARES, k, newest, zero, sums);
+        self.in_blocks::<false>(k, newest, zero, sums);
+        self.in_blocks::<true>(k, newest, zero, sums);
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn in_blocks<const SQUARE: bool>(
-        &mut self,
-        count: usize,
-        k: usize,
-        newest: &[T],
-        zero: T,
-        sums: &mut [T],
-    ) {
+    fn in_blocks<const SQUARE: bool>(&mut self, k: usize, newest: &[T], zero: T, sums: &mut [T]) {
+        let count = if SQUARE { Self::SQUARES } else { Self::PRODUCTS };
         let from = |first: usize| move |i: usize| Self::places(first + i, SQUARE);
         for block in 0..count / BLOCK {
             self.block::<BLOCK>(BLOCK, k, (newest, zero, sums), from(block * BLOCK));
@@ -128,14 +122,14 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
         }
         let Some(oldest) = older.get(..Self::STRIDE) else {
             for i in 0..count {
-                let (a, b) = keep(places(i), newest, zero, row);
+                let [a, b] = keep(places(i), newest, zero, row);
                 scatter(a * b, &mut sums[places(i).sum * T::GROUP..]);
             }
             return;
         };
         for i in 0..count {
             let Places { left, right, sum, square } = places(i);
-            let (a, b) = keep(places(i), newest, zero, row);
+            let [a, b] = keep(places(i), newest, zero, row);
             let total = if square {
                 (oldest[left] + oldest[left]).mul_add(a, (near[i] + near[i]) + far[i])
             } else {
@@ -148,14 +142,9 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
 
 /// Copies the newest operands to their row, and returns them.
 #[cfg_attr(optimized, inline(always))]
-fn keep<T: Lanes>(
-    places: Places,
-    newest: &[T],
-    zero: T,
-    row: &mut [T::Group],
-) -> (T::Group, T::Group) {
+fn keep<T: Lanes>(places: Places, newest: &[T], zero: T, row: &mut [T::Group]) -> [T::Group; 2] {
     let a = zero.group(&newest[places.left * T::GROUP..]);
     let b = zero.group(&newest[places.right * T::GROUP..]);
     (row[places.left], row[places.right]) = (a, b);
-    (a, b)
+    [a, b]
 }

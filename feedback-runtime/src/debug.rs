@@ -2,45 +2,26 @@
 
 use core::fmt::{Debug, Formatter, Result};
 
-use crate::{FeedbackField, Method, Solver, Stepper, System};
+use crate::{Method, System};
 
-impl<S: System> Debug for FeedbackField<S> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        f.debug_struct("FeedbackField").field("start", &self.start()).finish_non_exhaustive()
-    }
+/// Shows the type's name and the given fields.
+macro_rules! debug {
+    ([$($generics:tt)*] $name:ident<$($argument:tt),*>, |$this:pat_param| $($field:ident: $value:expr),*) => {
+        impl<$($generics)*> Debug for crate::$name<$($argument),*> {
+            fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+                let ($this, mut f) = (self, f.debug_struct(stringify!($name)));
+                f$(.field(stringify!($field), &$value))*.finish_non_exhaustive()
+            }
+        }
+    };
 }
 
-impl<S: System, M: Method<S>> Debug for Stepper<S, M> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let mut f = f.debug_struct("Stepper");
-        f.field("time", &self.time()).field("state", self.state()).finish_non_exhaustive()
-    }
-}
-
-impl<S: System, M> Debug for Solver<'_, S, M> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        f.debug_struct("Solver").finish_non_exhaustive()
-    }
-}
-
+debug!([S: System] FeedbackField<S>, |field| start: field.start());
+debug!([S: System, M: Method<S>] Stepper<S, M>, |run| time: run.time(), state: run.state());
+debug!([S: System, M] Solver<'_, S, M>, |_|);
 #[cfg(feature = "alloc")]
-impl<X> Debug for crate::Event<'_, X> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let mut f = f.debug_struct("Event");
-        f.field("rising", &self.rising).field("stops", &self.stops).finish_non_exhaustive()
-    }
-}
-
+debug!([X] Event<'_, X>, |event| rising: event.rising, stops: event.stops);
 #[cfg(feature = "std")]
-impl<I, M> Debug for crate::Ensemble<I, M> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        f.debug_struct("Ensemble").finish_non_exhaustive()
-    }
-}
-
+debug!([I, M] Ensemble<I, M>, |_|);
 #[cfg(feature = "std")]
-impl<E: crate::Equations> Debug for crate::Dynamic<E> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        f.debug_struct("Dynamic").field("name", &self.layout().name).finish_non_exhaustive()
-    }
-}
+debug!([E: crate::Equations] Dynamic<E>, |system| name: system.layout().name);

@@ -6,7 +6,7 @@ use core::fmt::{self, Display};
 use crate::fault::Fault;
 use crate::feedback::Linearization;
 use crate::monitor::{Verdict, Workspace, conservation, feedback_rate};
-use crate::number::{Real, Scalar, norm};
+use crate::number::{Real, Scalar, dot, norm};
 use crate::system::{Gains, Hold, Operations, System};
 use crate::{Dop853, Feedback, Solver, Start};
 
@@ -64,7 +64,7 @@ impl Diagnosis {
     /// If the span, a parameter, the start or the dynamics there are not finite.
     pub fn of<S: System>(system: S, t0: f64, t1: f64) -> Result<Self, Fault> {
         crate::fault::require_finite("the end time", t1)?;
-        let method = Dop853::tolerance(TOLERANCE.max(ROUNDINGS * <S::Real as Real>::EPSILON));
+        let method = Dop853::tolerance(TOLERANCE.max(ROUNDINGS * S::Real::EPSILON));
         let mut stepper = Solver::new(system)
             .method(method)
             .feedback(Feedback::Off)
@@ -89,16 +89,10 @@ impl Diagnosis {
 
     fn begin(linear: &mut Linearization, t: f64, x: &[f64], operations: Operations) -> Self {
         linear.linearize(t, x);
-        let quantities =
-            linear.layout.quantity_ranges().map(|(quantity, rows)| QuantityDiagnosis {
-                name: quantity.name,
-                offset: if quantity.hold == Hold::Start {
-                    0.0
-                } else {
-                    norm(&linear.residual[rows])
-                },
-                change: None,
-            });
+        let quantities = linear.layout.quantity_ranges().map(|(one, rows)| {
+            let offset = if one.hold == Hold::Start { 0.0 } else { norm(&linear.residual[rows]) };
+            QuantityDiagnosis { name: one.name, offset, change: None }
+        });
         Self {
             name: linear.layout.name,
             span: (t, t),
@@ -127,9 +121,8 @@ impl Diagnosis {
                 Some(step.min(self.largest_stable_step.unwrap_or(f64::INFINITY)));
         }
         while let Verdict::Changes(row, rate) = conservation(work, [self.span.0, t], x, scratch) {
-            for ((_, rows), quantity) in
-                work.linear.layout.quantity_ranges().zip(&mut self.quantities)
-            {
+            let ranges = work.linear.layout.quantity_ranges();
+            for ((_, rows), quantity) in ranges.zip(&mut self.quantities) {
                 if rows.contains(&row) {
                     quantity.change = Some((t, rate));
                     work.typical[rows].fill(f64::INFINITY);
@@ -164,7 +157,7 @@ fn rank(linear: &Linearization, dimension: usize) -> usize {
         }
         rank += 1;
         for row in &mut rows {
-            let share = row.iter().zip(&pivot).map(|(a, b)| a * b).sum::<f64>() / (size * size);
+            let share = dot(row, &pivot) / (size * size);
             row.iter_mut().zip(&pivot).for_each(|(entry, pivot)| *entry -= share * pivot);
         }
     }
@@ -193,30 +186,20 @@ impl Display for Diagnosis {
             }
         }
         if *rows > 0 {
-            write!(f, "\n  rank of the Jacobian: ")?;
-            if least < greatest {
-                write!(
-                    f,
-                    "{least} to {greatest} of {rows} rows; gradients become dependent, and feedback is weak there"
-                )?;
+            write!(f, "\n  rank of the Jacobian: {least}")?;
+            let meaning = if least < greatest {
+                write!(f, " to {greatest}")?;
+                "; gradients become dependent, and feedback is weak there"
             } else if least < rows {
-                write!(
-                    f,
-                    "{least} of {rows} rows throughout; the others are redundant on this level set"
-                )?;
+                " throughout; the others are redundant on this level set"
             } else {
-                write!(
-                    f,
-                    "{least} of {rows} rows, so feedback has no false minimum near the level set"
-                )?;
-            }
+                ", so feedback has no false minimum near the level set"
+            };
+            write!(f, " of {rows} rows{meaning}")?;
         }
         if let Some(step) = self.largest_stable_step {
-            write!(
-                f,
-                "\n  largest stable step with the declared gains: {step:.2e} for Euler, {:.2e} for Rk4",
-                STABILITY.1 / STABILITY.0 * step
-            )?;
+            write!(f, "\n  largest stable step with the declared gains: ")?;
+            write!(f, "{step:.2e} for Euler, {:.2e} for Rk4", STABILITY.1 / STABILITY.0 * step)?;
         }
         let Operations { dynamics, field, jacobian, correction } = self.operations;
         let counts = [
@@ -225,9 +208,8 @@ impl Display for Diagnosis {
             ("Jacobian", jacobian),
             ("Gauss–Newton step", correction),
         ];
-        for (i, (what, count)) in
-            counts.into_iter().filter(|&(_, count)| count > 0 && count < usize::MAX).enumerate()
-        {
+        let known = counts.into_iter().filter(|&(_, count)| count > 0 && count < usize::MAX);
+        for (i, (what, count)) in known.enumerate() {
             write!(f, "{} {what} {count}", if i == 0 { "\n  operations:" } else { "," })?;
         }
         Ok(())

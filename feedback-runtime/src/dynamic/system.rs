@@ -3,7 +3,7 @@
 use alloc::{borrow::ToOwned, vec, vec::Vec};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::Equations;
+use super::{Equations, Invariant};
 use crate::fault::{Fault, fault};
 use crate::linalg::envelope_starts;
 use crate::number::{Scalar, from_reals, to_reals};
@@ -48,14 +48,11 @@ impl<E: Equations> Dynamic<E> {
     pub fn new(equations: E) -> Self {
         let start = equations.start();
         let path = core::any::type_name::<E>().split('<').next().unwrap_or_default();
+        let element = Element::Matrix(start.len(), 1);
         let mut system = Self {
             name: path.rsplit("::").next().unwrap_or(path),
             envelope: 0,
-            fields: vec![Field {
-                name: "x",
-                arrays: &[],
-                element: Element::Matrix(start.len(), 1),
-            }],
+            fields: vec![Field { name: "x", arrays: &[], element }],
             quantities: Vec::new(),
             row_starts: vec![0],
             columns: Vec::new(),
@@ -90,8 +87,7 @@ impl<E: Equations> Dynamic<E> {
 
     /// Fills in the layout. After an error it is still consistent, but has no quantities.
     fn describe(&mut self) -> Result<(), Fault> {
-        let (n, fields, invariants) =
-            (self.start.len(), self.equations.fields(), self.equations.invariants());
+        let (n, fields) = (self.start.len(), self.equations.fields());
         let total = fields.iter().fold(0_usize, |total, &(_, len)| total.saturating_add(len));
         if n == 0 || total != n {
             return Err(fault!(
@@ -106,10 +102,9 @@ impl<E: Equations> Dynamic<E> {
             ));
         }
         let element = |len| if len == 1 { Element::Scalar } else { Element::Matrix(len, 1) };
-        self.fields = fields
-            .into_iter()
-            .map(|(name, len)| Field { name, arrays: &[], element: element(len) })
-            .collect();
+        let field = |(name, len)| Field { name, arrays: &[], element: element(len) };
+        self.fields = fields.into_iter().map(field).collect();
+        let invariants = self.equations.invariants();
         let gains: Vec<f64> = invariants.iter().filter_map(|invariant| invariant.gain).collect();
         let (mut row_starts, mut columns, mut targets) = (vec![0], Vec::new(), Vec::new());
         for (i, invariant) in invariants.iter().enumerate() {
@@ -128,11 +123,9 @@ impl<E: Equations> Dynamic<E> {
                 return refuse("needs one target for each of its components");
             }
             for component in 0..invariant.len {
-                let pattern =
-                    self.equations.pattern(targets.len()).unwrap_or_else(|| (0..n).collect());
-                if !pattern.is_sorted_by(|a, b| a < b)
-                    || pattern.last().is_some_and(|&last| last >= n)
-                {
+                let pattern = self.equations.pattern(targets.len());
+                let pattern = pattern.unwrap_or_else(|| (0..n).collect());
+                if !pattern.is_sorted_by(|a, b| a < b) || pattern.last() >= Some(&n) {
                     return refuse(
                         "has a pattern that is not a strictly ascending list of state components",
                     );
@@ -145,10 +138,8 @@ impl<E: Equations> Dynamic<E> {
                 targets.push(invariant.target.get(component).copied().unwrap_or(0.0));
             }
         }
-        self.quantities = invariants
-            .iter()
-            .map(|&super::Invariant { name, len, hold, .. }| Quantity { name, len, hold })
-            .collect();
+        let quantity = |&Invariant { name, len, hold, .. }| Quantity { name, len, hold };
+        self.quantities = invariants.iter().map(quantity).collect();
         (self.row_starts, self.columns, self.has_gains) = (row_starts, columns, !gains.is_empty());
         self.constants = [targets, gains].concat();
         Ok(())
@@ -162,34 +153,23 @@ impl<E: Equations> Dynamic<E> {
     }
 
     /// Turns `values` into K(f − f₀), and returns V.
-    fn scale_residuals<T: Scalar<Real = f64>>(
-        &self,
-        c: &[T],
-        t: f64,
-        scratch: &mut Scratch,
-    ) -> f64 {
-        self.equations.values(t, &scratch.x, &mut scratch.values);
+    fn scale_residuals(&self, c: &[impl Scalar<Real = f64>], t: f64, work: &mut Scratch) -> f64 {
+        self.equations.values(t, &work.x, &mut work.values);
         let (gains, mut lyapunov) = (constants::gains(c, self.layout()), 0.0);
         for ((_, rows), gain) in self.layout().quantity_ranges().zip(gains) {
             for row in rows {
-                let residual = scratch.values[row] - c[TARGETS + row].real();
-                scratch.values[row] = gain.real() * residual;
+                let residual = work.values[row] - c[TARGETS + row].real();
+                work.values[row] = gain.real() * residual;
                 lyapunov += 0.5 * gain.real() * residual * residual;
             }
         }
         lyapunov
     }
 
-    /// Adds `factor` · ∇V to `scratch.out`.
-    fn add_gradient<T: Scalar<Real = f64>>(
-        &self,
-        c: &[T],
-        t: f64,
-        factor: f64,
-        scratch: &mut Scratch,
-    ) {
-        self.scale_residuals(c, t, scratch);
-        let (Scratch { x, out, values, entries }, layout) = (scratch, self.layout());
+    /// Adds `factor` · ∇V to `work.out`.
+    fn add_gradient(&self, c: &[impl Scalar<Real = f64>], t: f64, factor: f64, work: &mut Scratch) {
+        self.scale_residuals(c, t, work);
+        let (Scratch { x, out, values, entries }, layout) = (work, self.layout());
         entries.fill(0.0);
         self.equations.jacobian(t, x, entries);
         for (row, value) in values.iter().enumerate() {
@@ -248,16 +228,9 @@ impl<E: Equations> System for Dynamic<E> {
         Operations { dynamics: usize::MAX, field: usize::MAX, jacobian: usize::MAX, correction: 0 };
 
     fn layout(&self) -> Layout<'_> {
-        let Self { fields, quantities, row_starts, columns, .. } = self;
-        Layout {
-            name: self.name,
-            fields,
-            quantities,
-            parameters: &[],
-            row_starts,
-            columns,
-            positions: self.positions.as_deref(),
-        }
+        let &Self { name, ref fields, ref quantities, ref row_starts, ref columns, .. } = self;
+        let positions = self.positions.as_deref();
+        Layout { name, fields, quantities, parameters: &[], row_starts, columns, positions }
     }
 
     fn has_gains(&self) -> bool {

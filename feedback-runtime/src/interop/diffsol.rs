@@ -75,10 +75,8 @@ impl<R: NalgebraScalar + crate::Real, S: System<Real = R>> FeedbackField<S> {
             }
         };
         let start = |_: &[R], _: R, x: &mut [R]| system.start(x);
-        Ok(OdeBuilder::<NalgebraMat<R>>::new()
-            .t0(self.t0)
-            .rhs_implicit(rate, tangent)
-            .init(start, self.dimension()))
+        let builder = OdeBuilder::<NalgebraMat<R>>::new().t0(self.t0);
+        Ok(builder.rhs_implicit(rate, tangent).init(start, self.dimension()))
     }
 
     /// diffsol would take a NaN at the start for a step that is too long, and not name the field.

@@ -35,20 +35,17 @@ impl Monitor {
             Some((component, _)) => component.field.name,
             None => fastest_field(&mut work.linear, timeline.now(), x, scratch),
         };
+        let is_reached = |smallest| step <= AT_MIN_STEP * smallest;
         match &timeline.stepping {
             Stepping::Fixed(_) => fault!(
                 NotFinite about field,
                 "`{field}` is not finite after the next step: the solution blows up or leaves the domain of the dynamics, or the \
                  step is too large; try a smaller step or an adaptive method"
             ),
-            Stepping::Adaptive(limits)
-                if limits.smallest.is_some_and(|h| step <= AT_MIN_STEP * h) =>
-            {
-                fault!(
-                    StepTooSmall about field,
-                    "the tolerance needs a step below `min_step`, for the sake of `{field}`; lower that, or loosen the tolerance"
-                )
-            }
+            Stepping::Adaptive(limits) if limits.smallest.is_some_and(is_reached) => fault!(
+                StepTooSmall about field,
+                "the tolerance needs a step below `min_step`, for the sake of `{field}`; lower that, or loosen the tolerance"
+            ),
             Stepping::Adaptive(_) if failure == StepFailure::Inaccurate => fault!(
                 StepTooSmall about field,
                 "the step has shrunk to {step:.1e}, the least that floats resolve: the solution is singular in `{field}`, as \

@@ -1,7 +1,7 @@
 //! Looks at the flow near a point: its dominant eigenvalue, and the true solution from there.
 
 use crate::feedback::{Kernel, Linearization};
-use crate::number::{Function, Scalar, carve, squared_norm};
+use crate::number::{Function, Scalar, carve, dot, squared_norm};
 
 /// Of the power iteration: enough for the one digit that is needed.
 const ITERATIONS: usize = 16;
@@ -44,7 +44,7 @@ pub fn spectrum(
         }
         if iteration + AVERAGED >= ITERATIONS {
             logarithm += growth.apply(Function::Ln);
-            cosine += vector.iter().zip(&*image).map(|(a, b)| a * b).sum::<f64>() / growth;
+            cosine += dot(vector, image) / growth;
         }
     }
     let count = AVERAGED as f64;
@@ -52,12 +52,8 @@ pub fn spectrum(
 }
 
 /// One classical Runge–Kutta step of the plain dynamics. It uses three scratch vectors.
-pub fn follow(
-    linear: &mut Linearization,
-    [from, to]: [f64; 2],
-    x: &mut [f64],
-    scratch: &mut [f64],
-) {
+pub fn follow(linear: &mut Linearization, span: [f64; 2], x: &mut [f64], scratch: &mut [f64]) {
+    let [from, to] = span;
     let ([point, slope, sum], _) = carve(scratch, x.len());
     let (h, middle) = (to - from, from + 0.5 * (to - from));
     point.copy_from_slice(x);

@@ -4,12 +4,14 @@ use crate::fault::{Fault, fault, require_positive};
 use crate::feedback::{Kernel, Linearization};
 use crate::number::{Function2, Scalar, carve};
 use crate::settings::{Feedback, Start};
-use crate::system::{Gains, Hold, Layout, constants};
+use crate::system::{Gains, Hold, Layout, Quantity, constants};
 
 /// The most rows that a gain matrix can have: its Cholesky factor is kept on the stack.
 const MATRIX_ROWS: usize = 64;
 /// The roundings by which a computed gain matrix may miss being symmetric.
 const ASYMMETRY: f64 = 100.0;
+/// A pivot of no more roundings than this may be what is left of a zero.
+const LEAST_PIVOT: f64 = 4.0;
 /// The share of its digits that a constraint may have lost in a long calculation of the start.
 const LOST_DIGITS: f64 = 0.25;
 /// Gauss–Newton steps onto the constraints: damped ones from afar, and then some at the new noise.
@@ -37,19 +39,15 @@ pub fn check_constants(
         }
     }
     let gains = constants::gains(all, layout);
-    match (feedback, linear.gains) {
-        (Feedback::Declared, Gains::Matrix) => {
-            check_gain_matrix(gains, layout.rows(), linear.epsilon)
+    if feedback == Feedback::Declared && linear.gains == Gains::Matrix {
+        check_gain_matrix(gains, layout.rows(), linear.epsilon)?;
+    } else if feedback == Feedback::Declared && linear.gains == Gains::Each {
+        for (&Quantity { name, .. }, &gain) in layout.quantities.iter().zip(gains) {
+            let checked = require_positive(format_args!("the gain of `{name}`"), gain);
+            checked.map_err(|fault| fault.about(name))?;
         }
-        (Feedback::Declared, Gains::Each) => {
-            layout.quantities.iter().zip(gains).try_for_each(|(one, &gain)| {
-                let name = one.name;
-                require_positive(format_args!("the gain of `{name}`"), gain)
-                    .map_err(|fault| fault.about(name))
-            })
-        }
-        _ => Ok(()),
     }
+    Ok(())
 }
 
 #[inline(never)]
@@ -74,7 +72,7 @@ fn check_gain_matrix(k: &[f64], m: usize, epsilon: f64) -> Result<(), Fault> {
             let rest =
                 k[i * m + j] - (0..j).map(|l| factor[row(i) + l] * factor[row(j) + l]).sum::<f64>();
             let entry = if i == j { Scalar::sqrt(rest) } else { rest / factor[row(j) + j] };
-            if !entry.is_finite() || i == j && rest <= 4.0 * epsilon * size {
+            if !entry.is_finite() || i == j && rest <= LEAST_PIVOT * epsilon * size {
                 return Err(fault!(
                     InvalidSetting,
                     "the gain matrix is not positive definite: its leading {0} × {0} block is not",
@@ -153,9 +151,8 @@ pub fn meet_constraints(
     x: &mut [f64],
     scratch: &mut [f64],
 ) -> Result<(), Fault> {
-    if start == Start::AsGiven
-        || linear.layout.quantities.iter().all(|quantity| quantity.hold != Hold::Zero)
-    {
+    let is_constraint = |quantity: &Quantity| quantity.hold == Hold::Zero;
+    if start == Start::AsGiven || !linear.layout.quantities.iter().any(is_constraint) {
         return Ok(());
     }
     linear.linearize(t, x);
@@ -202,8 +199,6 @@ fn violated(linear: &Linearization) -> Option<(&'static str, f64)> {
             |row: usize| roundings * linear.noise[row].max(linear.epsilon * linear.row_size(row));
         rows.clone().any(|row| linear.residual[row].abs() > allowed(row))
     })?;
-    Some((
-        quantity.name,
-        linear.residual[rows].iter().fold(0.0, |norm, &value| norm.apply2(Function2::Hypot, value)),
-    ))
+    let hypot = |norm: f64, &value| norm.apply2(Function2::Hypot, value);
+    Some((quantity.name, linear.residual[rows].iter().fold(0.0, hypot)))
 }

@@ -19,24 +19,16 @@ pub struct Csv<'a> {
 impl<'a> Csv<'a> {
     /// A table for the states of `S`.
     pub fn new<S: System>(layout: Layout<'_>, writer: Box<dyn Write + 'a>) -> Self {
-        let mut header = String::from("t");
         // A field may itself be called `t`.
-        if layout.fields.iter().any(|field| field.name == "t") {
-            header = "(time)".into();
+        let is_taken = layout.fields.iter().any(|field| field.name == "t");
+        let mut header = String::from(if is_taken { "(time)" } else { "t" });
+        for mut name in layout.components().map(|component| format!("{component}")) {
+            if name.contains([',', '"', '\n', '\r']) {
+                name = format!("\"{}\"", name.replace('"', "\"\""));
+            }
+            header.extend([",", &name]);
         }
-        for name in layout.components().map(|component| format!("{component}")) {
-            let quoted = name.contains([',', '"', '\n', '\r']);
-            header += &if quoted {
-                format!(",\"{}\"", name.replace('"', "\"\""))
-            } else {
-                format!(",{name}")
-            };
-        }
-        Self {
-            writer: BufWriter::new(writer),
-            header: Some(header),
-            single: <S::Real as Real>::IS_SINGLE,
-        }
+        Self { writer: BufWriter::new(writer), header: Some(header), single: S::Real::IS_SINGLE }
     }
 
     fn begin(&mut self) -> io::Result<()> {

@@ -8,6 +8,8 @@ use crate::system::{Layout, Sizes, System, flatten};
 
 /// The most fields, and the most numbers of each, that are shown.
 const SHOWN: usize = 9;
+/// Numbers of these sizes show enough digits, and not too many, without an exponent.
+const POSITIONAL: core::ops::Range<f64> = 1e-3..1e6;
 
 impl<S: System> Display for Solution<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -53,7 +55,7 @@ fn write_state(f: &mut fmt::Formatter<'_>, layout: Layout<'_>, x: &[f64]) -> fmt
     for (field, range) in layout.field_ranges().take(SHOWN) {
         write!(f, "\n  {} at the end:", field.name)?;
         for &value in x[range.clone()].iter().take(SHOWN) {
-            if value == 0.0 || (1e-3..1e6).contains(&value.abs()) {
+            if value == 0.0 || POSITIONAL.contains(&value.abs()) {
                 write!(f, " {value:.6}")
             } else {
                 write!(f, " {value:.5e}")

@@ -2,6 +2,12 @@
 
 use alloc::{format, string::String, string::ToString, vec::Vec};
 
+/// The least radius of an axis, as a share of its values and outright, that has distinct ticks.
+const RESOLUTION: f64 = 8.0 * f64::EPSILON;
+const LEAST_RADIUS: f64 = 1e-320;
+/// Ticks on a radius below this share of the values would need many digits, so they get an offset.
+const NARROW: f64 = 1e-3;
+
 /// A closed interval with finite ends.
 #[derive(Clone, Copy, Debug)]
 pub struct Span {
@@ -45,8 +51,8 @@ impl Span {
     pub fn resolvable(self) -> Self {
         match self.magnitude() {
             0.0 => self.widened(1.0),
-            size if self.low == self.high => self.widened((0.1 * size).max(1e-320)),
-            size => self.widened((8.0 * f64::EPSILON * size).max(1e-320)),
+            size if self.low == self.high => self.widened((0.1 * size).max(LEAST_RADIUS)),
+            size => self.widened((RESOLUTION * size).max(LEAST_RADIUS)),
         }
     }
 
@@ -80,7 +86,7 @@ impl Axis {
             .map(|index| index * stride)
             .filter(|&digits| (span.low..=span.high).contains(&decimal(digits)))
             .collect();
-        let narrow = span.radius() < 1e-3 * span.magnitude();
+        let narrow = span.radius() < NARROW * span.magnitude();
         let roundness = |&digits: &i64| (1..18).take_while(|&n| digits % 10i64.pow(n) == 0).count();
         let origin = inside.iter().copied().max_by_key(roundness).filter(|_| narrow).unwrap_or(0);
         let size = if narrow { span.radius() } else { span.magnitude() };

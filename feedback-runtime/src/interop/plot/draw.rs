@@ -43,8 +43,7 @@ const GRID: RGBColor = RGBColor(228, 228, 228);
 
 /// The figure as an SVG document.
 pub fn svg(figure: &Figure) -> io::Result<String> {
-    let mut labels = Vec::new();
-    let mut plots = Vec::new();
+    let (mut labels, mut plots) = (Vec::new(), Vec::new());
     let mut top = if figure.title.is_empty() { 4.0 } else { TITLE_HEIGHT };
     for row in figure.panels.chunks(2) {
         let (width, first) = (WIDTH / row.len() as f64, plots.len());
@@ -105,27 +104,18 @@ impl<'a> Plot<'a> {
         let budget = (PATH_BUDGET / panel.curves.len().max(1)).max(PATH_BUDGET / 6);
         let (mut lines, mut next) = (Vec::new(), [0.0, 0.0]);
         for (position, curve) in panel.curves.iter().enumerate() {
-            let known = labels.iter().position(|&label| label == curve.label);
-            let index = if curve.label.is_empty() {
-                position
-            } else {
-                known.unwrap_or_else(|| {
-                    labels.push(&curve.label);
-                    labels.len() - 1
-                })
-            };
+            if !curve.label.is_empty() && !labels.contains(&curve.label.as_str()) {
+                labels.push(&curve.label);
+            }
+            let index = labels.iter().position(|&label| label == curve.label).unwrap_or(position);
+            let colour = PALETTE[index % PALETTE.len()];
             let points = curve.thinned(keep, budget);
             let legend = shortened(&legend(curve, &points, panel.scale), width - 24.0, FONT);
             let length = legend.chars().count() as f64 * CHARACTER * FONT;
             if length > 0.0 && next[0] > 0.0 && next[0] + 24.0 + length > width + RIGHT {
                 next = [0.0, next[1] + LEGEND_ROW];
             }
-            lines.push(Line {
-                points,
-                colour: PALETTE[index % PALETTE.len()],
-                legend,
-                place: next,
-            });
+            lines.push(Line { points, colour, legend, place: next });
             next[0] += if length > 0.0 { length + 38.0 } else { 0.0 };
         }
         Self { panel, lines, left: left + LEFT, top: 0.0, width }
@@ -193,12 +183,9 @@ impl<'a> Plot<'a> {
             let mut spots =
                 line.points.iter().filter(|p| !is_gap(p)).map(|p| Canvas::units(place(p)));
             let still = spots.next().is_some_and(|first| spots.all(|spot| spot == first));
+            let width = if still { 4.0 } else { 1.25 };
             for piece in line.points.split(is_gap) {
-                canvas.line(
-                    piece.iter().map(place),
-                    line.colour,
-                    if still { 4.0 } else { 1.25 },
-                )?;
+                canvas.line(piece.iter().map(place), line.colour, width)?;
             }
             if !line.legend.is_empty() {
                 let start = shift(corner, line.place[0], line.place[1]);
@@ -256,12 +243,11 @@ impl Canvas<'_> {
     ) -> io::Result<()> {
         let mut points: Vec<_> = points.into_iter().map(Self::units).collect();
         points.dedup();
+        let (stroke, radius) = ((width * UNITS) as u32, (0.6 * width * UNITS) as u32);
         match points[..] {
             [] => Ok(()),
-            [dot] => self.0.draw(&Circle::new(dot, (0.6 * width * UNITS) as u32, colour.filled())),
-            _ => {
-                self.0.draw(&PathElement::new(points, colour.stroke_width((width * UNITS) as u32)))
-            }
+            [dot] => self.0.draw(&Circle::new(dot, radius, colour.filled())),
+            _ => self.0.draw(&PathElement::new(points, colour.stroke_width(stroke))),
         }
         .map_err(io::Error::other)
     }

@@ -8,7 +8,7 @@ use super::axis::Span;
 use super::{Curve, Figure, Panel};
 use crate::number::norm;
 use crate::solution::{Ending, Solution};
-use crate::system::{Element, Layout, System};
+use crate::system::{Element, Layout, Quantity, System};
 
 /// The most panels for the state, and the most for the drifts.
 const PANELS: usize = 6;
@@ -106,10 +106,8 @@ type Residuals<'a> = &'a dyn Fn(&mut dyn FnMut(&[f64]));
 
 /// The drifts: a panel for each quantity, while there are few enough.
 fn drifts(layout: Layout<'_>, times: &[f64], residuals: Residuals<'_>) -> Vec<Panel> {
-    let mut curves: Vec<_> = layout
-        .quantity_ranges()
-        .map(|(quantity, rows)| (Curve::series(quantity.name), rows))
-        .collect();
+    let curve = |(quantity, rows): (&Quantity, _)| (Curve::series(quantity.name), rows);
+    let mut curves: Vec<(_, Range<usize>)> = layout.quantity_ranges().map(curve).collect();
     let mut times = times.iter();
     residuals(&mut |residual| {
         let t = times.next().copied().unwrap_or(f64::NAN);

@@ -18,6 +18,8 @@ const TOLERANCE: f64 = 4e-4;
 const WINDOW: usize = 256;
 /// Starting a new line takes as much room in the file as this many points.
 const GAP_COST: usize = 8;
+/// The cells to a side of the grid: from the fewest that show a shape to more than there are pixels.
+const CELLS: core::ops::RangeInclusive<usize> = 8..=1024;
 
 pub fn is_gap(point: &Point) -> bool {
     point[0].is_nan()
@@ -99,11 +101,8 @@ struct Vertex {
 pub fn path(points: &[Point], budget: usize) -> Vec<Point> {
     let spans = [0, 1].map(|axis| Span::of(points.iter().map(|point| point[axis])));
     let [Some(x), Some(y)] = spans else { return Vec::new() };
-    let vertex = |&point: &Point| Vertex {
-        point,
-        unit: [x.fraction(point[0]), y.fraction(point[1])],
-        pinned: false,
-    };
+    let unit = |point: Point| [x.fraction(point[0]), y.fraction(point[1])];
+    let vertex = |&point: &Point| Vertex { point, unit: unit(point), pinned: false };
     let mut vertices: Vec<_> = points.iter().map(vertex).collect();
     for (axis, bound) in [(0, x.low), (0, x.high), (1, y.low), (1, y.high)] {
         if let Some(extreme) = vertices.iter_mut().find(|vertex| vertex.point[axis] == bound) {
@@ -111,16 +110,12 @@ pub fn path(points: &[Point], budget: usize) -> Vec<Point> {
         }
     }
     vertices[points.len() - 1].pinned = true;
-    let lines: Vec<_> = vertices
-        .split(|vertex| is_gap(&vertex.point))
-        .filter(|line| !line.is_empty())
-        .map(straighten)
-        .collect();
-    let mut cells = 1024;
+    let lines = vertices.split(|vertex| is_gap(&vertex.point)).filter(|line| !line.is_empty());
+    let (lines, mut cells): (Vec<_>, _) = (lines.map(straighten).collect(), *CELLS.end());
     loop {
         let mut kept = untraced(&lines, cells);
         let cost = kept.len() + GAP_COST * kept.iter().filter(|point| is_gap(point)).count();
-        if cost <= budget || cells <= 8 {
+        if cost <= budget || cells <= *CELLS.start() {
             kept.extend(points.last().filter(|point| is_gap(point)));
             return kept;
         }

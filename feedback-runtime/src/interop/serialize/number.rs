@@ -11,14 +11,14 @@ pub struct Number(pub f64);
 
 impl Serialize for Number {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.0 {
-            value if value.is_finite() || !serializer.is_human_readable() => {
-                serializer.serialize_f64(value)
-            }
-            f64::INFINITY => serializer.serialize_str("inf"),
-            f64::NEG_INFINITY => serializer.serialize_str("-inf"),
-            _ => serializer.serialize_str("NaN"),
+        if self.0.is_finite() || !serializer.is_human_readable() {
+            return serializer.serialize_f64(self.0);
         }
+        serializer.serialize_str(match self.0 {
+            f64::INFINITY => "inf",
+            f64::NEG_INFINITY => "-inf",
+            _ => "NaN",
+        })
     }
 }
 

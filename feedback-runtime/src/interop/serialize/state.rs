@@ -101,17 +101,13 @@ pub fn serialize<R: Real, X: FlatState<R>, S: Serializer, const LEN: usize>(
 }
 
 /// Reads a state of `LEN` floats in `N` fields.
-pub fn deserialize<
-    'de,
-    R: Real,
-    X: FlatState<R>,
-    D: Deserializer<'de>,
-    const LEN: usize,
-    const N: usize,
->(
+pub fn deserialize<'de, R: Real, X: FlatState<R>, D, const LEN: usize, const N: usize>(
     names: Names,
     deserializer: D,
-) -> Result<X, D::Error> {
+) -> Result<X, D::Error>
+where
+    D: Deserializer<'de>,
+{
     let mut x = [R::of(0.0); LEN];
     let record = Record { names, fields: X::FIELDS, seen: &mut [false; N], x: &mut x };
     deserializer.deserialize_struct(names.state, names.fields, record)?;
@@ -154,10 +150,8 @@ impl<'de, R: Real> DeserializeSeed<'de> for Part<&mut [R]> {
         let Number(value) = Number::deserialize(deserializer)?;
         self.values[0] = R::of(value);
         if value.is_finite() && !f64::is_finite(self.values[0].into()) {
-            let name = self.field.name;
-            return Err(Error::custom(format_args!(
-                "{value:e} in `{name}` is too large for `f32`"
-            )));
+            let problem = format_args!("{value:e} in `{}` is too large for `f32`", self.field.name);
+            return Err(Error::custom(problem));
         }
         Ok(())
     }
@@ -230,10 +224,8 @@ impl<'de, R: Real> Visitor<'de> for Record<'_, R> {
             }
             map.next_value_seed(self.part(index))?;
         }
-        match self.seen.iter().position(|seen| !seen) {
-            Some(index) => Err(Error::missing_field(self.names.fields[index])),
-            None => Ok(()),
-        }
+        let missing = self.seen.iter().position(|seen| !seen);
+        missing.map_or(Ok(()), |index| Err(Error::missing_field(self.names.fields[index])))
     }
 }
 

@@ -20,7 +20,6 @@ pub struct Table {
 }
 
 impl Table {
-    /// The table of these rows.
     pub fn of<'a>(rows: impl Iterator<Item = &'a [f64]>) -> Self {
         let mut table = Self::default();
         rows.for_each(|row| table.push(row));
@@ -38,12 +37,10 @@ impl Table {
         self.values.len().checked_div(self.rows).unwrap_or(0)
     }
 
-    /// One row.
     pub fn row(&self, index: usize) -> &[f64] {
         &self.values[index * self.width()..][..self.width()]
     }
 
-    /// Every row.
     pub fn iter(&self) -> impl Iterator<Item = &[f64]> + Clone {
         (0..self.rows).map(|index| self.row(index))
     }

@@ -7,6 +7,7 @@ use crate::systems::assert_close;
 
 /// Unit vectors in the plane, of which number i turns at the rate 1 + i/10. Each keeps its length,
 /// and shares an integral with its neighbour, which makes J Jᵀ banded.
+#[derive(Clone)]
 pub struct Chain {
     links: usize,
     invariants: Vec<Invariant>,
@@ -83,6 +84,16 @@ fn it_gets_the_same_methods_and_feedback() {
             }
         }
     }
+}
+
+#[test]
+fn a_clone_is_solved_alike_and_has_equations_of_its_own() {
+    let mut original = Dynamic::new(Chain::new(2));
+    let clone = original.clone();
+    original.equations_mut().slip = 1.1;
+    assert_eq!(Solver::new(original).solve(0.0, 1.0).unwrap_err().kind(), ErrorKind::NotConserved);
+    let solution = Solver::new(clone).solve(0.0, 1.0).unwrap();
+    assert_close(solution.end_state()[3], 1.1_f64.sin(), 1e-8, &solution);
 }
 
 #[test]

@@ -16,6 +16,7 @@ use crate::system::{
 const MAX_ENTRIES: usize = 1 << 28;
 
 /// [`Equations`] in the form that solvers accept. Its states are `Vec<f64>`.
+#[derive(Clone)]
 pub struct Dynamic<E> {
     equations: E,
     name: &'static str,
@@ -30,11 +31,20 @@ pub struct Dynamic<E> {
     start: Vec<f64>,
     has_gains: bool,
     flaw: Option<Fault>,
-    /// Kernels take `&self`, and must not allocate.
-    scratch: Mutex<Scratch>,
+    scratch: LockedScratch,
 }
 
+/// Kernels take `&self`, and must not allocate.
 #[derive(Default)]
+struct LockedScratch(Mutex<Scratch>);
+
+impl Clone for LockedScratch {
+    fn clone(&self) -> Self {
+        Self(Mutex::new(self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()))
+    }
+}
+
+#[derive(Clone, Default)]
 struct Scratch {
     x: Vec<f64>,
     out: Vec<f64>,
@@ -60,7 +70,7 @@ impl<E: Equations> Dynamic<E> {
             constants: Vec::new(),
             has_gains: false,
             flaw: None,
-            scratch: Mutex::default(),
+            scratch: LockedScratch::default(),
             equations,
             start,
         };
@@ -71,7 +81,7 @@ impl<E: Equations> Dynamic<E> {
         envelope_starts(system.layout(), &mut first, &mut vec![0; n]);
         system.envelope =
             first.iter().enumerate().map(|(row, &first)| row + 1 - first as usize).sum();
-        system.scratch = Mutex::new(Scratch { x, out, values, entries });
+        system.scratch.0 = Mutex::new(Scratch { x, out, values, entries });
         system
     }
 
@@ -147,7 +157,7 @@ impl<E: Equations> Dynamic<E> {
 
     /// The scratch space, holding `x`.
     fn load<T: Scalar<Real = f64>>(&self, x: &[T]) -> MutexGuard<'_, Scratch> {
-        let mut scratch = self.scratch.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut scratch = self.scratch.0.lock().unwrap_or_else(PoisonError::into_inner);
         to_reals(x, &mut scratch.x);
         scratch
     }

@@ -17,11 +17,15 @@ macro_rules! debug {
 }
 
 debug!([S: System] FeedbackField<S>, |field| start: field.start());
-debug!([S: System, M: Method<S>] Stepper<S, M>, |run| time: run.time(), state: run.state());
+debug!([S: System, M: Method<S>, E] Stepper<S, M, E>, |Self { integrator, .. }|
+    time: integrator.run.timeline.now(), state: integrator.buffer.state);
+debug!([X] StepperEvents<'_, X>, |_|);
 debug!([S: System, M] Solver<'_, S, M>, |_|);
 #[cfg(feature = "alloc")]
 debug!([X] Event<'_, X>, |event| rising: event.rising, stops: event.stops);
 #[cfg(feature = "std")]
-debug!([I, M] Ensemble<I, M>, |_|);
+debug!([I, M, E] Ensemble<I, M, E>, |_|);
+#[cfg(feature = "std")]
+debug!([S: System] MemberEvents<'_, S>, |_|);
 #[cfg(feature = "std")]
 debug!([E: crate::Equations] Dynamic<E>, |system| name: system.layout().name);

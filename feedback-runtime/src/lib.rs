@@ -49,11 +49,14 @@ mod number;
 
 mod fault;
 
+mod persist;
 mod system;
 
 #[cfg(feature = "std")]
 mod dynamic;
 mod linalg;
+#[cfg(feature = "alloc")]
+mod roots;
 mod settings;
 
 mod feedback;
@@ -99,22 +102,22 @@ pub use method::{Custom, FieldFn, Method, OneStep, RungeKutta, Tableau};
 pub use nalgebra;
 pub use number::Real;
 pub use settings::{Arithmetic, Feedback, Start};
-pub use solution::Statistics;
+pub use solution::{Ending, Statistics};
 pub use solver::Solver;
-pub use stepper::Stepper;
+pub use stepper::{Stepper, StepperEvents};
 pub use system::{FlatState, System};
 #[cfg(feature = "alloc")]
 pub use {
     diagnosis::{Diagnosis, QuantityDiagnosis},
     event::Event,
     output::Save,
-    solution::{Ending, Error, EventRecord, Solution},
+    solution::{Error, EventRecord, Solution},
     solver::Flow,
 };
 #[cfg(feature = "std")]
 pub use {
     dynamic::{Dynamic, Equations, Invariant},
-    ensemble::Ensemble,
+    ensemble::{Ensemble, MemberEvents},
 };
 
 /// Everything that a typical program needs.
@@ -123,11 +126,11 @@ pub mod prelude {
         AdamsBashforthMoulton, Dop853, Dopri5, Euler, Heun, Rk4, Taylor, VerletA, VerletB,
     };
     pub use crate::{
-        Arithmetic, ErrorKind, Fault, Feedback, FeedbackField, Solver, Start, Stepper,
+        Arithmetic, Ending, ErrorKind, Fault, Feedback, FeedbackField, Solver, Start, Stepper,
     };
     pub use crate::{Custom, FieldFn, FlatState, Method, OneStep, RungeKutta, Tableau};
     #[cfg(feature = "alloc")]
-    pub use crate::{Diagnosis, Ending, Event, Save, Solution};
+    pub use crate::{Diagnosis, Event, Save, Solution};
     #[cfg(feature = "std")]
     pub use crate::{Dynamic, Ensemble, Equations, Invariant};
     pub use crate::{System, feedback_system};

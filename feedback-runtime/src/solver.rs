@@ -7,11 +7,11 @@ use core::ops::ControlFlow;
 
 use crate::engine::ScalarEngine;
 use crate::fault::Fault;
-use crate::integrator::Run;
+use crate::integrator::{Integrator, Run};
 use crate::method::{Automatic, Method};
 use crate::output::Callbacks;
 use crate::settings::{Settings, shared_settings};
-use crate::stepper::Stepper;
+use crate::stepper::{Stepper, StepperEvents};
 use crate::system::System;
 #[cfg(feature = "alloc")]
 use crate::{Ending, Error, Event, Save, Solution, integrator::Solve, output::Saving};
@@ -62,22 +62,11 @@ impl<'a, S: System, M: Method<S>> Solver<'a, S, M> {
     ///
     /// # Errors
     ///
-    /// As [`solve`](Self::solve) refuses settings and starts. A stepper saves nothing and calls
-    /// nothing back, so events, observers and saving are refused too.
-    pub fn stepper(self, t0: f64) -> Result<Stepper<S, M>, Fault> {
+    /// As [`solve`](Self::solve) refuses settings and starts. A stepper saves no points, so observers
+    /// and saving are refused too, as are events without the `std` feature.
+    pub fn stepper(self, t0: f64) -> Result<Stepper<S, M, StepperEvents<'a, S::State>>, Fault> {
         #[cfg(feature = "alloc")]
-        {
-            let Self { saving, callbacks, .. } = &self;
-            let saves = saving.dense
-                || matches!(saving.save, Save::Every(_) | Save::At(_))
-                || callbacks.sink.is_some();
-            if saves || !callbacks.events.is_empty() || !callbacks.observers.is_empty() {
-                return Err(crate::fault::fault!(
-                    InvalidSetting,
-                    "a stepper has no events, observers or saved points; look at its state between steps, or use `solve`"
-                ));
-            }
-        }
+        self.refuse_what_a_stepper_lacks()?;
         let (setup, run) = Run::plan(&self.system, &self.method, self.settings, t0)?;
         let engine = ScalarEngine::new(
             &self.method,
@@ -85,7 +74,29 @@ impl<'a, S: System, M: Method<S>> Solver<'a, S, M> {
             &run.timeline.stepping,
             self.settings.arithmetic,
         );
-        Stepper::new(self.system, run, engine)
+        let mut stepper = Stepper::new(Integrator::new(self.system, run), engine);
+        stepper.integrator.begin()?;
+        stepper.integrator.state();
+        #[cfg(feature = "std")]
+        {
+            stepper.integrator.output.limit_memory(self.saving.memory_limit);
+            stepper.set_events(self.callbacks.events);
+        }
+        Ok(stepper)
+    }
+
+    #[cfg(feature = "alloc")]
+    fn refuse_what_a_stepper_lacks(&self) -> Result<(), Fault> {
+        let Self { saving, callbacks, .. } = self;
+        let saves = saving.dense || matches!(saving.save, Save::Every(_) | Save::At(_));
+        let advice = if saves || callbacks.sink.is_some() || !callbacks.observers.is_empty() {
+            "has no observers or saved points; look at its state between steps"
+        } else if cfg!(not(feature = "std")) && !callbacks.events.is_empty() {
+            "has events only with the `std` feature; turn that on"
+        } else {
+            return Ok(());
+        };
+        Err(crate::fault::fault!(InvalidSetting, "a stepper {advice}, or use `solve`"))
     }
 }
 

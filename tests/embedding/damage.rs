@@ -6,15 +6,24 @@ use serde_json::{Value, json};
 use crate::assert_refused;
 use crate::solutions::{BINARY, JSON, Spring};
 
-/// The stored solution, with the value at a JSON pointer changed.
-fn edited(pointer: &str, edit: impl FnOnce(&mut Value)) -> String {
-    let mut stored: Value = serde_json::from_str(JSON).unwrap();
+pub fn change_a_little(value: &mut Value) {
+    match value {
+        Value::Number(n) if n.is_u64() => *value = json!(n.as_u64().unwrap() + 1),
+        Value::Number(n) => *value = json!(n.as_f64().unwrap().next_up()),
+        Value::Array(items) if !items.is_empty() => drop(items.pop()),
+        _ => *value = Value::Null,
+    }
+}
+
+/// `json`, with the value at a pointer changed.
+pub fn edited(json: &str, pointer: &str, edit: impl FnOnce(&mut Value)) -> String {
+    let mut stored: Value = serde_json::from_str(json).unwrap();
     edit(stored.pointer_mut(pointer).unwrap());
     stored.to_string()
 }
 
 /// The pointer of every value, at any depth.
-fn pointers(value: &Value, path: &str) -> Vec<String> {
+pub fn pointers(value: &Value, path: &str) -> Vec<String> {
     let children: Vec<(String, &Value)> = match value {
         Value::Array(items) => {
             items.iter().enumerate().map(|(i, item)| (i.to_string(), item)).collect()
@@ -30,7 +39,8 @@ fn pointers(value: &Value, path: &str) -> Vec<String> {
 #[test]
 fn each_kind_of_damage_is_named() {
     for (pointer, value, reason) in [
-        ("", json!({"format": 2, "other": []}), "stored in format 2"),
+        ("", json!({"format": 99, "other": []}), "stored in format 99"),
+        ("/format", json!(2), "a checkpoint and not a solution"),
         ("/layout/name", json!("Kepler"), "the name `Kepler`, not `Spring`"),
         ("/layout/precision", json!("f32"), "the precision `f32`, not `f64`"),
         ("/layout/fields/0/name", json!("y"), "state fields `y [2, 1], v [2, 1]`"),
@@ -50,19 +60,14 @@ fn each_kind_of_damage_is_named() {
         ("/run/dense/spans/1/0", json!(9.0), "`spans` are not finite and in order"),
         ("/run/states/3/0", json!(0.07), "`float_roundtrip`"),
     ] {
-        assert_refused::<Solution<Spring>>(&edited(pointer, |old| *old = value), reason);
+        assert_refused::<Solution<Spring>>(&edited(JSON, pointer, |old| *old = value), reason);
     }
 }
 
 #[test]
 fn the_smallest_change_to_any_value_is_refused() {
     for pointer in pointers(&serde_json::from_str(JSON).unwrap(), "") {
-        let damaged = edited(&pointer, |value| match value {
-            Value::Number(n) if n.is_u64() => *value = json!(n.as_u64().unwrap() + 1),
-            Value::Number(n) => *value = json!(n.as_f64().unwrap().next_up()),
-            Value::Array(items) if !items.is_empty() => drop(items.pop()),
-            _ => *value = Value::Null,
-        });
+        let damaged = edited(JSON, &pointer, change_a_little);
         assert!(serde_json::from_str::<Solution<Spring>>(&damaged).is_err(), "{pointer}");
     }
 }

@@ -16,10 +16,10 @@ use crate::copies;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Spring {
     #[state]
-    x: Vector2<f64>,
+    pub x: Vector2<f64>,
     #[state]
-    v: Vector2<f64>,
-    stiffness: f64,
+    pub v: Vector2<f64>,
+    pub stiffness: f64,
 }
 
 pub const JSON: &str = include_str!("stored/version-1.json");

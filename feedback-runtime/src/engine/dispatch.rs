@@ -20,6 +20,15 @@ pub enum ScalarEngine<S: System, M: Method<S>> {
     Fused(TypedEngine<S, M, Fused<S::Real>>),
 }
 
+impl<S: System + Clone, M: Method<S>> Clone for ScalarEngine<S, M> {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Portable(engine) => Self::Portable(engine.clone()),
+            Self::Fused(engine) => Self::Fused(engine.clone()),
+        }
+    }
+}
+
 impl<S: System, M: Method<S>> ScalarEngine<S, M> {
     /// The fastest one that `arithmetic` and the CPU allow.
     pub fn new(method: &M, setup: &Setup<'_>, stepping: &Stepping, arithmetic: Arithmetic) -> Self {

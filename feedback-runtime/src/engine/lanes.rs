@@ -2,6 +2,7 @@
 
 use crate::method::Setup;
 use crate::number::Lanes;
+use crate::persist::persist;
 use crate::step::{Clock, Controller, Grid, StepLimits, StepSettings, Stepping, Stops, Tolerances};
 use crate::system::{System, Vector};
 
@@ -35,6 +36,8 @@ pub struct LaneState<S: System, T: Lanes> {
     /// The field at the end of an attempt.
     pub trial_slope: Vector<S, T>,
 }
+
+persist!([S: System, T: Lanes] LaneState<S, T> { controller } vectors { slope });
 
 impl<S: System, T: Lanes<Real = S::Real>> LaneState<S, T> {
     /// Lanes of which none is in use.

@@ -8,15 +8,21 @@ use crate::method::{
     AdaptiveStep, FixedStep, LastStep, Method, MethodInfo, Scheme, Setup, StepLoop,
 };
 use crate::number::{Lanes, Scalar, read_lane, write_lane};
+use crate::persist::persist;
 use crate::settings::Feedback;
 use crate::step::{Clock, Controller, StepFailure, Stepping, Stops, Timeline};
 use crate::system::{Array, Extent, Gains, System};
 
 /// The one implementation of `Engine`.
-#[derive(Clone)]
 pub struct TypedEngine<S: System, M: Method<S>, T: Lanes<Real = S::Real>> {
-    scheme: M::Scheme<T>,
+    pub(crate) scheme: M::Scheme<T>,
     core: Core<S, T>,
+}
+
+impl<S: System + Clone, M: Method<S>, T: Lanes<Real = S::Real>> Clone for TypedEngine<S, M, T> {
+    fn clone(&self) -> Self {
+        Self { scheme: self.scheme.clone(), core: self.core.clone() }
+    }
 }
 
 /// All of it but the method.
@@ -27,6 +33,9 @@ struct Core<S: System, T: Lanes> {
     corrector: Corrector<S, T>,
     feedback: Feedback,
 }
+
+persist!([S: System, T: Lanes] Core<S, T> { lanes, corrector });
+persist!([S: System, M: Method<S>, T: Lanes<Real = S::Real>] TypedEngine<S, M, T> { scheme, core });
 
 impl<S: System, M: Method<S>, T: Lanes<Real = S::Real>> TypedEngine<S, M, T> {
     pub(super) fn new(method: &M, setup: &Setup<'_>, stepping: &Stepping, zero: T) -> Self {

@@ -1,9 +1,10 @@
 //! Events: things to note or do where a function of the solution crosses zero.
 
-use alloc::boxed::Box;
+use alloc::rc::Rc;
+use core::cell::RefCell;
 
-type Condition<'a, X> = Box<dyn FnMut(f64, &X) -> f64 + 'a>;
-type Action<'a, X> = Box<dyn FnMut(f64, &mut X) + 'a>;
+type Condition<'a, X> = Rc<dyn Fn(f64, &X) -> f64 + 'a>;
+type Action<'a, X> = Rc<dyn Fn(f64, &mut X) + 'a>;
 
 /// A zero crossing to watch for, on states of type `X`.
 ///
@@ -11,6 +12,8 @@ type Action<'a, X> = Box<dyn FnMut(f64, &mut X) + 'a>;
 /// down to about 10⁻⁵ of the step apart, provided that nine samples per step show the function to
 /// be doing something there; a narrow spike needs `max_step`. No event fires at the start, or twice
 /// at one root. Simultaneous events all fire, in the order in which they were added.
+///
+/// A clone shares the closures, and so anything that they change.
 #[must_use]
 pub struct Event<'a, X> {
     pub(crate) condition: Condition<'a, X>,
@@ -21,9 +24,10 @@ pub struct Event<'a, X> {
 
 impl<'a, X> Event<'a, X> {
     /// Fires wherever `condition` crosses zero, in either sense.
-    pub fn when<R: Into<f64>>(mut condition: impl FnMut(f64, &X) -> R + 'a) -> Self {
+    pub fn when<R: Into<f64>>(condition: impl FnMut(f64, &X) -> R + 'a) -> Self {
+        let condition = RefCell::new(condition);
         Self {
-            condition: Box::new(move |t, state| condition(t, state).into()),
+            condition: Rc::new(move |t, state| condition.borrow_mut()(t, state).into()),
             action: None,
             rising: None,
             stops: false,
@@ -51,7 +55,14 @@ impl<'a, X> Event<'a, X> {
     /// Changes the state when it fires. Integrals then take their new values as targets;
     /// constraints and declared targets stay.
     pub fn apply(mut self, action: impl FnMut(f64, &mut X) + 'a) -> Self {
-        self.action = Some(Box::new(action));
+        let action = RefCell::new(action);
+        self.action = Some(Rc::new(move |t, state| action.borrow_mut()(t, state)));
         self
+    }
+}
+
+impl<X> Clone for Event<'_, X> {
+    fn clone(&self) -> Self {
+        Self { condition: self.condition.clone(), action: self.action.clone(), ..*self }
     }
 }

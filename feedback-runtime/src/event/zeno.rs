@@ -3,6 +3,8 @@
 //! That must be said well before the gaps are too small for floats, or the ball would fall through
 //! its floor.
 
+use crate::persist::persist;
+
 /// A gap of less than this share of the run so far would take for ever to get anywhere.
 const CROWDED: f64 = 1e-9;
 /// So many such gaps in a row are no coincidence.
@@ -32,6 +34,8 @@ pub struct ZenoDetector {
     /// The largest size that the function has had since.
     pub peak: f64,
 }
+
+persist!([] ZenoDetector { last, gap, widest, crowded, noise, peak });
 
 impl ZenoDetector {
     /// Whether a change at `time`, in a run that began at `began`, shows that the changes pile up.

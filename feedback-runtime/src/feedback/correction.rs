@@ -3,6 +3,7 @@
 use super::projection::project;
 use crate::linalg::{Damping, GaussNewton, envelope_starts};
 use crate::number::{Lanes, Real, finite, not, squared_norm, with_target_features};
+use crate::persist::persist;
 use crate::settings::Feedback;
 use crate::system::constants::TARGETS;
 use crate::system::{Array, DAMPING_FLOOR_F32, DAMPING_FLOOR_F64, DAMPING_RESIDUAL};
@@ -84,6 +85,8 @@ pub struct Corrector<S: System, T: Lanes> {
     envelope: Array<S::Envelope, T>,
     first: Array<S::Components, u32>,
 }
+
+persist!([S: System, T: Lanes] Corrector<S, T> { surprise } vectors { weights, origin, noise });
 
 impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
     pub fn new(layout: Layout<'_>, sizes: &Sizes, zero: T) -> Self {

@@ -95,6 +95,11 @@ impl<S: System> Evaluator<S> {
         }
     }
 
+    /// f₀.
+    pub fn targets(&self) -> &[f64] {
+        &self.constants.as_ref()[TARGETS..][..self.plain.values.as_ref().len()]
+    }
+
     fn load_noisy(&mut self, t: f64, x: &[f64]) -> Noisy<S::Real> {
         let sources = self.constants.as_ref().iter().chain(x);
         for (noisy, &value) in
@@ -112,7 +117,7 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
     }
 
     fn targets(&self) -> &[f64] {
-        &self.constants()[TARGETS..][..self.1.plain.values.as_ref().len()]
+        self.1.targets()
     }
 
     fn reload(&mut self, direction: f64) {

@@ -1,24 +1,67 @@
 //! What lies inside a step: the roots of events, and the points that are saved there.
 
 use super::advance::{Integrator, Status};
-use super::run::Reload;
+use super::run::{Reload, Run};
 use crate::engine::Lane;
+use crate::event::{Event, EventDetector, Trajectory};
 use crate::fault::Fault;
-use crate::feedback::Evaluate;
+use crate::feedback::Evaluator;
 use crate::number::Real;
-use crate::output::Callbacks;
+use crate::output::{Callbacks, Interpolant};
+use crate::roots::INNER;
 use crate::solution::Ending;
-use crate::system::System;
+use crate::system::{StateBuffer, System};
+
+/// The parts of an integrator that the event detector looks at.
+struct Interior<'a, 'e, S: System> {
+    system: (&'a S, &'a mut Evaluator<S>),
+    interpolant: &'a mut Interpolant,
+    buffer: &'a mut StateBuffer<S>,
+    events: &'a [Event<'e, S::State>],
+}
+
+impl<S: System> Trajectory for Interior<'_, '_, S> {
+    fn rising(&self, index: usize) -> Option<bool> {
+        self.events[index].rising
+    }
+
+    fn conditions(&mut self, index: usize, times: &[f64], states: &[f64], values: &mut [f64]) {
+        let (condition, n) = (&*self.events[index].condition, self.buffer.reals.as_ref().len());
+        for (i, (value, &t)) in values.iter_mut().zip(times).enumerate() {
+            *value = condition(t, self.buffer.load(&states[i * n..][..n]));
+        }
+    }
+
+    fn sample(&mut self, t: f64, x: &mut [f64]) {
+        self.interpolant.sample(&mut self.system, t, x);
+    }
+
+    fn estimate(&mut self, times: &[f64; INNER], states: &mut [f64]) {
+        self.interpolant.estimate(times, states);
+    }
+}
 
 impl<S: System> Integrator<S> {
-    /// Takes note of new targets, and of the events' sides, at the start or after a change of state.
-    pub fn rearm(&mut self, callbacks: &mut Callbacks<S::State>) -> Result<(), Fault> {
-        self.output.retarget((&self.system, &mut self.storage.evaluator).targets());
-        let mut condition = |index: usize, t: f64, x: &[f64]| {
-            (callbacks.events[index].condition)(t, self.buffer.load(x))
-        };
-        let at = (self.run.timeline.clock.time, self.x.as_ref());
-        self.detector.restart(&mut condition, at, <S::Real as Real>::EPSILON)
+    /// Has the output note the targets, at the start or after a change of state.
+    pub(super) fn note_targets(&mut self) {
+        self.output.retarget(self.storage.evaluator.targets());
+    }
+
+    /// Watches this many events. Unless it did so already, and in this direction, they begin now.
+    pub fn watch(&mut self, count: usize) {
+        let timeline = &self.run.timeline;
+        if (self.detector.count(), self.detector.direction) != (count, timeline.direction) {
+            self.detector = EventDetector::new(count, timeline, self.sizes.dimension);
+        }
+    }
+
+    /// Takes the sides of the events, before the run goes on from a state that it has not stepped to.
+    pub fn arm(&mut self, events: &[Event<S::State>]) -> Result<(), Fault> {
+        self.watch(events.len());
+        let Self { system, storage, interpolant, buffer, detector, run, x, .. } = self;
+        let system = (&*system, &mut storage.evaluator);
+        let interior = &mut Interior { system, interpolant, buffer, events };
+        detector.arm(interior, (run.timeline.clock.time, x.as_ref()), <S::Real as Real>::EPSILON)
     }
 
     /// Fires the events and saves the points that lie within the last step. An event that stops the
@@ -28,17 +71,16 @@ impl<S: System> Integrator<S> {
         lane: &mut Lane,
         callbacks: &mut Callbacks<S::State>,
     ) -> Status {
-        let (system, timeline) =
-            (&mut (&self.system, &mut self.storage.evaluator), &mut self.run.timeline);
-        self.interpolant.build(timeline, system, lane, self.x.as_ref());
-        self.output.segment(&self.interpolant.record)?;
+        let Self { system, storage, interpolant, buffer, run: Run { timeline, .. }, .. } = self;
+        let (mut system, events) = ((&*system, &mut storage.evaluator), &callbacks.events[..]);
+        interpolant.build(timeline, &mut system, lane, self.x.as_ref());
+        if self.output.dense {
+            self.output.segment(interpolant.record(&mut system))?;
+        }
         let end = timeline.clock.time;
-        if !callbacks.events.is_empty() && timeline.clock.previous < end {
-            let mut condition = |index: usize, t: f64, x: &[f64]| {
-                (callbacks.events[index].condition)(t, self.buffer.load(x))
-            };
-            let mut sample = |t: f64, x: &mut [f64]| self.interpolant.sample(system, t, x);
-            self.detector.search(&mut condition, &mut sample, timeline, self.x.as_ref())?;
+        if !events.is_empty() && timeline.clock.previous < end {
+            let interior = &mut Interior { system, interpolant, buffer, events };
+            self.detector.search(interior, timeline, self.x.as_ref())?;
         }
         while let Some(time) = self.detector.next_group() {
             self.save_before(time, callbacks)?;
@@ -49,14 +91,15 @@ impl<S: System> Integrator<S> {
             }
             let (state, mut changes, mut ending) = (self.buffer.load(point), false, None);
             for (index, value) in &mut self.detector.group {
-                let event = &mut callbacks.events[*index];
+                let event = &callbacks.events[*index];
                 *value = (event.condition)(t, state);
                 self.output.event(t, state, *index)?;
                 changes |= event.action.is_some();
                 ending = ending.or(event.stops.then_some(Ending::Event(*index)));
             }
             if changes || ending.is_some() {
-                self.run.timeline.clock.time = time;
+                (self.run.timeline.clock.time, self.run.reload) = (time, Reload::State);
+                self.detector.disarm();
                 self.x.as_mut().copy_from_slice(point);
                 if changes {
                     self.change_state(lane, callbacks)?;
@@ -85,14 +128,14 @@ impl<S: System> Integrator<S> {
         callbacks: &mut Callbacks<S::State>,
     ) -> Result<(), Fault> {
         let timeline = &self.run.timeline;
-        let (t, end) = (timeline.now(), timeline.true_time(timeline.stop_time));
+        let (t, end) = (timeline.now(), timeline.end());
         let state = self.buffer.load(self.x.as_ref());
         if self.output.saves_steps {
             self.output.point((t, self.x.as_ref(), state), false, callbacks)?;
         }
         for place in 0..self.detector.group.len() {
             let index = self.detector.group[place].0;
-            if let Some(action) = &mut callbacks.events[index].action {
+            if let Some(action) = &callbacks.events[index].action {
                 self.detector.note_change(index, timeline.clock.time)?;
                 action(t, state);
             }
@@ -103,7 +146,8 @@ impl<S: System> Integrator<S> {
         if !self.run.timeline.arrived() {
             self.set_stop_time(lane, end)?;
         }
-        self.rearm(callbacks)?;
+        self.note_targets();
+        self.arm(&callbacks.events)?;
         let x = self.x.as_ref();
         if self.output.saves_steps {
             self.output.point((t, x, self.buffer.load(x)), x != self.point.as_ref(), callbacks)?;

@@ -7,7 +7,7 @@ mod run;
 #[cfg(feature = "alloc")]
 mod solve;
 
-pub use advance::{Integrator, Until};
+pub use advance::{Integrator, StopReason, Until};
 pub use run::Run;
 #[cfg(feature = "alloc")]
 pub use solve::{Outcome, Solve};

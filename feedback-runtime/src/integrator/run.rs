@@ -6,6 +6,7 @@ use crate::feedback::{Kernel, Linearization, first_surprise};
 use crate::method::{Method, Setup};
 use crate::monitor::{Monitor, Workspace};
 use crate::number::carve;
+use crate::persist::{persist, persist_number};
 use crate::settings::Settings;
 use crate::step::{Departure, StepFailure, Stepping, Timeline};
 use crate::system::{Sizes, System};
@@ -21,6 +22,10 @@ pub enum Reload {
     All,
 }
 
+persist_number!([] Reload, |reload| f64::from(reload as u8), |reload, value| {
+    *reload = [Reload::Nothing, Reload::State, Reload::All][(value as usize).min(2)]
+});
+
 /// Where a run stands, and what its checks remember.
 #[derive(Clone)]
 pub struct Run {
@@ -28,6 +33,8 @@ pub struct Run {
     pub monitor: Monitor,
     pub reload: Reload,
 }
+
+persist!([] Run { timeline, monitor, reload });
 
 impl Run {
     /// Validates the settings of a run that starts at `t`.

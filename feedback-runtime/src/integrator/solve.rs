@@ -5,7 +5,6 @@ use alloc::boxed::Box;
 use super::advance::{Integrator, StopReason, Until};
 use super::run::Run;
 use crate::engine::{Engine, Lane};
-use crate::event::EventDetector;
 use crate::fault::{Fault, require_finite};
 use crate::output::{Callbacks, Saving};
 use crate::solution::{Ending, Error, Solution};
@@ -62,7 +61,6 @@ impl<'a, S: System> Solve<'a, S> {
 
     fn begin(&mut self, lane: &mut Lane) -> Result<(), Fault> {
         let Self { integrator, callbacks, .. } = self;
-        integrator.interpolant.shape.degree = lane.engine.info().degree;
         #[cfg(feature = "progress")]
         callbacks.progress.iter_mut().for_each(|progress| progress.span = self.span);
         integrator.begin()?;
@@ -71,9 +69,8 @@ impl<'a, S: System> Solve<'a, S> {
         if !callbacks.can_stop() && callbacks.sink.is_none() {
             integrator.output.expect(timeline.grid.len)?;
         }
-        integrator.detector =
-            EventDetector::new(&callbacks.events, timeline, integrator.sizes.dimension);
-        integrator.rearm(callbacks)
+        integrator.note_targets();
+        integrator.arm(&callbacks.events)
     }
 
     /// The solution, or the error that carries it.

@@ -8,6 +8,7 @@ use super::{FixedStep, Method, MethodInfo, Rk4, Scheme, Setup, StepLoop, fixed_s
 use crate::fault::Fault;
 use crate::feedback::VectorField;
 use crate::number::{Lanes, Scalar, copy, not};
+use crate::persist::persist;
 use crate::step::{Interval, Stepping};
 use crate::system::{Array, Extent, System};
 
@@ -33,6 +34,8 @@ pub struct PastSlopes<N: Extent, T: Lanes> {
     starter: Stages<N, T, Rk4, 4>,
     started: Array<N, T>,
 }
+
+persist!([N: Extent, T: Lanes] PastSlopes<N, T> { run, length } rows { slopes });
 
 impl<S: System> Method<S> for AdamsBashforthMoulton {
     type Scheme<T: Lanes<Real = S::Real>> = PastSlopes<S::Dimension, T>;

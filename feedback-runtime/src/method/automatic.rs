@@ -1,8 +1,11 @@
 //! The default method.
 
+use core::fmt::Arguments;
+
 use super::{Dop853, LastStep, Method, MethodInfo, Scheme, Setup, StepLoop, Taylor};
 use crate::fault::Fault;
 use crate::number::{Lanes, Real};
+use crate::persist::{Persist, Reader, Writer};
 use crate::settings::Feedback;
 use crate::step::{StepSettings, Stepping};
 use crate::system::{Gains, Series, Smoothness, System};
@@ -74,6 +77,15 @@ macro_rules! either {
             _ => unreachable!("`scheme` chooses by the same conditions"),
         }
     };
+}
+
+impl<S: System, T: Lanes<Real = S::Real>> Persist for Either<S, T> {
+    fn save(&self, name: Arguments<'_>, writer: &mut Writer<'_>) {
+        either!(self, scheme => scheme.save(name, writer));
+    }
+    fn load(&mut self, name: Arguments<'_>, reader: &dyn Reader) -> Result<(), Fault> {
+        either!(self, scheme => scheme.load(name, reader))
+    }
 }
 
 impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for Either<S, T> {

@@ -3,6 +3,7 @@
 use crate::fault::Fault;
 use crate::feedback::VectorField;
 use crate::number::{Lanes, Scalar};
+use crate::persist::Persist;
 use crate::settings::Feedback;
 use crate::step::{Interval, Stepping, Tolerances};
 use crate::system::{Layout, Sizes, System};
@@ -52,7 +53,7 @@ pub struct MethodInfo {
 }
 
 /// A method with its storage, for numbers of the type `T`.
-pub trait Scheme<S: System, T: Lanes<Real = S::Real>>: Clone {
+pub trait Scheme<S: System, T: Lanes<Real = S::Real>>: Clone + Persist {
     /// See `MethodInfo`.
     fn info(&self) -> MethodInfo;
     /// Hands itself to the loop of its kind.

@@ -4,6 +4,7 @@ use super::{FieldFn, FixedStep, Method, MethodInfo, Scheme, Setup, StepLoop};
 use crate::fault::Fault;
 use crate::feedback::VectorField;
 use crate::number::{Lanes, Real, Scalar, from_reals, to_reals};
+use crate::persist::Persist;
 use crate::step::{Interval, Stepping};
 use crate::system::{Array, Extent, System};
 
@@ -65,12 +66,14 @@ impl<M> Custom<M> {
 /// Carries states between the engine's numbers and plain floats.
 #[derive(Clone)]
 pub struct Bridge<N: Extent, T: Lanes, M> {
-    pristine: M,
-    method: M,
+    pub(crate) pristine: M,
+    pub(crate) method: M,
     x: Array<N, T::Real>,
     point: Array<N, T>,
     rate: Array<N, T>,
 }
+
+impl<N: Extent, T: Lanes, M> Persist for Bridge<N, T, M> {}
 
 impl<S: System, M: OneStep<S>> Method<S> for Custom<M> {
     type Scheme<T: Lanes<Real = S::Real>> = Bridge<S::Dimension, T, M>;

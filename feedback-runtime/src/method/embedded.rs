@@ -5,6 +5,7 @@ use core::marker::PhantomData;
 use super::{AdaptiveStep, LastStep, MethodInfo, Scheme, StepLoop, Tableau};
 use crate::feedback::VectorField;
 use crate::number::{Lanes, copy, read_lane};
+use crate::persist::Persist;
 use crate::step::{Interval, Tolerances};
 use crate::system::{Array, Extent, System};
 
@@ -26,6 +27,11 @@ pub struct Slopes<N: Extent, T: Lanes, P, const STAGES: usize, const SLOPES: usi
     pub(super) [Array<N, T>; SLOPES],
     pub(super) PhantomData<P>,
 );
+
+impl<N: Extent, T: Lanes, P, const STAGES: usize, const SLOPES: usize> Persist
+    for Slopes<N, T, P, STAGES, SLOPES>
+{
+}
 
 impl<
     S: System,

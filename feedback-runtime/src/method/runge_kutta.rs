@@ -7,11 +7,12 @@ use super::{FixedStep, Method, MethodInfo, Scheme, Setup, StepLoop, Tableau, fix
 use crate::fault::Fault;
 use crate::feedback::VectorField;
 use crate::number::{Lanes, Scalar};
+use crate::persist::{Persist, persist};
 use crate::step::{Interval, Stepping};
 use crate::system::{Array, Extent, System, is_small};
 
 /// Where the coefficients come from: a constant, or the user.
-pub trait Coefficients<const N: usize>: Copy {
+pub trait Coefficients<const N: usize>: Copy + Persist {
     fn tableau(&self) -> &Tableau<N>;
     /// See `MethodInfo`.
     fn stability(&self) -> f64;
@@ -23,6 +24,8 @@ pub struct Stages<E: Extent, T: Lanes, C, const N: usize> {
     coefficients: C,
     pub(super) k: [Array<E, T>; N],
 }
+
+persist!([E: Extent, T: Lanes, C: Persist, const N: usize] Stages<E, T, C, N> { coefficients });
 
 impl<E: Extent, T: Lanes, C, const N: usize> Stages<E, T, C, N> {
     pub(super) fn new(coefficients: C, len: usize, zero: T) -> Self {
@@ -74,6 +77,8 @@ impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> Sc
 macro_rules! classical {
     ($(#[$doc:meta])* $name:ident, $stages:literal, $stability:literal, $rows:expr, $b:expr, $c:expr) => {
         fixed_step_method!($(#[$doc])* $name);
+
+        impl Persist for $name {}
 
         impl Coefficients<$stages> for $name {
             #[cfg_attr(optimized, inline(always))]

@@ -3,6 +3,7 @@
 use crate::fault::{Fault, fault};
 use crate::feedback::VectorField;
 use crate::number::{Lanes, Scalar, dot};
+use crate::persist::persist;
 use crate::step::Interval;
 use crate::system::{System, Vector};
 
@@ -16,6 +17,8 @@ pub struct Tableau<const N: usize> {
     pub(super) b: [f64; N],
     pub(super) c: [f64; N],
 }
+
+persist!([const N: usize] Tableau<N> {} vectors { b, c } rows { a });
 
 impl<const N: usize> Tableau<N> {
     /// The matrix by rows, the weights and the nodes.

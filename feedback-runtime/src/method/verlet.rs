@@ -6,6 +6,7 @@ use super::{FixedStep, Method, MethodInfo, Scheme, Setup, StepLoop, fixed_step_m
 use crate::fault::{Fault, fault};
 use crate::feedback::VectorField;
 use crate::number::{Lanes, Scalar, copy};
+use crate::persist::persist;
 use crate::step::{Interval, Stepping};
 use crate::system::{Array, Extent, System};
 
@@ -15,8 +16,12 @@ pub struct Leapfrog<N: Extent, T: Lanes, const KICK_FIRST: bool> {
     rate: Array<N, T>,
     /// The force at the end of the last step, and the time and state that it belongs to.
     force: Array<N, T>,
-    forced_at: (T::Wide, Array<N, T>),
+    force_time: T::Wide,
+    force_state: Array<N, T>,
 }
+
+persist!([N: Extent, T: Lanes, const KICK_FIRST: bool] Leapfrog<N, T, KICK_FIRST> { force_time }
+    vectors { force, force_state });
 
 macro_rules! verlet {
     ($(#[$doc:meta])* $name:ident, $kick_first:literal) => {
@@ -37,8 +42,8 @@ macro_rules! verlet {
             }
             fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
                 let vector = || setup.sizes.vector::<S, _>(zero);
-                let forced_at = (zero.widen().constant(f64::NAN), vector());
-                Leapfrog { rate: vector(), force: vector(), forced_at }
+                let force_time = zero.widen().constant(f64::NAN);
+                Leapfrog { rate: vector(), force: vector(), force_time, force_state: vector() }
             }
         }
     };
@@ -104,8 +109,8 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T
             return one;
         }
         // The last step's force serves again unless something has moved the positions since.
-        let mut known = T::narrow(self.forced_at.0.equal(interval.from));
-        for ((&x, &before), &position) in x.iter().zip(self.forced_at.1.as_ref()).zip(positions) {
+        let mut known = T::narrow(self.force_time.equal(interval.from));
+        for ((&x, &before), &position) in x.iter().zip(self.force_state.as_ref()).zip(positions) {
             if position {
                 known = x.equal(before).select(known, h.constant(0.0));
             }
@@ -118,8 +123,8 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T
         shift(x, rate, h, positions, true);
         field.eval(interval.to, x, force);
         shift(x, force, half, positions, false);
-        self.forced_at.0 = interval.to;
-        copy(x, self.forced_at.1.as_mut());
+        self.force_time = interval.to;
+        copy(x, self.force_state.as_mut());
         one + one - known.widen()
     }
 }
@@ -136,6 +141,6 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> Scheme<S, T>
     }
 
     fn restart(&mut self, lane: usize) {
-        self.forced_at.0.set_lane(lane, f64::NAN);
+        self.force_time.set_lane(lane, f64::NAN);
     }
 }

@@ -11,6 +11,7 @@ use super::flow::{follow, spectrum};
 use crate::fault::{Fault, fault};
 use crate::feedback::{Kernel, Linearization};
 use crate::number::{Function, Function2, Scalar, carve};
+use crate::persist::persist;
 use crate::step::{Stepping, Timeline};
 use crate::system::{Gains, constants};
 
@@ -62,6 +63,8 @@ pub struct GainMonitor {
     /// Unstable checks in a row.
     unstable: u32,
 }
+
+persist!([] GainMonitor { healthy_time, unstable });
 
 impl GainMonitor {
     /// Checks the point (t, x) of the last linearisation against `limit`, the largest stable λ.

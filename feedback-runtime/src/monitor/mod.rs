@@ -12,6 +12,8 @@ mod start;
 mod stiffness;
 mod workspace;
 
+#[cfg(all(feature = "serde", feature = "alloc"))]
+pub use flow::scatter;
 pub use review::Monitor;
 pub use start::{check_constants, check_state, take_targets};
 pub use workspace::{Storage, Workspace};

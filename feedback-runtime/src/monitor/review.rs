@@ -8,6 +8,7 @@ use crate::engine::{Lane, Slot};
 use crate::fault::{Fault, fault};
 use crate::feedback::{Kernel, Linearization};
 use crate::number::{Function, Scalar};
+use crate::persist::persist;
 use crate::settings::{Feedback, Settings};
 use crate::step::{Stepping, Timeline};
 
@@ -56,6 +57,10 @@ pub struct Monitor {
     gains: GainMonitor,
     pub stiffness: StiffnessMonitor,
 }
+
+persist!([] Monitor {
+    open_ended, steering, next_check, next_noise, began, began_after, kinks, gains, stiffness
+});
 
 impl Monitor {
     /// For a run with these settings, whose feedback has been decided.

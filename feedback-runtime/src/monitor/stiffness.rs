@@ -4,6 +4,7 @@ use super::flow::spectrum;
 use super::gains::{blame_gains, feedback_rate};
 use crate::fault::{Fault, fault};
 use crate::feedback::{Kernel, Linearization};
+use crate::persist::persist;
 use crate::step::{Clock, Stepping, Timeline};
 
 /// A stiff problem is left to finish if that takes no more steps than this: some milliseconds.
@@ -38,6 +39,8 @@ pub struct StiffnessMonitor {
     /// No eigenvalue is estimated before this many steps.
     rest_until: f64,
 }
+
+persist!([] StiffnessMonitor { mark, streak, rest_until });
 
 impl StiffnessMonitor {
     /// Checks a run that stands at `x`, with a method of this `stability`. If `declared`, it

@@ -3,6 +3,7 @@
 use crate::feedback::{Evaluator, Linearization};
 use crate::linalg::envelope_starts;
 use crate::number::{Real, carve};
+use crate::persist::persist;
 use crate::system::{Array, Extent, Gains, Sizes, System, Vector};
 
 /// How many state vectors the checks may use at once.
@@ -25,12 +26,19 @@ pub struct Workspace<'a> {
 #[derive(Clone)]
 pub struct Storage<S: System> {
     pub evaluator: Evaluator<S>,
-    vectors: Vector<S, [f64; 3 + SCRATCH]>,
-    rows: Array<S::Components, [f64; 6]>,
+    squares: Vector<S, f64>,
+    origin: Vector<S, f64>,
+    healthy: Vector<S, f64>,
+    noise: Array<S::Components, f64>,
+    typical: Array<S::Components, f64>,
+    scratch: Vector<S, [f64; SCRATCH]>,
+    rows: Array<S::Components, [f64; 4]>,
     entries: Array<S::Entries, f64>,
     envelope: Array<S::Envelope, f64>,
     first: Array<S::Components, u32>,
 }
+
+persist!([S: System] Storage<S> {} vectors { squares, origin, healthy, noise, typical });
 
 impl<S: System> Storage<S> {
     pub fn new(system: &S, sizes: &Sizes) -> Self {
@@ -38,7 +46,12 @@ impl<S: System> Storage<S> {
         envelope_starts(system.layout(), first.as_mut(), sizes.vector::<S, _>(0).as_mut());
         Self {
             evaluator: Evaluator::new(system, sizes),
-            vectors: sizes.vector::<S, _>([0.0; _]),
+            squares: sizes.vector::<S, _>(0.0),
+            origin: sizes.vector::<S, _>(0.0),
+            healthy: sizes.vector::<S, _>(0.0),
+            noise: S::Components::filled(sizes.components, 0.0),
+            typical: S::Components::filled(sizes.components, 0.0),
+            scratch: sizes.vector::<S, _>([0.0; _]),
             rows: S::Components::filled(sizes.components, [0.0; _]),
             entries: S::Entries::filled(sizes.entries, 0.0),
             envelope: S::Envelope::filled(sizes.envelope, 0.0),
@@ -49,10 +62,10 @@ impl<S: System> Storage<S> {
     /// Lends a workspace and `SCRATCH` spare state vectors.
     #[inline]
     pub fn open<R>(&mut self, system: &S, body: impl FnOnce(&mut Workspace, &mut [f64]) -> R) -> R {
-        let (vectors, rows) = (self.vectors.as_mut(), self.rows.as_mut());
-        let (n, m) = (vectors.len(), rows.len());
-        let ([squares, origin, healthy], scratch) = carve(vectors.as_flattened_mut(), n);
-        let ([residual, rates, noise, typical], spare_rows) = carve(rows.as_flattened_mut(), m);
+        let (origin, healthy) = (self.origin.as_mut(), self.healthy.as_mut());
+        let (typical, scratch) = (self.typical.as_mut(), self.scratch.as_mut().as_flattened_mut());
+        let ([residual, rates], spare_rows) =
+            carve(self.rows.as_mut().as_flattened_mut(), typical.len());
         let linear = Linearization {
             system: &mut (system, &mut self.evaluator),
             layout: system.layout(),
@@ -60,11 +73,11 @@ impl<S: System> Storage<S> {
             is_single: <S::Real as Real>::IS_SINGLE,
             is_generated: S::Dimension::LEN.is_some(),
             gains: if system.has_gains() { S::GAINS } else { Gains::Undeclared },
-            squares,
+            squares: self.squares.as_mut(),
             residual,
             entries: self.entries.as_mut(),
             rates,
-            noise,
+            noise: self.noise.as_mut(),
             envelope: (self.first.as_ref(), self.envelope.as_mut()),
         };
         body(&mut Workspace { linear, origin, healthy, typical, spare_rows }, scratch)

@@ -5,6 +5,8 @@ use alloc::{vec, vec::Vec};
 use crate::engine::{Lane, Slot};
 use crate::feedback::{Correction, Evaluate, Kernel};
 use crate::method::{DENSE_SCRATCH, LastStep};
+use crate::number::{Fused, Scalar, carve, copy, finite};
+use crate::roots::INNER;
 use crate::settings::Feedback;
 use crate::solution::Shape;
 use crate::step::{Interval, Timeline};
@@ -12,26 +14,66 @@ use crate::system::Sizes;
 
 /// A slope that rises more than this in a step would overflow in the cubic's coefficients.
 const STEEPEST: f64 = 1e300;
+/// How many components are estimated side by side: one vector register's worth.
+const BLOCK: usize = 4;
 
 /// The record of a lane's last step.
 #[derive(Clone)]
 pub struct Interpolant {
     pub shape: Shape,
-    pub record: Vec<f64>,
+    /// It is padded, so that a block of components can begin at any of them.
+    record: Vec<f64>,
+    /// Whether the shifts are still the states at the ends. Most steps are never sampled, and the
+    /// shifts cost more than the rest of the record.
+    lacks_shifts: bool,
     kernel: Kernel,
     scratch: Vec<f64>,
+    /// The proof that the CPU has wider registers than the build assumes.
+    wide: Option<Fused<f64>>,
 }
 
 impl Interpolant {
     /// It allocates when it is first used.
     pub fn new(sizes: Sizes, feedback: Feedback) -> Self {
         let shape = Shape { sizes, degree: 0, correction: Correction::of(feedback) };
-        Self { shape, record: Vec::new(), kernel: Kernel::of(feedback), scratch: Vec::new() }
+        let (record, scratch, kernel) = (Vec::new(), Vec::new(), Kernel::of(feedback));
+        Self { shape, record, lacks_shifts: false, kernel, scratch, wide: None }
+    }
+
+    /// The whole record.
+    pub fn record(&mut self, system: &mut dyn Evaluate) -> &[f64] {
+        let (shape, n) = (self.shape, self.shape.sizes.dimension);
+        let (record, value) = (&mut self.record[..shape.record_len()], &mut self.scratch[..n]);
+        if core::mem::take(&mut self.lacks_shifts) {
+            for side in 0..2 {
+                shape.unshifted(record, system, [record[side], side as f64], value);
+                for (shift, value) in record[shape.shifts() + side * n..].iter_mut().zip(&*value) {
+                    *shift -= value;
+                }
+            }
+        }
+        record
     }
 
     /// Writes the state at time `t`.
-    pub fn sample(&self, system: &mut dyn Evaluate, t: f64, x: &mut [f64]) {
-        self.shape.sample(&self.record, system, t, x);
+    pub fn sample(&mut self, system: &mut dyn Evaluate, t: f64, x: &mut [f64]) {
+        let shape = self.shape;
+        shape.sample(self.record(system), system, t, x);
+    }
+
+    /// Writes the polynomial alone at these times, one state after another.
+    pub fn estimate(&self, times: &[f64; INNER], states: &mut [f64]) {
+        let (shape, n) = (self.shape, self.shape.sizes.dimension);
+        let (from, rate) = (self.record[0], 1.0 / (self.record[1] - self.record[0]));
+        let fractions = times.map(|t| (t - from) * rate);
+        let polynomial = &self.record[shape.shifts() + 2 * n..];
+        match self.wide {
+            Some(wide) => wide.with_target_features(
+                #[inline(always)]
+                || horner(polynomial, [shape.degree, n], fractions, states),
+            ),
+            None => horner(polynomial, [shape.degree, n], fractions, states),
+        }
     }
 
     /// Makes the record of the step that ended in the state `end`.
@@ -42,17 +84,21 @@ impl Interpolant {
         lane: &mut Lane,
         end: &[f64],
     ) {
-        let (shape, n, clock) = (self.shape, end.len(), &mut timeline.clock);
+        let (n, clock) = (end.len(), &mut timeline.clock);
         if self.record.is_empty() {
-            (self.record, self.scratch) =
-                (vec![0.0; shape.record_len()], vec![0.0; (DENSE_SCRATCH + 1) * n]);
+            self.shape.degree = lane.engine.info().degree;
+            self.record = vec![0.0; self.shape.record_len() + BLOCK];
+            (self.scratch, self.wide) = (vec![0.0; DENSE_SCRATCH * n], Fused::zero());
         }
+        let shape = self.shape;
         let [from, to, length] =
             [clock.previous, clock.time, clock.step].map(|time| time * timeline.direction);
         let interval = Interval { from, to, length };
-        let (start, scratch) = self.scratch.split_at_mut(n);
-        let (head, polynomial) = self.record.split_at_mut(shape.shifts() + 2 * n);
+        let (head, rest) = self.record[..shape.record_len()].split_at_mut(shape.shifts());
+        let (([start, last], polynomial), scratch) = (carve(rest, n), &mut self.scratch[..]);
         lane.read(Slot::Start, start);
+        copy(end, last);
+        self.lacks_shifts = true;
         head[..2].copy_from_slice(&[from, to]);
         lane.read(Slot::Weights, &mut head[2..]);
         lane.read(Slot::Noise, &mut head[2 + shape.sizes.blocks..]);
@@ -65,16 +111,28 @@ impl Interpolant {
             for i in 0..n {
                 (polynomial[i], polynomial[n + i]) = (start[i], end[i] - start[i]);
             }
-        } else if own.is_none() || !polynomial.iter().all(|value| value.is_finite()) {
+        } else if own.is_none() || finite(polynomial, 0.0) == 0.0 {
             hermite(LastStep { interval, start, field: &mut field, scratch }, end, polynomial);
             clock.evaluations += 2.0;
         }
+    }
+}
 
-        let value = &mut scratch[..n];
-        for (side, (t, state)) in [(from, &*start), (to, end)].into_iter().enumerate() {
-            shape.unshifted(&self.record, system, [t, side as f64], value);
-            for (i, shift) in self.record[shape.shifts() + side * n..][..n].iter_mut().enumerate() {
-                *shift = state[i] - value[i];
+/// Evaluates a polynomial of n components. It does not fuse, so that all CPUs find the same roots.
+#[cfg_attr(optimized, inline(always))]
+fn horner(polynomial: &[f64], [degree, n]: [usize; 2], at: [f64; INNER], states: &mut [f64]) {
+    for first in (0..n).step_by(BLOCK) {
+        let mut sums = [[0.0; BLOCK]; INNER];
+        for power in (0..=degree).rev() {
+            let coefficients = &polynomial[power * n + first..][..BLOCK];
+            for (sum, fraction) in sums.iter_mut().zip(at) {
+                *sum = core::array::from_fn(|i| sum[i] * fraction + coefficients[i]);
+            }
+        }
+        for (node, sum) in sums.iter().enumerate() {
+            match states[node * n..][first..n].first_chunk_mut() {
+                Some(block) => *block = *sum,
+                None => copy(sum, &mut states[node * n..][first..n]),
             }
         }
     }

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::Callbacks;
 use super::schedule::{Save, Saving, Schedule};
 use crate::fault::{Fault, fault};
+use crate::persist::persist;
 use crate::solution::{Ending, Epoch, EventRecord, Track};
 use crate::system::Sizes;
 
@@ -43,10 +44,15 @@ impl<X: Clone> Output<X> {
 
     /// Saves what the user has asked for.
     pub fn configure(&mut self, saving: &Saving, schedule: Schedule) {
-        (self.schedule, self.dense, self.budget.limit) =
-            (schedule, saving.dense, saving.memory_limit);
+        (self.schedule, self.dense) = (schedule, saving.dense);
+        self.limit_memory(saving.memory_limit);
         self.saves_steps = saving.save == Save::Steps;
         self.saves_end = !matches!(saving.save, Save::At(_));
+    }
+
+    /// Keeps no more than this many bytes.
+    pub fn limit_memory(&mut self, bytes: usize) {
+        self.budget.limit = bytes;
     }
 
     /// Whether the end of every step is wanted.
@@ -111,17 +117,28 @@ impl<X: Clone> Output<X> {
 
     /// Saves the firing of an event.
     pub fn event(&mut self, time: f64, state: &X, index: usize) -> Result<(), Fault> {
-        let spare = self.budget.spend(self.point_bytes + size_of::<usize>())?;
+        let spare = self.budget.spend(self.point_bytes + size_of::<usize>()).map_err(|_| {
+            fault!(
+                MemoryLimit,
+                "the saved points and events need more than the memory limit of {} bytes; keep fewer points with \
+                 `Save::End`, call a stepper's `take_events` now and then, or raise `memory_limit`",
+                self.budget.limit
+            )
+        })?;
         make_room(&mut self.track.events, 1, spare)?;
         self.track.events.push(EventRecord { time, state: state.clone(), index });
         Ok(())
     }
 
-    /// Saves the interpolant of a step, if those are kept.
+    /// Hands over the firings so far, which are all that a stepper saves.
+    #[cfg(feature = "std")]
+    pub fn take_events(&mut self) -> Vec<EventRecord<X>> {
+        self.budget.used = 0;
+        core::mem::take(&mut self.track.events)
+    }
+
+    /// Saves the interpolant of a step.
     pub fn segment(&mut self, record: &[f64]) -> Result<(), Fault> {
-        if !self.dense {
-            return Ok(());
-        }
         let spare = self.budget.spend(size_of_val(record))?;
         make_room(&mut self.track.segments, record.len(), spare)?;
         self.track.segments.extend_from_slice(record);
@@ -153,6 +170,9 @@ struct Budget {
     limit: usize,
     used: usize,
 }
+
+persist!([] Budget { limit });
+persist!([X] Output<X> { budget });
 
 impl Budget {
     fn afford(&self, bytes: f64) -> Result<(), Fault> {

@@ -9,7 +9,8 @@ use crate::system::System;
 
 /// A failed solve: what went wrong, and the solution up to there.
 ///
-/// It is `Send`, `Sync` and `'static` if the system is.
+/// It is `Clone`, `Send`, `Sync` and `'static` if the system is.
+#[derive(Clone)]
 pub struct Error<S: System>(Box<(Fault, Solution<S>)>);
 
 impl<S: System> Error<S> {

@@ -14,6 +14,8 @@ macro_rules! per_lane {
             $($(#[$field_doc])* pub $field: W,)*
         }
 
+        $crate::persist::persist!([W: $crate::number::Wide] $name<W> { $($field),* });
+
         impl<W: $crate::number::Wide> $name<W> {
             pub fn filled(value: W) -> Self {
                 Self { $($field: value,)* }

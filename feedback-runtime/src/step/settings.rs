@@ -1,6 +1,7 @@
 //! What the user says about steps.
 
 use crate::fault::{Fault, fault, require_positive};
+use crate::persist::persist;
 use crate::system::Layout;
 
 /// How many fields can have an absolute tolerance of their own. They are stored inline.
@@ -37,6 +38,8 @@ pub struct StepSettings {
     pub(crate) steps: Option<u64>,
 }
 
+persist!([] StepSettings { relative, absolute, follows_start, first, smallest, largest, steps });
+
 impl StepSettings {
     pub(crate) const fn new(tolerance: f64) -> Self {
         Self {
@@ -59,12 +62,16 @@ impl StepSettings {
         self.field_count += 1;
     }
 
+    /// The absolute tolerance that a field has of its own.
+    pub(crate) fn absolute_for(&self, field: &str) -> Option<f64> {
+        let own = self.fields.iter().take(self.field_count).rfind(|(name, _)| *name == field);
+        own.map(|&(_, tolerance)| tolerance)
+    }
+
     /// Writes the absolute tolerance of each state component.
     pub(crate) fn spread_absolute(&self, layout: Layout<'_>, out: &mut [f64]) {
         for (field, range) in layout.field_ranges() {
-            let own =
-                self.fields.iter().take(self.field_count).rfind(|(name, _)| *name == field.name);
-            out[range].fill(own.map_or(self.absolute, |&(_, tolerance)| tolerance));
+            out[range].fill(self.absolute_for(field.name).unwrap_or(self.absolute));
         }
     }
 
@@ -134,7 +141,7 @@ macro_rules! adaptive_method {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub struct $name {
-            settings: $crate::step::StepSettings,
+            pub(crate) settings: $crate::step::StepSettings,
         }
 
         impl $name {

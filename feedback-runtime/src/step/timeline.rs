@@ -2,6 +2,7 @@
 
 use super::{Clock, Grid, Stepping, Stops, intervals_in};
 use crate::number::{Function, Scalar};
+use crate::persist::persist;
 
 /// The stop time of a run that has none.
 const UNLIMITED: f64 = f64::MAX;
@@ -20,6 +21,8 @@ pub struct Timeline {
     /// Where they fall, if they are fixed.
     pub grid: Grid,
 }
+
+persist!([] Timeline { clock, direction, stop_time, grid });
 
 impl Timeline {
     /// A run that stands at time `t`.
@@ -49,6 +52,11 @@ impl Timeline {
     /// Whether it has a stop time.
     pub fn is_limited(&self) -> bool {
         self.stop_time != UNLIMITED
+    }
+
+    /// The stop time as the user counts it; infinite if there is none.
+    pub fn end(&self) -> f64 {
+        self.true_time(if self.is_limited() { self.stop_time } else { f64::INFINITY })
     }
 
     /// The step count at which the user's limit is reached.

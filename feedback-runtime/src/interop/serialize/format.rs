@@ -1,7 +1,7 @@
-//! Version 1 of the stored form of a solution.
+//! Format 1: the stored form of a solution.
 //!
 //! These types are the format, and are frozen: their names, the order of their fields and variants,
-//! and the checksum. Anything new belongs in a version 2, read beside this one.
+//! and the checksum. Anything new belongs in a new format, read beside this one.
 
 use alloc::{format, string::String, vec::Vec};
 
@@ -13,15 +13,17 @@ use super::table::{List, Table};
 use crate::number::Real;
 use crate::system::{Element, Field, Sizes, System, constants};
 
-/// The version that is written.
+/// The format in which solutions are written.
 pub const VERSION: u32 = 1;
+/// What each format holds, from format 1 on. All kinds share one series of numbers.
+const KINDS: [&str; 2] = ["solution", "checkpoint"];
 
 /// The version comes first both in this order and in alphabetical order, so that a later format is
 /// recognised before any of it is misread.
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Solution", deny_unknown_fields)]
 pub struct Stored<S> {
-    #[serde(deserialize_with = "known_version")]
+    #[serde(deserialize_with = "known_version::<_, VERSION>")]
     pub format: u32,
     pub system: S,
     pub layout: Layout,
@@ -29,12 +31,19 @@ pub struct Stored<S> {
     pub sum: u32,
 }
 
-fn known_version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
-    match u32::deserialize(deserializer)? {
-        VERSION => Ok(VERSION),
-        version => Err(Error::custom(format_args!(
-            "the solution is stored in format {version}, but this release of feedback-runtime reads only \
-             format {VERSION}; use a later release"
+/// Reads the number of a format, which must be `WANTED`.
+pub fn known_version<'de, D: Deserializer<'de>, const WANTED: u32>(
+    deserializer: D,
+) -> Result<u32, D::Error> {
+    let (version, wanted) = (u32::deserialize(deserializer)?, KINDS[WANTED as usize - 1]);
+    match KINDS.get((version as usize).wrapping_sub(1)) {
+        _ if version == WANTED => Ok(version),
+        Some(kind) => Err(Error::custom(format_args!(
+            "the data is stored in format {version}, so it is a {kind} and not a {wanted}"
+        ))),
+        None => Err(Error::custom(format_args!(
+            "the {wanted} is stored in format {version}, but this release of feedback-runtime reads only \
+             format {WANTED}; use a later release"
         ))),
     }
 }
@@ -196,10 +205,12 @@ pub fn bits(value: f64) -> u64 {
 }
 
 /// 32-bit FNV-1a over little-endian 64-bit words.
-struct Checksum(u32);
+pub struct Checksum(pub u32);
 
 impl Checksum {
-    fn words(&mut self, words: impl IntoIterator<Item = u64>) {
+    pub const EMPTY: Self = Self(0x811c_9dc5);
+
+    pub fn words(&mut self, words: impl IntoIterator<Item = u64>) {
         for byte in words.into_iter().flat_map(u64::to_le_bytes) {
             self.0 = (self.0 ^ u32::from(byte)).wrapping_mul(0x0100_0193);
         }
@@ -208,16 +219,27 @@ impl Checksum {
     fn floats(&mut self, values: &[f64]) {
         self.words(values.iter().copied().map(bits));
     }
+
+    pub fn lists(&mut self, lists: &[Parameter]) {
+        for list in lists {
+            self.words(list.name.bytes().map(u64::from));
+            self.floats(&list.values.0);
+        }
+    }
+
+    pub fn events(&mut self, events: &[Event]) {
+        for event in events {
+            self.words([event.index as u64, bits(event.time.0)]);
+            self.floats(&event.state.0);
+        }
+    }
 }
 
 impl Run {
     /// Of every value in the order stored. A variant counts as its position, a name as its bytes.
     pub fn checksum(&self) -> u32 {
-        let mut sum = Checksum(0x811c_9dc5);
-        for parameter in &self.parameters {
-            sum.words(parameter.name.bytes().map(u64::from));
-            sum.floats(&parameter.values.0);
-        }
+        let mut sum = Checksum::EMPTY;
+        sum.lists(&self.parameters);
         for point in [&self.start, &self.end] {
             sum.floats(&[point.time.0]);
             sum.floats(&point.state.0);
@@ -232,10 +254,7 @@ impl Run {
         sum.words([steps, rejections, evaluations]);
         sum.floats(&self.times.0);
         sum.floats(&self.states.values);
-        for event in &self.events {
-            sum.words([event.index as u64, bits(event.time.0)]);
-            sum.floats(&event.state.0);
-        }
+        sum.events(&self.events);
         for targets in &self.targets {
             sum.words([targets.point as u64, targets.step as u64]);
             sum.floats(&targets.values.0);

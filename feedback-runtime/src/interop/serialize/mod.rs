@@ -1,5 +1,7 @@
-//! serde for states and solutions. `docs/embedding.md` specifies the stored format.
+//! serde for states, solutions and steppers. `docs/embedding.md` specifies the stored formats.
 
+#[cfg(feature = "alloc")]
+mod checkpoint;
 #[cfg(feature = "alloc")]
 mod format;
 mod number;

@@ -22,18 +22,14 @@ fn restore<S: System>(
     Stored { system, layout, run, sum, .. }: Stored<S>,
 ) -> Result<Solution<S>, String> {
     let sizes = Sizes::of(&system);
-    check_layout(&layout, &Layout::of(&system))?;
+    check_layout("solution", &layout, &Layout::of(&system))?;
     let shape = run.dense.as_ref().map(|dense| shape(dense, sizes));
     check_structure(&run, sizes, shape)
         .map_err(|problem| format!("the stored solution is damaged: {problem}"))?;
-    if run.checksum() != sum {
-        return Err("the numbers of the stored solution do not match its checksum: it is damaged, or its \
-                    floats were not read exactly; with serde_json, turn on the `float_roundtrip` feature"
-            .into());
-    }
-    let mut buffer = StateBuffer::new(&system, &sizes);
-    check_system(&run, flatten::<S>(&buffer.state, &sizes).as_ref(), &Parameter::all(&system))?;
+    check_sum("solution", sum, run.checksum())?;
+    check_system("solution", &system, &run.start.state.0, &run.parameters)?;
 
+    let mut buffer = StateBuffer::new(&system, &sizes);
     let mut state = |x: &[f64]| buffer.load(x).clone();
     let record_len = shape.map_or(0, |shape| shape.record_len());
     let epochs = run.targets.into_iter().map(|targets| Epoch {
@@ -87,7 +83,17 @@ fn join(dense: &Dense) -> Vec<f64> {
     rows.flatten().copied().collect()
 }
 
-fn check_layout(stored: &Layout, own: &Layout) -> Result<(), String> {
+pub fn check_sum(kind: &str, stored: u32, own: u32) -> Result<(), String> {
+    if stored == own {
+        return Ok(());
+    }
+    Err(format!(
+        "the numbers of the stored {kind} do not match its checksum: it is damaged, or its floats were \
+         not read exactly; with serde_json, turn on the `float_roundtrip` feature"
+    ))
+}
+
+pub fn check_layout(kind: &str, stored: &Layout, own: &Layout) -> Result<(), String> {
     let list = |entries: &[Entry]| {
         let entries = entries.iter().map(|Entry { name, shape }| format!("{name} {shape:?}"));
         entries.collect::<Vec<_>>().join(", ")
@@ -104,24 +110,31 @@ fn check_layout(stored: &Layout, own: &Layout) -> Result<(), String> {
         return Ok(());
     };
     Err(format!(
-        "the stored solution belongs to another system: it has the {what} `{found}`, not `{expected}`"
+        "the stored {kind} belongs to another system: it has the {what} `{found}`, not `{expected}`"
     ))
 }
 
 /// Refuses a system that was not stored exactly. Releases may differ in which parameters they list.
-fn check_system(run: &Run, start: &[f64], parameters: &[Parameter]) -> Result<(), String> {
+pub fn check_system<S: System>(
+    kind: &str,
+    system: &S,
+    start: &[f64],
+    stored: &[Parameter],
+) -> Result<(), String> {
+    let (sizes, parameters) = (Sizes::of(system), Parameter::all(system));
+    let own_start = flatten::<S>(&StateBuffer::new(system, &sizes).state, &sizes);
     let same = |a: &[f64], b: &[f64]| a.iter().copied().map(bits).eq(b.iter().copied().map(bits));
     let changed = |stored: &&Parameter| {
         let mut namesakes = parameters.iter().filter(|own| own.name == stored.name).peekable();
         namesakes.peek().is_some() && !namesakes.any(|own| same(&own.values.0, &stored.values.0))
     };
-    let what = match run.parameters.iter().find(changed) {
+    let what = match stored.iter().find(changed) {
         Some(parameter) => format!("value of `{}`", parameter.name),
-        None if !same(start, &run.start.state.0) => "starting state".into(),
+        None if !same(start, own_start.as_ref()) => "starting state".into(),
         None => return Ok(()),
     };
     Err(format!(
-        "the solution was computed with another {what} than its system now has; the system must be \
+        "the {kind} was computed with another {what} than its system now has; the system must be \
          stored whole and exactly"
     ))
 }

@@ -1,12 +1,14 @@
 //! Turns a solution into its stored form.
 
+use alloc::vec::Vec;
+
 use serde::{Serialize, Serializer};
 
 use super::format::{self, Dense, Layout, Parameter, Point, Run, Stored, VERSION};
 use super::number::Number;
 use super::table::{List, Table};
 use crate::feedback::Correction;
-use crate::solution::{Ending, Shape, Solution, Statistics};
+use crate::solution::{Ending, EventRecord, Shape, Solution, Statistics};
 use crate::system::{Sizes, StateBuffer, System, flatten};
 
 /// Writes the system, the points, events, targets and dense output, the ending and the statistics,
@@ -27,11 +29,6 @@ fn run<S: System>(solution: &Solution<S>) -> Run {
     let point = |time: f64, state| Point { time: Number(time), state: flat(state) };
     let mut states = Table::default();
     solution.points(&mut |_, x| states.push(x));
-    let events = track.events.iter().map(|event| format::Event {
-        index: event.index,
-        time: Number(event.time),
-        state: flat(&event.state),
-    });
     let targets = track.epochs.iter().map(|epoch| format::Targets {
         point: epoch.point,
         step: dense.map_or(0, |shape| epoch.segment / shape.record_len()),
@@ -51,10 +48,19 @@ fn run<S: System>(solution: &Solution<S>) -> Run {
         statistics: format::Statistics { steps, rejections, evaluations },
         times: List(track.times.clone()),
         states,
-        events: events.collect(),
+        events: events::<S>(&track.events, &sizes),
         targets: targets.collect(),
         dense: dense.map(|shape| split(shape, &track.segments)),
     }
+}
+
+pub fn events<S: System>(records: &[EventRecord<S::State>], sizes: &Sizes) -> Vec<format::Event> {
+    let events = records.iter().map(|record| format::Event {
+        index: record.index,
+        time: Number(record.time),
+        state: List(flatten::<S>(&record.state, sizes).as_ref().into()),
+    });
+    events.collect()
 }
 
 /// The records of the steps, as one table for each of their parts.

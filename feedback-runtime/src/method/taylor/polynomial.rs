@@ -10,6 +10,7 @@ use crate::fault::{Fault, fault};
 use crate::feedback::VectorField;
 use crate::method::{AdaptiveStep, LastStep, Method, MethodInfo, Scheme, Setup, StepLoop};
 use crate::number::{Function, Lanes, Real, Scalar};
+use crate::persist::persist;
 use crate::settings::Feedback;
 use crate::step::{Interval, Stepping, Tolerances, adaptive_method, series};
 use crate::system::{Extent, Series, Smoothness, System, Vector};
@@ -76,6 +77,8 @@ pub struct Polynomial<S: System, T: Lanes> {
     carry: Vector<S, T>,
     new_carry: Vector<S, T>,
 }
+
+persist!([S: System, T: Lanes] Polynomial<S, T> {} vectors { carry });
 
 impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T> {
     const ERROR_ORDER: Option<usize> = None;

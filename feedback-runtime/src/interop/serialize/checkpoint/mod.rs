@@ -1,0 +1,7 @@
+//! serde for a stepper.
+
+mod format;
+mod method;
+mod probe;
+mod read;
+mod write;

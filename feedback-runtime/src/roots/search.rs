@@ -1,0 +1,167 @@
+//! Halves a step until each part shows at most one crossing, and locates those.
+//!
+//! So a pair of crossings is found even if no sample falls between them at first.
+
+use super::bracket::narrow;
+use super::samples::{DEGREE, INNER, inner_nodes, is_simple};
+use crate::persist::persist;
+
+/// How often a step may be halved.
+const DEPTH: u32 = 14;
+/// The same at the start of a step that leaves a root, where the next bounce may be very short.
+const DEPTH_FROM_ROOT: u32 = 50;
+/// More unresolved intervals than this in one step are more than a few kinks and tangencies.
+const UNRESOLVED: u32 = 512;
+/// Roots are located to this share of the step, where the floats near t = 0 are finer than that.
+const RESOLUTION: f64 = 1e-3 * f64::EPSILON;
+
+/// A function of the time within a step.
+pub trait StepFunction {
+    /// Its value.
+    fn at(&mut self, time: f64) -> f64;
+    /// Cheap estimates of its values, as accurate as the step itself.
+    fn estimate(&mut self, times: &[f64; INNER]) -> [f64; INNER];
+    /// Takes a crossing. They come in order.
+    fn found(&mut self, crossing: Crossing);
+    /// Forgets the crossings so far.
+    fn forget(&mut self);
+}
+
+/// Which side of zero a function is on.
+#[derive(Clone, Copy, Default)]
+pub struct Side {
+    /// Its latest value.
+    pub value: f64,
+    /// ±1, or 0 while it is on a root.
+    sign: f64,
+    /// On a root, values up to this size are rounding.
+    quiet: f64,
+    /// Whether an event has just cut a step short on this root.
+    rebound: bool,
+    /// The largest size that it has had since its last root.
+    peak: f64,
+}
+
+persist!([] Side { value, sign, quiet, rebound, peak });
+
+impl Side {
+    /// At the start, or after a change of state.
+    pub fn new(value: f64, quiet: f64, rebound: bool) -> Self {
+        let sign = if value.abs() > quiet { value.signum() } else { 0.0 };
+        Self { value, sign, quiet, rebound, peak: value.abs() }
+    }
+}
+
+/// A sign change.
+#[derive(Clone, Copy)]
+pub struct Crossing {
+    /// The first time found at which the old sign is gone.
+    pub time: f64,
+    /// The largest size that the function had before.
+    pub peak: f64,
+}
+
+/// Why a search gave up.
+pub enum Obstacle {
+    /// The function has this value at this time.
+    NotFinite(f64, f64),
+    /// It changes too quickly.
+    Unresolved,
+}
+
+/// A search through one step.
+pub struct Search<'a, F> {
+    function: &'a mut F,
+    side: Side,
+    /// Whether only rising, or only falling, crossings are wanted.
+    rising: Option<bool>,
+    step: [f64; 2],
+    /// Whether the samples are estimates.
+    estimates: bool,
+    unresolved: u32,
+}
+
+impl<'a, F: StepFunction> Search<'a, F> {
+    /// Reports the crossings within a step that begins on `side` and ends with the value `end`.
+    /// Returns the side there.
+    #[inline]
+    pub fn run(
+        function: &'a mut F,
+        (side, rising): (Side, Option<bool>),
+        step: [f64; 2],
+        end: f64,
+    ) -> Result<Side, Obstacle> {
+        require_finite(step[1], end)?;
+        // On a root, the error of an estimate could decide the side.
+        let estimates = side.sign != 0.0;
+        let mut search = Self { function, side, rising, step, estimates, unresolved: 0 };
+        if estimates && search.interval(step, end, 0).is_ok() {
+            return Ok(search.side);
+        }
+        search.function.forget();
+        search = Self { side, estimates: false, unresolved: 0, ..search };
+        search.interval(step, end, 0).map(|()| search.side)
+    }
+
+    fn interval(&mut self, [a, b]: [f64; 2], end: f64, depth: u32) -> Result<(), Obstacle> {
+        let (inner, mut times, mut values) =
+            (inner_nodes([a, b]), [b; DEGREE + 1], [end; DEGREE + 1]);
+        (times[0], values[0]) = (a, self.side.value);
+        times[1..DEGREE].copy_from_slice(&inner);
+        values[1..DEGREE].copy_from_slice(&match self.estimates {
+            true => self.function.estimate(&inner),
+            false => inner.map(|time| if time == b { end } else { self.function.at(time) }),
+        });
+        if !is_simple(&values) {
+            for (time, value) in times.into_iter().zip(values) {
+                require_finite(time, value)?;
+            }
+            let leaving = self.side.rebound && self.side.sign == 0.0 && a == self.step[0];
+            let limit = if leaving { DEPTH_FROM_ROOT } else { DEPTH };
+            if depth < limit && a < inner[0] && inner[INNER - 1] < b {
+                self.interval([a, times[DEGREE / 2]], values[DEGREE / 2], depth + 1)?;
+                return self.interval([times[DEGREE / 2], b], end, depth + 1);
+            }
+            self.unresolved += 1;
+            if self.unresolved > UNRESOLVED {
+                return Err(Obstacle::Unresolved);
+            }
+        }
+        let mut side = self.side;
+        for i in 1..=DEGREE {
+            let value = values[i];
+            if side.sign == 0.0 {
+                side = Side::new(value, side.quiet, side.rebound);
+            } else if value * side.sign <= 0.0 {
+                if self.rising.is_none_or(|rising| rising == (side.sign < 0.0)) {
+                    let time = self.locate([times[i - 1], times[i]], [side.value, value])?;
+                    self.function.found(Crossing { time, peak: side.peak });
+                }
+                side = Side::new(value, 0.0, false);
+            }
+            (side.value, side.peak) = (value, side.peak.max(value.abs()));
+        }
+        self.side = side;
+        Ok(())
+    }
+
+    /// The root between two samples, of which the first is not zero.
+    fn locate(&mut self, times: [f64; 2], values: [f64; 2]) -> Result<f64, Obstacle> {
+        let (sign, step) = (values[0].signum(), self.step);
+        let mut eval = |time| Ok(require_finite(time, self.function.at(time))? * sign);
+        let ends = [0, 1].map(|i| (times[i], values[i] * sign));
+        let bracket = narrow(&mut eval, ends, RESOLUTION * (step[1] - step[0]))?;
+        // An end that has not moved may owe its sign to the error of an estimate.
+        for i in 0..2 {
+            let is_estimate = self.estimates && bracket[i] == times[i] && times[i] != step[i];
+            if is_estimate && (eval(times[i])? > 0.0) != (i == 0) {
+                return Err(Obstacle::Unresolved);
+            }
+        }
+        Ok(bracket[1])
+    }
+}
+
+fn require_finite(time: f64, value: f64) -> Result<f64, Obstacle> {
+    if value.is_finite() { Ok(value) } else { Err(Obstacle::NotFinite(time, value)) }
+}

@@ -69,13 +69,14 @@ pub struct EventDetector {
 persist!([] EventDetector { direction, began } parts { watches });
 
 impl EventDetector {
-    /// For `count` events in a run that sets out now. They have yet to be armed.
-    pub fn new(count: usize, timeline: &Timeline, dimension: usize) -> Self {
+    /// For `count` events in a run that sets out now. They have yet to be armed. An estimate of a
+    /// state takes `stride` numbers.
+    pub fn new(count: usize, timeline: &Timeline, stride: usize) -> Self {
         let began = timeline.clock.time;
         let zeno = ZenoDetector { last: began, ..ZenoDetector::default() };
         let mut detector = Self {
             watches: vec![Watch { zeno, ..Watch::default() }; count],
-            samples: vec![0.0; if count == 0 { 0 } else { 2 * INNER * dimension }],
+            samples: vec![0.0; if count == 0 { 0 } else { 2 * INNER * stride }],
             direction: timeline.direction,
             began,
             ..Self::default()
@@ -136,21 +137,22 @@ impl EventDetector {
         end: &[f64],
     ) -> Result<(), Fault> {
         let (step, direction) = ([timeline.clock.previous, timeline.clock.time], self.direction);
-        let ((shared, spare), nodes) =
-            (self.samples.split_at_mut(INNER * end.len()), inner_nodes(step));
+        let (half, n) = (self.samples.len() / 2, end.len());
+        let ((shared, spare), nodes) = (self.samples.split_at_mut(half), inner_nodes(step));
         trajectory.estimate(&nodes.map(|time| time * direction), shared);
         let window =
             |time: f64| ROUNDINGS * f64::EPSILON * (time.abs() + WINDOW * (step[1] - step[0]));
         self.window = WINDOW * window(step[1]);
         let run = (timeline.stop_time - self.began).min(RUN_STEPS * (step[1] - step[0]));
         let (shared, crossings) = ((nodes, &*shared), &mut self.crossings);
-        let mut event = EventFunction { trajectory, index: 0, direction, shared, spare, crossings };
+        let mut event =
+            EventFunction { trajectory, index: 0, n, direction, shared, spare, crossings };
         for (index, watch) in self.watches.iter_mut().enumerate() {
             event.index = index;
             event.forget();
             let last = event.trajectory.condition(index, step[1] * direction, end);
-            let from = (watch.side, event.trajectory.rising(index));
-            watch.side = Search::run(&mut event, from, step, last)
+            let from = (&mut watch.side, event.trajectory.rising(index));
+            Search::run(&mut event, from, step, last)
                 .map_err(|obstacle| explain(index, obstacle, direction))?;
 
             let scale = if watch.armed == self.began { run } else { 0.0 };
@@ -213,6 +215,8 @@ fn explain(index: usize, obstacle: Obstacle, direction: f64) -> Fault {
 struct EventFunction<'a> {
     trajectory: &'a mut dyn Trajectory,
     index: usize,
+    /// The length of a state.
+    n: usize,
     direction: f64,
     /// The nodes of the whole step, and the estimates of the state there.
     shared: ([f64; INNER], &'a [f64]),
@@ -222,7 +226,7 @@ struct EventFunction<'a> {
 
 impl StepFunction for EventFunction<'_> {
     fn at(&mut self, time: f64) -> f64 {
-        let (t, x) = (time * self.direction, &mut self.spare[..self.shared.1.len() / INNER]);
+        let (t, x) = (time * self.direction, &mut self.spare[..self.n]);
         self.trajectory.sample(t, x);
         self.trajectory.condition(self.index, t, x)
     }

@@ -145,6 +145,32 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
         corrected
     }
 
+    /// Moves a point that has been interpolated at time t, and learns nothing from it. It does so
+    /// twice, because such a point starts further from the level set than a step's end.
+    pub fn apply_between(
+        &mut self,
+        correction: Correction,
+        (system, c): (&S, &[T]),
+        t: T,
+        x: &mut [T],
+    ) {
+        let at = [t, t.constant(1.0)];
+        for _ in 0..if const { S::HAS_QUANTITIES } { 2 } else { 0 } {
+            match correction {
+                Correction::None | Correction::Pull => {}
+                Correction::GaussNewton => {
+                    self.correct_outlined(system, c, at, x);
+                    if self.displacement.as_ref().iter().all(|value| value.bits() == 0) {
+                        return;
+                    }
+                }
+                Correction::Projection(tolerance) => {
+                    self.project(system, c, at, tolerance, x);
+                }
+            }
+        }
+    }
+
     /// Widens the weights. A block that hardly moves, like the bob of a pendulum that hardly swings,
     /// has errors that are small beside its size, and must get corrections to match.
     #[cfg_attr(optimized, inline(always))]

@@ -46,7 +46,7 @@ pub trait Evaluate {
     fn noise(&mut self, t: f64, x: &[f64], out: &mut [f64]);
     /// Writes the rounding error of df/dt along the dynamics.
     fn rate_noise(&mut self, t: f64, x: &[f64], out: &mut [f64]);
-    /// Applies the split-off feedback, with a lane's weights and noise.
+    /// Corrects an interpolated point, with a lane's weights and noise.
     fn correct(&mut self, correction: Correction, t: f64, memory: [&[f64]; 2], x: &mut [f64]);
 }
 
@@ -208,10 +208,8 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         write_lane(corrector.weights.as_mut(), 0, weights);
         write_lane(corrector.noise.as_mut(), 0, noise);
         write_lane(plain.x.as_mut(), 0, x);
-        // With no distance from the origin, the weights stay as they are.
-        write_lane(corrector.origin.as_mut(), 0, x);
-        let at = [t, 0.0, 1.0].map(S::Real::of);
-        corrector.apply(correction, (self.0, plain.constants.as_ref()), at, plain.x.as_mut());
+        let system = (self.0, plain.constants.as_ref());
+        corrector.apply_between(correction, system, S::Real::of(t), plain.x.as_mut());
         read_lane(plain.x.as_ref(), 0, x);
     }
 }

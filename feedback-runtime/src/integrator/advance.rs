@@ -69,7 +69,11 @@ impl<S: System> Integrator<S> {
             #[cfg(feature = "alloc")]
             output: Output::new::<S::Real>(&sizes),
             #[cfg(feature = "alloc")]
-            interpolant: Interpolant::new(sizes, run.monitor.feedback()),
+            interpolant: Interpolant::new(
+                sizes,
+                run.monitor.feedback(),
+                run.monitor.settings.arithmetic,
+            ),
             #[cfg(feature = "alloc")]
             detector: EventDetector::default(),
             #[cfg(feature = "alloc")]

@@ -28,7 +28,7 @@ impl<S: System> Trajectory for Interior<'_, '_, S> {
     fn conditions(&mut self, index: usize, times: &[f64], states: &[f64], values: &mut [f64]) {
         let (condition, n) = (&*self.events[index].condition, self.buffer.reals.as_ref().len());
         for (i, (value, &t)) in values.iter_mut().zip(times).enumerate() {
-            *value = condition(t, self.buffer.load(&states[i * n..][..n]));
+            *value = condition(t, self.buffer.load(&states[i * Interpolant::stride(n)..][..n]));
         }
     }
 
@@ -51,7 +51,8 @@ impl<S: System> Integrator<S> {
     pub fn watch(&mut self, count: usize) {
         let timeline = &self.run.timeline;
         if (self.detector.count(), self.detector.direction) != (count, timeline.direction) {
-            self.detector = EventDetector::new(count, timeline, self.sizes.dimension);
+            self.detector =
+                EventDetector::new(count, timeline, Interpolant::stride(self.sizes.dimension));
         }
     }
 

@@ -5,9 +5,9 @@ use alloc::{vec, vec::Vec};
 use crate::engine::{Lane, Slot};
 use crate::feedback::{Correction, Evaluate, Kernel};
 use crate::method::{DENSE_SCRATCH, LastStep};
-use crate::number::{Fused, Scalar, carve, copy, finite};
+use crate::number::{Fused, Scalar, carve, copy, finite, with_target_features};
 use crate::roots::INNER;
-use crate::settings::Feedback;
+use crate::settings::{Arithmetic, Feedback};
 use crate::solution::Shape;
 use crate::step::{Interval, Timeline};
 use crate::system::Sizes;
@@ -28,16 +28,17 @@ pub struct Interpolant {
     lacks_shifts: bool,
     kernel: Kernel,
     scratch: Vec<f64>,
-    /// The proof that the CPU has wider registers than the build assumes.
-    wide: Option<Fused<f64>>,
+    /// The proof that the CPU can fuse, if the run does.
+    fused: Option<Fused<f64>>,
 }
 
 impl Interpolant {
     /// It allocates when it is first used.
-    pub fn new(sizes: Sizes, feedback: Feedback) -> Self {
+    pub fn new(sizes: Sizes, feedback: Feedback, arithmetic: Arithmetic) -> Self {
         let shape = Shape { sizes, degree: 0, correction: Correction::of(feedback) };
         let (record, scratch, kernel) = (Vec::new(), Vec::new(), Kernel::of(feedback));
-        Self { shape, record, lacks_shifts: false, kernel, scratch, wide: None }
+        let fused = Fused::zero().filter(|_| arithmetic != Arithmetic::Portable);
+        Self { shape, record, lacks_shifts: false, kernel, scratch, fused }
     }
 
     /// The whole record.
@@ -61,18 +62,17 @@ impl Interpolant {
         shape.sample(self.record(system), system, t, x);
     }
 
+    /// The room that `estimate` takes for a state of n components.
+    pub const fn stride(n: usize) -> usize {
+        n.next_multiple_of(BLOCK)
+    }
+
     /// Writes the polynomial alone at these times, one state after another.
     pub fn estimate(&self, times: &[f64; INNER], states: &mut [f64]) {
-        let (shape, n) = (self.shape, self.shape.sizes.dimension);
-        let (from, rate) = (self.record[0], 1.0 / (self.record[1] - self.record[0]));
-        let fractions = times.map(|t| (t - from) * rate);
-        let polynomial = &self.record[shape.shifts() + 2 * n..];
-        match self.wide {
-            Some(wide) => wide.with_target_features(
-                #[inline(always)]
-                || horner(polynomial, [shape.degree, n], fractions, states),
-            ),
-            None => horner(polynomial, [shape.degree, n], fractions, states),
+        let (shape, record) = (self.shape, &self.record[..]);
+        match self.fused {
+            Some(zero) => with_target_features!(zero, horner(zero, shape, record, times, states)),
+            None => horner(0.0, shape, record, times, states),
         }
     }
 
@@ -88,7 +88,7 @@ impl Interpolant {
         if self.record.is_empty() {
             self.shape.degree = lane.engine.info().degree;
             self.record = vec![0.0; self.shape.record_len() + BLOCK];
-            (self.scratch, self.wide) = (vec![0.0; DENSE_SCRATCH * n], Fused::zero());
+            self.scratch = vec![0.0; DENSE_SCRATCH * n];
         }
         let shape = self.shape;
         let [from, to, length] =
@@ -118,21 +118,32 @@ impl Interpolant {
     }
 }
 
-/// Evaluates a polynomial of n components. It does not fuse, so that all CPUs find the same roots.
+/// Evaluates a polynomial of n components.
 #[cfg_attr(optimized, inline(always))]
-fn horner(polynomial: &[f64], [degree, n]: [usize; 2], at: [f64; INNER], states: &mut [f64]) {
-    for first in (0..n).step_by(BLOCK) {
-        let mut sums = [[0.0; BLOCK]; INNER];
-        for power in (0..=degree).rev() {
-            let coefficients = &polynomial[power * n + first..][..BLOCK];
+fn horner<T: Scalar<Real = f64>>(
+    zero: T,
+    shape: Shape,
+    record: &[f64],
+    times: &[f64; INNER],
+    states: &mut [f64],
+) {
+    let (n, from, rate) = (shape.sizes.dimension, record[0], 1.0 / (record[1] - record[0]));
+    let (polynomial, at) =
+        (&record[shape.shifts() + 2 * n..], times.map(|t| zero.constant((t - from) * rate)));
+    let (blocks, count) = (states.as_chunks_mut::<BLOCK>().0, n.div_ceil(BLOCK));
+    for block in 0..count {
+        let (mut sums, mut place) = ([[0.0; BLOCK]; INNER], shape.degree * n + block * BLOCK);
+        while let Some(terms) = polynomial.get(place..).and_then(<[_]>::first_chunk::<BLOCK>) {
             for (sum, fraction) in sums.iter_mut().zip(at) {
-                *sum = core::array::from_fn(|i| sum[i] * fraction + coefficients[i]);
+                let next =
+                    |i: usize| zero.constant(sum[i]).mul_add(fraction, zero.constant(terms[i]));
+                *sum = core::array::from_fn(next).map(Scalar::real);
             }
+            place = place.wrapping_sub(n);
         }
-        for (node, sum) in sums.iter().enumerate() {
-            match states[node * n..][first..n].first_chunk_mut() {
-                Some(block) => *block = *sum,
-                None => copy(sum, &mut states[node * n..][first..n]),
+        for (node, sum) in sums.into_iter().enumerate() {
+            if let Some(out) = blocks.get_mut(node * count + block) {
+                *out = sum;
             }
         }
     }

@@ -9,14 +9,16 @@ const NUDGE_GROWTH: f64 = 4.0;
 pub type Point = (f64, f64);
 
 /// Brings `low`, where `function` is positive, and `high`, where it is not, to neighbouring floats
-/// or within `resolution` of each other. Returns their times.
+/// or within `resolution` of each other. Returns their times. It tries `guess` first, if that lies between.
 pub fn narrow<E>(
     mut function: impl FnMut(f64) -> Result<f64, E>,
     [mut low, mut high]: [Point; 2],
+    guess: f64,
     resolution: f64,
 ) -> Result<[f64; 2], E> {
     let (mut newest, mut older) = if low.1 < -high.1 { (low, high) } else { (high, low) };
     let (mut moves, mut nudge) = ([f64::INFINITY; 2], resolution);
+    let mut guess = Some(guess).filter(|guess| (low.0..=high.0).contains(guess));
     loop {
         let first = low.0.next_up().max(low.0 + resolution);
         let last = high.0.next_down().min(high.0 - resolution);
@@ -37,7 +39,7 @@ pub fn narrow<E>(
             length = 0.5 * width;
         }
         moves = [moves[1], length];
-        let time = (newest.0 + way * length).max(first).min(last);
+        let time = guess.take().unwrap_or(newest.0 + way * length).max(first).min(last);
         (older, newest) = (newest, (time, function(time)?));
         *if newest.1 > 0.0 { &mut low } else { &mut high } = newest;
     }
@@ -63,7 +65,8 @@ mod tests {
                 count += 1;
                 Ok::<_, ()>(function(t))
             };
-            let [low, high] = narrow(counted, [1.0, 2.0].map(|t| (t, function(t))), 0.0).unwrap();
+            let [low, high] =
+                narrow(counted, [1.0, 2.0].map(|t| (t, function(t))), f64::NAN, 0.0).unwrap();
             assert!(low.next_up() == high && function(low) > 0.0 && function(high) <= 0.0);
             assert!((high - root).abs() < 1e-9 && count <= most, "{high} after {count}");
         }

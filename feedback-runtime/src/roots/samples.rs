@@ -4,6 +4,8 @@
 //! from its Chebyshev coefficients by the formula of Rababah, *Transformation of
 //! Chebyshev–Bernstein polynomial basis* (2003).
 
+use crate::number::Scalar;
+
 /// The degree of the polynomial through the samples.
 pub const DEGREE: usize = 8;
 /// The number of nodes between the ends.
@@ -17,6 +19,8 @@ const UNSEEN: f64 = 4.0;
 const UNSEEN_RISE: f64 = 20.0;
 /// A factor on all coefficients, so that none overflows where the samples do not.
 const HEADROOM: f64 = 1.0 / 256.0;
+/// From a chord between two samples, these reach the accuracy of the polynomial itself.
+const NEWTON_STEPS: usize = 3;
 
 /// cos(kπ/8).
 const COSINES: [f64; 2 * DEGREE] = {
@@ -28,7 +32,7 @@ const COSINES: [f64; 2 * DEGREE] = {
 /// The Chebyshev points between a and b, ascending.
 #[inline]
 pub fn inner_nodes([a, b]: [f64; 2]) -> [f64; INNER] {
-    core::array::from_fn(|i| (a + (b - a) * (0.5 - 0.5 * COSINES[i + 1])).min(b))
+    core::array::from_fn(|i| (a + (b - a) * (0.5 - 0.5 * COSINES[i + 1])).smaller(b))
 }
 
 const fn binomial(n: usize, k: usize) -> f64 {
@@ -69,25 +73,59 @@ const WEIGHTS: [[f64; DEGREE + 1 + TAIL]; DEGREE + 1] = {
     weights
 };
 
-/// Whether the samples show a function with at most one crossing: wherever its Bernstein
-/// coefficients are near zero, they clearly move the same way.
-#[inline]
-pub fn is_simple(values: &[f64; DEGREE + 1]) -> bool {
-    let mut sums = [0.0; DEGREE + 1 + TAIL];
-    for (weights, value) in WEIGHTS.iter().zip(values) {
-        for (sum, weight) in sums.iter_mut().zip(weights) {
-            *sum += weight * value;
+/// The polynomial through the samples, on [0, 1] and times `HEADROOM`.
+pub struct Polynomial {
+    /// Its Bernstein coefficients, and then its last Chebyshev ones.
+    coefficients: [f64; DEGREE + 1 + TAIL],
+}
+
+impl Polynomial {
+    #[inline]
+    pub fn through(values: &[f64; DEGREE + 1]) -> Self {
+        let mut coefficients = [0.0; _];
+        for (weights, value) in WEIGHTS.iter().zip(values) {
+            for (sum, weight) in coefficients.iter_mut().zip(weights) {
+                *sum += weight * value;
+            }
         }
+        Self { coefficients }
     }
-    let (coefficients, tail) = sums.split_at(DEGREE + 1);
-    let unseen = UNSEEN * tail.iter().map(|term| term.abs()).sum::<f64>();
-    let (mut rises, mut falls) = (true, true);
-    for (&a, &b) in coefficients.iter().zip(&coefficients[1..]) {
-        let clear = (a > unseen) & (b > unseen) | (a < -unseen) & (b < -unseen);
-        rises &= clear | (b - a > UNSEEN_RISE * unseen);
-        falls &= clear | (a - b > UNSEEN_RISE * unseen);
+
+    fn unseen(&self) -> f64 {
+        UNSEEN * self.coefficients[DEGREE + 1..].iter().map(|term| term.abs()).sum::<f64>()
     }
-    rises || falls || values.iter().all(|&value| value == values[0])
+
+    /// Whether the function keeps this sign throughout.
+    #[inline]
+    pub fn keeps(&self, sign: f64) -> bool {
+        let (bernstein, unseen) = (&self.coefficients[..=DEGREE], self.unseen());
+        bernstein.iter().fold(true, |keeps, term| keeps & (sign * term > unseen))
+    }
+
+    /// Whether the function has at most one crossing: wherever the Bernstein coefficients are near
+    /// zero, they clearly move the same way.
+    pub fn is_simple(&self) -> bool {
+        let (unseen, mut rises, mut falls) = (self.unseen(), true, true);
+        for &[a, b] in self.coefficients[..=DEGREE].array_windows() {
+            let clear = (a > unseen) & (b > unseen) | (a < -unseen) & (b < -unseen);
+            rises &= clear | (b - a > UNSEEN_RISE * unseen);
+            falls &= clear | (a - b > UNSEEN_RISE * unseen);
+        }
+        rises || falls
+    }
+
+    /// Its root near `start`, by Newton's method and de Casteljau's algorithm.
+    pub fn root(&self, start: f64) -> f64 {
+        (0..NEWTON_STEPS).fold(start, |x, _| {
+            let mut row = self.coefficients;
+            for len in (2..DEGREE + 1).rev() {
+                for j in 0..len {
+                    row[j] = (1.0 - x) * row[j] + x * row[j + 1];
+                }
+            }
+            x - (row[0] / (row[1] - row[0]) + x) / DEGREE as f64
+        })
+    }
 }
 
 #[cfg(test)]
@@ -110,8 +148,11 @@ mod tests {
 
     #[test]
     fn one_crossing_is_simple_even_beside_an_extremum_and_two_are_not() {
+        let is_simple = |values: &_| Polynomial::through(values).is_simple();
         assert!(is_simple(&sample(|x| (x - 0.1) * (1.4 - x))));
         assert!(is_simple(&sample(|x| f64::MAX * (x - 0.3))));
         assert!(!is_simple(&sample(|x| (x - 0.40) * (x - 0.41))));
+        let root = Polynomial::through(&sample(|x| x * x * x - 0.125)).root(0.49);
+        assert!((root - 0.5).abs() < 1e-13);
     }
 }

@@ -3,7 +3,8 @@
 //! So a pair of crossings is found even if no sample falls between them at first.
 
 use super::bracket::narrow;
-use super::samples::{DEGREE, INNER, inner_nodes, is_simple};
+use super::samples::{DEGREE, INNER, Polynomial, inner_nodes};
+use crate::number::Scalar;
 use crate::persist::persist;
 
 /// How often a step may be halved.
@@ -72,7 +73,7 @@ pub enum Obstacle {
 /// A search through one step.
 pub struct Search<'a, F> {
     function: &'a mut F,
-    side: Side,
+    side: &'a mut Side,
     /// Whether only rising, or only falling, crossings are wanted.
     rising: Option<bool>,
     step: [f64; 2],
@@ -82,43 +83,59 @@ pub struct Search<'a, F> {
 }
 
 impl<'a, F: StepFunction> Search<'a, F> {
-    /// Reports the crossings within a step that begins on `side` and ends with the value `end`.
-    /// Returns the side there.
+    /// Reports the crossings within a step that ends with the value `end`, and brings `side` up
+    /// to date.
     #[inline]
     pub fn run(
         function: &'a mut F,
-        (side, rising): (Side, Option<bool>),
+        (side, rising): (&'a mut Side, Option<bool>),
         step: [f64; 2],
         end: f64,
-    ) -> Result<Side, Obstacle> {
+    ) -> Result<(), Obstacle> {
         require_finite(step[1], end)?;
         // On a root, the error of an estimate could decide the side.
-        let estimates = side.sign != 0.0;
+        let (before, estimates) = (*side, side.sign != 0.0);
         let mut search = Self { function, side, rising, step, estimates, unresolved: 0 };
         if estimates && search.interval(step, end, 0).is_ok() {
-            return Ok(search.side);
+            return Ok(());
         }
         search.function.forget();
-        search = Self { side, estimates: false, unresolved: 0, ..search };
-        search.interval(step, end, 0).map(|()| search.side)
+        (*search.side, search.estimates, search.unresolved) = (before, false, 0);
+        search.interval(step, end, 0)
     }
 
+    /// Most intervals have no crossing, and need no more than this.
+    #[cfg_attr(optimized, inline(always))]
     fn interval(&mut self, [a, b]: [f64; 2], end: f64, depth: u32) -> Result<(), Obstacle> {
-        let (inner, mut times, mut values) =
-            (inner_nodes([a, b]), [b; DEGREE + 1], [end; DEGREE + 1]);
-        (times[0], values[0]) = (a, self.side.value);
-        times[1..DEGREE].copy_from_slice(&inner);
-        values[1..DEGREE].copy_from_slice(&match self.estimates {
-            true => self.function.estimate(&inner),
-            false => inner.map(|time| if time == b { end } else { self.function.at(time) }),
-        });
-        if !is_simple(&values) {
+        let nodes = inner_nodes([a, b]);
+        let inner = match self.estimates {
+            true => self.function.estimate(&nodes),
+            false => nodes.map(|time| if time == b { end } else { self.function.at(time) }),
+        };
+        let values = with_ends(self.side.value, inner, end);
+        let polynomial = Polynomial::through(&values);
+        if !polynomial.keeps(self.side.sign) {
+            return self.examine([with_ends(a, nodes, b), values], &polynomial, depth);
+        }
+        let peak = values.iter().fold(self.side.peak, |peak, value| value.abs().larger(peak));
+        (self.side.value, self.side.peak) = (end, peak);
+        Ok(())
+    }
+
+    fn examine(
+        &mut self,
+        [times, values]: [[f64; DEGREE + 1]; 2],
+        polynomial: &Polynomial,
+        depth: u32,
+    ) -> Result<(), Obstacle> {
+        let (a, b, end) = (times[0], times[DEGREE], values[DEGREE]);
+        if !polynomial.is_simple() && values.iter().any(|&value| value != end) {
             for (time, value) in times.into_iter().zip(values) {
                 require_finite(time, value)?;
             }
             let leaving = self.side.rebound && self.side.sign == 0.0 && a == self.step[0];
             let limit = if leaving { DEPTH_FROM_ROOT } else { DEPTH };
-            if depth < limit && a < inner[0] && inner[INNER - 1] < b {
+            if depth < limit && a < times[1] && times[INNER] < b {
                 self.interval([a, times[DEGREE / 2]], values[DEGREE / 2], depth + 1)?;
                 return self.interval([times[DEGREE / 2], b], end, depth + 1);
             }
@@ -127,30 +144,32 @@ impl<'a, F: StepFunction> Search<'a, F> {
                 return Err(Obstacle::Unresolved);
             }
         }
-        let mut side = self.side;
         for i in 1..=DEGREE {
-            let value = values[i];
-            if side.sign == 0.0 {
-                side = Side::new(value, side.quiet, side.rebound);
-            } else if value * side.sign <= 0.0 {
-                if self.rising.is_none_or(|rising| rising == (side.sign < 0.0)) {
-                    let time = self.locate([times[i - 1], times[i]], [side.value, value])?;
-                    self.function.found(Crossing { time, peak: side.peak });
+            let (before, value, sign) = (values[i - 1], values[i], self.side.sign);
+            if sign == 0.0 {
+                *self.side = Side::new(value, self.side.quiet, self.side.rebound);
+            } else if value * sign <= 0.0 {
+                if self.rising.is_none_or(|rising| rising == (sign < 0.0)) {
+                    let (from, to) = (times[i - 1], times[i]);
+                    let chord = from - a + (to - from) * (before / (before - value));
+                    let guess = a + (b - a) * polynomial.root(chord / (b - a));
+                    let time = self.locate([from, to], [before, value], guess)?;
+                    self.function.found(Crossing { time, peak: self.side.peak });
                 }
-                side = Side::new(value, 0.0, false);
+                *self.side = Side::new(value, 0.0, false);
             }
-            (side.value, side.peak) = (value, side.peak.max(value.abs()));
+            self.side.peak = value.abs().larger(self.side.peak);
         }
-        self.side = side;
+        self.side.value = end;
         Ok(())
     }
 
     /// The root between two samples, of which the first is not zero.
-    fn locate(&mut self, times: [f64; 2], values: [f64; 2]) -> Result<f64, Obstacle> {
+    fn locate(&mut self, times: [f64; 2], values: [f64; 2], guess: f64) -> Result<f64, Obstacle> {
         let (sign, step) = (values[0].signum(), self.step);
         let mut eval = |time| Ok(require_finite(time, self.function.at(time))? * sign);
         let ends = [0, 1].map(|i| (times[i], values[i] * sign));
-        let bracket = narrow(&mut eval, ends, RESOLUTION * (step[1] - step[0]))?;
+        let bracket = narrow(&mut eval, ends, guess, RESOLUTION * (step[1] - step[0]))?;
         // An end that has not moved may owe its sign to the error of an estimate.
         for i in 0..2 {
             let is_estimate = self.estimates && bracket[i] == times[i] && times[i] != step[i];
@@ -160,6 +179,11 @@ impl<'a, F: StepFunction> Search<'a, F> {
         }
         Ok(bracket[1])
     }
+}
+
+#[inline]
+fn with_ends(first: f64, inner: [f64; INNER], last: f64) -> [f64; DEGREE + 1] {
+    core::array::from_fn(|i| if i == 0 { first } else { *inner.get(i - 1).unwrap_or(&last) })
 }
 
 fn require_finite(time: f64, value: f64) -> Result<f64, Obstacle> {

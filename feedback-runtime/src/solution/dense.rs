@@ -61,15 +61,28 @@ impl Shape {
         x: &mut [f64],
     ) {
         let (memory, rest) = record.split_at(self.shifts());
-        x.fill(0.0);
-        for power in rest[2 * x.len()..].chunks_exact(x.len()).rev() {
-            for (x, coefficient) in x.iter_mut().zip(power) {
-                *x = *x * fraction + coefficient;
-            }
+        let (n, powers) = (x.len(), if fraction == 0.0 { 1 } else { self.degree + 1 });
+        // In fours, which stay in registers.
+        let (polynomial, (blocks, others)) = (&rest[2 * n..][..powers * n], x.as_chunks_mut::<4>());
+        for (i, block) in blocks.iter_mut().enumerate() {
+            *block = horner(polynomial, [n, 4 * i], fraction);
         }
-        // Twice, because an interpolated point starts further from the level set than a step's end.
-        for _ in 0..if self.correction == Correction::None { 0 } else { 2 } {
+        for (x, i) in others.iter_mut().zip(4 * blocks.len()..) {
+            [*x] = horner(polynomial, [n, i], fraction);
+        }
+        if self.correction != Correction::None {
             system.correct(self.correction, t, memory[2..].split_at(self.sizes.blocks).into(), x);
         }
     }
+}
+
+/// `N` components, from `first` on, of a polynomial that has `n`.
+#[inline]
+fn horner<const N: usize>(polynomial: &[f64], [n, first]: [usize; 2], at: f64) -> [f64; N] {
+    let (mut sum, mut place) = ([0.0; N], polynomial.len() - n + first);
+    while let Some(terms) = polynomial.get(place..).and_then(<[_]>::first_chunk::<N>) {
+        sum = core::array::from_fn(|i| sum[i] * at + terms[i]);
+        place = place.wrapping_sub(n);
+    }
+    sum
 }

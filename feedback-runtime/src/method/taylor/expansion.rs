@@ -90,9 +90,15 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         self.order
     }
 
-    /// The coefficient of sᵏ in component i.
-    pub fn coefficient(&self, k: usize, i: usize) -> T {
-        T::ungroup(self.terms.get()[k * Self::STRIDE + i / T::GROUP], i % T::GROUP)
+    /// Writes one lane's terms, each times its power of `s`, one state vector after another.
+    pub fn write_terms(&self, lane: usize, s: f64, out: &mut [f64]) {
+        let (terms, mut power) = (self.terms.get().chunks_exact(Self::STRIDE), 1.0);
+        for (term, out) in terms.zip(out.chunks_exact_mut(S::Dimension::LEN.unwrap_or(1))) {
+            for (i, out) in out.iter_mut().enumerate() {
+                *out = T::ungroup(term[i / T::GROUP], i % T::GROUP).lane(lane) * power;
+            }
+            power *= s;
+        }
     }
 
     /// Expands x(t + s · unit) in s.

@@ -173,13 +173,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for Polynomial<S, T> {
     }
 
     fn dense(&self, lane: usize, step: LastStep<'_>, polynomial: &mut [f64]) -> Option<usize> {
-        let (fraction, mut scale) = (step.interval.length / self.unit.lane(lane), 1.0);
-        for (power, out) in polynomial.chunks_exact_mut(step.start.len()).enumerate() {
-            for (i, out) in out.iter_mut().enumerate() {
-                *out = self.expansion.coefficient(power, i).lane(lane) * scale;
-            }
-            scale *= fraction;
-        }
+        self.expansion.write_terms(lane, step.interval.length / self.unit.lane(lane), polynomial);
         Some(0)
     }
 }

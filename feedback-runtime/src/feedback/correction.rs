@@ -33,7 +33,7 @@ pub struct Corrected<T> {
     /// The projection did not converge.
     pub failed: T,
     /// The correction was far larger than before. That is how a quantity shows that it has stopped
-    /// being conserved, if only for a moment between two checkpoints.
+    /// being conserved, if only for a moment between two checks.
     pub surprising: T,
 }
 

@@ -15,6 +15,8 @@ mod workspace;
 #[cfg(all(feature = "serde", feature = "alloc"))]
 pub use flow::scatter;
 pub use review::Monitor;
+#[cfg(feature = "diffsol")]
+pub use start::check_slope;
 pub use start::{check_constants, check_state, take_targets};
 pub use workspace::{Storage, Workspace};
 #[cfg(feature = "alloc")]

@@ -16,8 +16,15 @@ pub struct Curve {
     pub(super) label: String,
     /// Whether some point was not finite.
     pub(super) broken: bool,
-    series: bool,
+    pub(super) kind: Kind,
     points: Vec<Point>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Series,
+    Path,
+    Dots,
 }
 
 impl Curve {
@@ -25,14 +32,21 @@ impl Curve {
     ///
     /// It keeps the lowest and the highest point in each of a few hundred intervals of x.
     pub fn series(label: impl Into<String>) -> Self {
-        Self { label: label.into(), broken: false, series: true, points: Vec::new() }
+        Self { label: label.into(), broken: false, kind: Kind::Series, points: Vec::new() }
     }
 
     /// A line that may turn back and cross itself, such as an orbit.
     ///
     /// It leaves out points on straight stretches, and stretches that retrace earlier ones.
     pub fn path(label: impl Into<String>) -> Self {
-        Self { series: false, ..Self::series(label) }
+        Self { kind: Kind::Path, ..Self::series(label) }
+    }
+
+    /// Points that are not joined, such as those of a Poincaré section.
+    ///
+    /// Of more than a picture can show, it keeps one in each cell of a grid.
+    pub fn dots(label: impl Into<String>) -> Self {
+        Self { kind: Kind::Dots, ..Self::series(label) }
     }
 
     /// Extends the line to this point.
@@ -49,12 +63,12 @@ impl Curve {
         }
     }
 
-    /// The points to draw: for a path, about `budget` at most.
+    /// The points to draw: for a path or dots, about `budget` at most.
     pub(super) fn thinned(&self, keep: Keep, budget: usize) -> Vec<Point> {
-        if self.series {
-            thin::series(&self.points, keep)
-        } else {
-            thin::path(&self.points, budget)
+        match self.kind {
+            Kind::Series => thin::series(&self.points, keep),
+            Kind::Path => thin::path(&self.points, budget),
+            Kind::Dots => thin::dots(&self.points, budget),
         }
     }
 }

@@ -9,7 +9,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::{Axis, Span};
 use super::thin::{Keep, Point, is_gap};
-use super::{Curve, Figure, Panel, figure::Scale};
+use super::{Curve, Figure, Panel, curve::Kind, figure::Scale};
 
 /// Plotters rounds to whole units, so this many make a pixel. All other lengths are in pixels.
 const UNITS: f64 = 4.0;
@@ -26,6 +26,8 @@ const FONT: f64 = 13.0;
 const CHARACTER: f64 = 0.56;
 /// The points that the paths of one panel share.
 const PATH_BUDGET: usize = 9000;
+/// Dots have this many times as much, as it takes more of them to show a shape.
+const DOTS_PER_POINT: usize = 4;
 
 /// It starts with colours of Okabe and Ito, which the colour-blind can tell apart.
 const PALETTE: [RGBColor; 9] = [
@@ -55,7 +57,8 @@ pub fn svg(figure: &Figure) -> io::Result<String> {
         top += FRAME_HEIGHT + BELOW;
     }
 
-    let (mut document, size) = (String::new(), [WIDTH, top].map(|side| (side * UNITS) as u32));
+    let (mut document, mut dots) = (String::new(), String::new());
+    let size = [WIDTH, top].map(|side| (side * UNITS) as u32);
     {
         let canvas =
             Canvas(SVGBackend::with_string(&mut document, size.into()).into_drawing_area());
@@ -68,18 +71,19 @@ pub fn svg(figure: &Figure) -> io::Result<String> {
                     || figure.shared_ranges && other.panel.scale == plot.panel.scale
             });
             let points = peers.flat_map(|peer| &peer.lines).flat_map(|line| &line.points);
-            plot.draw(&canvas, &plot.axes(points))?;
+            plot.draw(&canvas, &mut dots, &plot.axes(points))?;
         }
         canvas.0.present().map_err(io::Error::other)?;
     }
     let in_units = format!(r#"width="{}" height="{}""#, size[0], size[1]);
     let in_pixels = format!(r#"width="{WIDTH}" height="{top}" stroke-linejoin="round""#);
-    Ok(document.replacen(&in_units, &in_pixels, 1))
+    Ok(document.replacen(&in_units, &in_pixels, 1).replacen("</svg>", &(dots + "</svg>"), 1))
 }
 
 /// A curve as it is drawn.
 struct Line {
     points: Vec<Point>,
+    joined: bool,
     colour: RGBColor,
     legend: String,
     /// Where its entry begins, from the legend's corner.
@@ -109,13 +113,14 @@ impl<'a> Plot<'a> {
             }
             let index = labels.iter().position(|&label| label == curve.label).unwrap_or(position);
             let colour = PALETTE[index % PALETTE.len()];
-            let points = curve.thinned(keep, budget);
+            let joined = curve.kind != Kind::Dots;
+            let points = curve.thinned(keep, if joined { budget } else { DOTS_PER_POINT * budget });
             let legend = shortened(&legend(curve, &points, panel.scale), width - 24.0, FONT);
             let length = legend.chars().count() as f64 * CHARACTER * FONT;
             if length > 0.0 && next[0] > 0.0 && next[0] + 24.0 + length > width + RIGHT {
                 next = [0.0, next[1] + LEGEND_ROW];
             }
-            lines.push(Line { points, colour, legend, place: next });
+            lines.push(Line { points, joined, colour, legend, place: next });
             next[0] += if length > 0.0 { length + 38.0 } else { 0.0 };
         }
         Self { panel, lines, left: left + LEFT, top: 0.0, width }
@@ -154,7 +159,7 @@ impl<'a> Plot<'a> {
         }
     }
 
-    fn draw(&self, canvas: &Canvas<'_>, [x, y]: &[Axis; 2]) -> io::Result<()> {
+    fn draw(&self, canvas: &Canvas<'_>, dots: &mut String, [x, y]: &[Axis; 2]) -> io::Result<()> {
         let at = |u: f64, v: f64| [self.left + u * self.width, self.top + (1.0 - v) * FRAME_HEIGHT];
         let shift = |[x, y]: Point, right: f64, down: f64| [x + right, y + down];
         for &(u, ref text) in &x.ticks {
@@ -184,8 +189,12 @@ impl<'a> Plot<'a> {
                 line.points.iter().filter(|p| !is_gap(p)).map(|p| Canvas::units(place(p)));
             let still = spots.next().is_some_and(|first| spots.all(|spot| spot == first));
             let width = if still { 4.0 } else { 1.25 };
-            for piece in line.points.split(is_gap) {
-                canvas.line(piece.iter().map(place), line.colour, width)?;
+            if line.joined {
+                for piece in line.points.split(is_gap) {
+                    canvas.line(piece.iter().map(place), line.colour, width)?;
+                }
+            } else {
+                *dots += &dots_element(line.points.iter().map(place), line.colour, width);
             }
             if !line.legend.is_empty() {
                 let start = shift(corner, line.place[0], line.place[1]);
@@ -198,6 +207,14 @@ impl<'a> Plot<'a> {
         }
         Ok(())
     }
+}
+
+/// All dots as one SVG path, in an eighth of the room that plotters' circles would take.
+fn dots_element(points: impl Iterator<Item = Point>, colour: RGBColor, width: f64) -> String {
+    let path: String = points.map(Canvas::units).map(|(x, y)| format!("M{x} {y}h0")).collect();
+    let (RGBColor(r, g, b), width) = (colour, width * UNITS);
+    let style = format!(r##"stroke="#{r:02X}{g:02X}{b:02X}" stroke-width="{width}""##);
+    format!("<path {style} stroke-linecap=\"round\" d=\"{path}\"/>\n")
 }
 
 /// A curve's label, and whatever the picture alone would hide.

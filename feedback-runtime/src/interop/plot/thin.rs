@@ -1,6 +1,6 @@
 //! Drops the points of a line that a picture would not show.
 
-use alloc::{vec, vec::Vec};
+use alloc::{collections::BTreeSet, vec, vec::Vec};
 
 use super::axis::Span;
 
@@ -83,6 +83,21 @@ fn extremes(points: &[Point], keep: Keep, interval: impl Fn(&Point) -> u32) -> V
         chosen.dedup();
         kept.extend(chosen.into_iter().map(|index| points[index]));
         start = end;
+    }
+    kept
+}
+
+/// Keeps the first point in each cell, on ever coarser grids until they fit `budget`.
+pub fn dots(points: &[Point], budget: usize) -> Vec<Point> {
+    let spans = [0, 1].map(|axis| Span::of(points.iter().map(|point| point[axis])));
+    let [Some(x), Some(y)] = spans else { return Vec::new() };
+    let (mut kept, mut cells) = (points.to_vec(), *CELLS.end());
+    kept.retain(|point| !is_gap(point));
+    while kept.len() > budget && cells >= *CELLS.start() {
+        let cell = |fraction: f64| (fraction * cells as f64) as usize;
+        let mut seen = BTreeSet::new();
+        kept.retain(|point| seen.insert([cell(x.fraction(point[0])), cell(y.fraction(point[1]))]));
+        cells = cells * 2 / 3;
     }
     kept
 }

@@ -108,7 +108,7 @@ fn arithmetic(graph: &mut Graph, rng: &mut Rng, a: Sample, b: Sample) -> Sample 
         2 | 3 => (graph.sub(a.0, b.0), each(a, b, |a, b| a - b)),
         4..=7 => (graph.mul(a.0, b.0), each(a, b, |a, b| a * b)),
         8 | 9 => (graph.div(a.0, b.0), each(a, b, |a, b| a / b)),
-        10 => (graph.powi(a.0, n), a.1.map(|a| a.powi(n))),
+        10 => (graph.power(a.0, n.into()), a.1.map(|a| a.powi(n))),
         11 => (graph.power(a.0, p), a.1.map(|a| a.powf(p))),
         12 => (graph.sqrt(a.0), a.1.map(root)),
         13 => (graph.powf(a.0, b.0), each(a, b, |a, b| a.powd(b))),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::graph::{Binary, Graph, Id, Unary};
+use crate::graph::{Id, Transcript, Unary};
 
 /// The nalgebra type around a grid of numbers. Quaternions are the column (i, j, k, w).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -99,69 +99,74 @@ impl Matrix {
         .of_kind(kind)
     }
 
-    pub fn plus(&self, graph: &mut Graph, b: &Matrix) -> Matrix {
+    pub fn plus(&self, graph: &mut Transcript, b: &Matrix) -> Matrix {
         self.zip(b, |x, y| graph.add(x, y))
     }
 
-    pub fn minus(&self, graph: &mut Graph, b: &Matrix) -> Matrix {
+    pub fn minus(&self, graph: &mut Transcript, b: &Matrix) -> Matrix {
         self.zip(b, |x, y| graph.sub(x, y))
     }
 
-    pub fn scaled(&self, graph: &mut Graph, factor: Id) -> Matrix {
+    pub fn scaled(&self, graph: &mut Transcript, factor: Id) -> Matrix {
         self.map(|entry| graph.mul(entry, factor))
     }
 
-    pub fn halved(&self, graph: &mut Graph) -> Matrix {
+    pub fn halved(&self, graph: &mut Transcript) -> Matrix {
         self.map(|entry| graph.scale(0.5, entry))
     }
 
-    pub fn divided(&self, graph: &mut Graph, divisor: Id) -> Matrix {
+    pub fn divided(&self, graph: &mut Transcript, divisor: Id) -> Matrix {
         self.map(|entry| graph.div(entry, divisor))
     }
 
-    pub fn abs(&self, graph: &mut Graph) -> Matrix {
+    pub fn abs(&self, graph: &mut Transcript) -> Matrix {
         self.map(|entry| graph.unary(Unary::Abs, entry))
     }
 
-    pub fn dot(&self, graph: &mut Graph, b: &Matrix) -> Id {
+    pub fn dot(&self, graph: &mut Transcript, b: &Matrix) -> Id {
         graph.dot_in_order(self.entries.iter().copied().zip(b.entries.iter().copied()))
     }
 
-    pub fn norm(&self, graph: &mut Graph) -> Id {
+    pub fn norm(&self, graph: &mut Transcript) -> Id {
         let squared = self.dot(graph, self);
         graph.sqrt(squared)
     }
 
-    pub fn normalized(&self, graph: &mut Graph) -> Matrix {
+    pub fn normalized(&self, graph: &mut Transcript) -> Matrix {
         let norm = self.norm(graph);
         self.divided(graph, norm)
     }
 
     /// Of two matrices with three entries each.
-    pub fn cross(&self, graph: &mut Graph, b: &Matrix) -> Matrix {
+    pub fn cross(&self, graph: &mut Transcript, b: &Matrix) -> Matrix {
         let (u, v) = (&self.entries, &b.entries);
         let entries = [(1, 2), (2, 0), (0, 1)]
-            .map(|(i, j)| graph.dot_in_order([(u[i], v[j]), (-u[j], v[i])]));
+            .map(|(i, j)| graph.dot_in_order([(u[i], v[j]), (u[j].opposite(), v[i])]));
         Matrix::new(self.rows, self.columns, entries)
     }
 
-    pub fn reduce(&self, graph: &mut Graph, function: Binary) -> Id {
-        let result = self.entries.iter().copied().reduce(|a, b| graph.binary(function, a, b));
+    pub fn reduce(
+        &self,
+        graph: &mut Transcript,
+        function: fn(&mut Transcript, Id, Id) -> Id,
+    ) -> Id {
+        let result = self.entries.iter().copied().reduce(|a, b| function(graph, a, b));
         result.unwrap_or(Id::ZERO)
     }
 
-    pub fn mean(&self, graph: &mut Graph) -> Id {
+    pub fn mean(&self, graph: &mut Transcript) -> Id {
         let sum = graph.sum_in_order(&self.entries);
-        graph.scale(1.0 / self.entries.len().max(1) as f64, sum)
+        let count = graph.constant(self.entries.len().max(1) as f64);
+        graph.div(sum, count)
     }
 
-    pub fn column_sum(&self, graph: &mut Graph) -> Matrix {
+    pub fn column_sum(&self, graph: &mut Transcript) -> Matrix {
         Matrix::from_fn(self.rows, 1, |i, _| {
             graph.sum_in_order(&self.block((i, 0), (1, self.columns)).entries)
         })
     }
 
-    pub fn column_mean(&self, graph: &mut Graph) -> Matrix {
+    pub fn column_mean(&self, graph: &mut Transcript) -> Matrix {
         Matrix::from_fn(self.rows, 1, |i, _| self.block((i, 0), (1, self.columns)).mean(graph))
     }
 }

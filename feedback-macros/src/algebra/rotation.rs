@@ -1,7 +1,7 @@
 //! Quaternions and rotation matrices.
 
 use super::matrix::{Kind, Matrix};
-use crate::graph::{Binary, Graph, Id, Unary};
+use crate::graph::{Binary, Id, Transcript, Unary};
 
 impl Matrix {
     pub fn quaternion(w: Id, imaginary: &Matrix) -> Matrix {
@@ -13,14 +13,14 @@ impl Matrix {
     }
 
     pub fn conjugate(&self) -> Matrix {
-        Matrix::quaternion(self.entries[3], &self.imaginary().map(|a| -a)).of_kind(self.kind)
+        Matrix::quaternion(self.entries[3], &self.imaginary().map(Id::opposite)).of_kind(self.kind)
     }
 
     pub fn inverse_rotation(&self) -> Matrix {
         if self.is_quaternion() { self.conjugate() } else { self.transpose().of_kind(self.kind) }
     }
 
-    pub fn hamilton(&self, graph: &mut Graph, b: &Matrix) -> Matrix {
+    pub fn hamilton(&self, graph: &mut Transcript, b: &Matrix) -> Matrix {
         let [[i, j, k, w], [x, y, z, s]] = [self, b].map(|q| [0, 1, 2, 3].map(|n| q.entries[n]));
         let entries = [
             [(w, x), (i, s), (j, z), (-k, y)],
@@ -32,7 +32,7 @@ impl Matrix {
     }
 
     /// w c + u × c + v with c = 2 u × v, for q = (w, u). Other formulas differ where |q| ≠ 1.
-    pub fn rotate(&self, graph: &mut Graph, v: &Matrix) -> Matrix {
+    pub fn rotate(&self, graph: &mut Transcript, v: &Matrix) -> Matrix {
         let u = self.imaginary();
         let c = u.cross(graph, v).map(|entry| graph.scale(2.0, entry));
         let (along, across) = (c.scaled(graph, self.entries[3]), u.cross(graph, &c));
@@ -41,7 +41,7 @@ impl Matrix {
     }
 
     /// The form that is homogeneous of degree two in q.
-    pub fn rotation_matrix(&self, graph: &mut Graph) -> Matrix {
+    pub fn rotation_matrix(&self, graph: &mut Transcript) -> Matrix {
         let (u, w) = (&self.entries, self.entries[3]);
         let entry = |i: usize, j: usize| {
             if i == j {
@@ -55,7 +55,7 @@ impl Matrix {
         Matrix::from_fn(3, 3, entry).of_kind(Kind::Rotation)
     }
 
-    pub fn rotation_angle(&self, graph: &mut Graph) -> Id {
+    pub fn rotation_angle(&self, graph: &mut Transcript) -> Id {
         match self.size() {
             (2, 2) => graph.binary(Binary::Atan2, self.at(1, 0), self.at(0, 0)),
             (4, 1) => {
@@ -75,7 +75,7 @@ impl Matrix {
     }
 
     /// eʷ (cos |u|, u sin |u| / |u|) for q = (w, u), with its limit where u vanishes.
-    pub fn exponential(&self, graph: &mut Graph) -> Matrix {
+    pub fn exponential(&self, graph: &mut Transcript) -> Matrix {
         let (imaginary, epsilon) = (self.imaginary(), graph.epsilon());
         let norm = imaginary.norm(graph);
         let [sin, cos] = graph.sin_cos(norm);
@@ -91,7 +91,12 @@ impl Matrix {
 }
 
 /// The rotation by `angle`: a matrix if `size` is 3×3, and else a quaternion.
-pub fn about_axis(graph: &mut Graph, size: (usize, usize), axis: &Matrix, angle: Id) -> Matrix {
+pub fn about_axis(
+    graph: &mut Transcript,
+    size: (usize, usize),
+    axis: &Matrix,
+    angle: Id,
+) -> Matrix {
     if size != (3, 3) {
         let half = graph.scale(0.5, angle);
         let [sin, cos] = graph.sin_cos(half);

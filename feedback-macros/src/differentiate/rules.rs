@@ -21,6 +21,13 @@ pub fn rule(graph: &mut Graph, id: Id, active: impl Fn(Id) -> bool) -> Rule {
         Node::Constant(_) | Node::Input(_) => [None, None],
         Node::Call(index) => return Rule::Opaque(graph.call_at(index).external),
         Node::Output(call, _) => return rule(graph, call, active),
+        // Both rows of an exchange are used, so neither hides a NaN. As a sum, the choice of a
+        // pivot is open to the transposed pass.
+        Node::Select(condition, a, b)
+            if matches!(graph.node(condition), Node::Unary(Unary::Frozen, _)) =>
+        {
+            [Some(a), Some(b)]
+        }
         Node::Select(condition, a, b) => return Rule::Choice(condition, [a, b]),
         Node::Binary(Binary::Min | Binary::Max | Binary::Smaller | Binary::Larger, a, b) => {
             return Rule::Choice(graph.binary(Binary::Equal, id, a), [a, b]);
@@ -44,6 +51,7 @@ pub fn rule(graph: &mut Graph, id: Id, active: impl Fn(Id) -> bool) -> Rule {
 fn partial(graph: &mut Graph, w: Id, first: bool) -> Term {
     let (scale, value) = match graph.node(w) {
         Node::Mul(a, b) => (1.0, if first { b } else { a }),
+        Node::Select(condition, ..) => (1.0, if first { condition } else { graph.not(condition) }),
         Node::Power(a, exponent) => return of_power(graph, w, a, exponent.get()),
         Node::Unary(function, a) => of_unary(graph, function, w, a),
         Node::Binary(function, a, b) => (1.0, of_binary(graph, function, w, [a, b], first)),
@@ -104,7 +112,7 @@ fn of_unary(graph: &mut Graph, function: Unary, w: Id, a: Id) -> (f64, Id) {
         Asinh => (1.0, quadratic(graph, Id::ONE, 1.0, a, -0.5)),
         Acosh => (1.0, quadratic(graph, -Id::ONE, 1.0, a, -0.5)),
         Atanh => (1.0, quadratic(graph, Id::ONE, -1.0, a, -1.0)),
-        Floor | Ceil | Round | Trunc | Signum => (0.0, Id::ZERO),
+        Floor | Ceil | Round | Trunc | Signum | Frozen => (0.0, Id::ZERO),
         Finite => (1.0, Id::ONE),
     }
 }
@@ -140,15 +148,16 @@ fn of_binary(graph: &mut Graph, function: Binary, w: Id, [a, b]: [Id; 2], first:
             let signs = [a, b].map(|x| graph.unary(Unary::Signum, x));
             graph.mul(signs[0], signs[1])
         }
-        (Rem, true) => Id::ONE,
+        (Rem | AsWritten, true) | (Sum, _) => Id::ONE,
+        (Product, true) => b,
+        (Product, false) => a,
         (Rem, false) => {
             let multiple = graph.sub(w, a);
             let turns = graph.div(multiple, b);
             graph.unary(Unary::Round, turns)
         }
         (Quotient, _) => graph.div(if first { Id::ONE } else { -w }, b),
-        (Copysign, false) | (Less | LessEqual | Equal | Min | Max | Smaller | Larger, _) => {
-            Id::ZERO
-        }
+        (Copysign | AsWritten, false)
+        | (Less | LessEqual | Equal | Min | Max | Smaller | Larger, _) => Id::ZERO,
     }
 }

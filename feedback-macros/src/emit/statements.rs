@@ -134,17 +134,6 @@ impl<'a> Statements<'a> {
         }
     }
 
-    /// The same for a function that tells −0 from +0. A difference of equals is +0, whichever way
-    /// round it has been computed.
-    fn value_with_sign_of_zero(&mut self, id: Id) -> String {
-        match self.program.graph.node(id) {
-            Node::Add(..) if self.is_opposite(id) => {
-                format!("({} - {})", self.value(Id::ZERO), self.computed(id))
-            }
-            _ => self.value(id),
-        }
-    }
-
     fn load(&mut self, id: Id) -> String {
         let graph = &self.program.graph;
         let input = match graph.node(id) {
@@ -186,15 +175,13 @@ impl<'a> Statements<'a> {
         match self.program.graph.node(id) {
             Node::Add(a, b) => self.sum(a.negated_if(flip), b.negated_if(flip)),
             Node::Mul(a, b) => self.product(a.negated_if(flip), '*', b),
+            Node::Binary(Binary::Sum, a, b) => self.sum(a, b),
+            Node::Binary(Binary::Product, a, b) => self.product(a, '*', b),
             Node::Binary(Binary::Quotient, a, b) => self.product(a.negated_if(flip), '/', b),
             Node::Unary(Unary::Root, a) => format!("{}.sqrt()", self.value(a)),
             Node::Unary(Unary::Abs, a) => format!("{}.abs()", self.computed(a)),
             Node::Unary(function, a) => {
-                let a = match function {
-                    Unary::Signum => self.value_with_sign_of_zero(a),
-                    _ => self.value(a),
-                };
-                format!("{a}.apply(__rt::Function::{function:?})")
+                format!("{}.apply(__rt::Function::{function:?})", self.value(a))
             }
             Node::Binary(function, a, b) => self.binary(function, a, b),
             Node::Select(condition, a, b) => {
@@ -232,7 +219,7 @@ impl<'a> Statements<'a> {
             Binary::Larger => "larger",
             Binary::Smaller => "smaller",
             _ => {
-                let [a, b] = [a, b].map(|x| self.value_with_sign_of_zero(x));
+                let [a, b] = [a, b].map(|x| self.value(x));
                 return format!("{a}.apply2(__rt::Function2::{function:?}, {b})");
             }
         };

@@ -32,16 +32,15 @@ pub struct Graph {
     ids: Map<Node, Id>,
     calls: Vec<Call>,
     call_indices: Map<Call, u32>,
-    /// The numerator and the denominator of each product that `div` has made.
-    pub(super) quotients: Map<Id, (Id, Id)>,
 }
 
 impl Graph {
     pub fn new(precision: Precision) -> Graph {
-        let (entries, ids, calls, call_indices, quotients) = Default::default();
-        let mut graph = Graph { precision, entries, ids, calls, call_indices, quotients };
+        let (entries, ids, calls, call_indices) = Default::default();
+        let mut graph = Graph { precision, entries, ids, calls, call_indices };
         graph.constant(0.0);
         graph.constant(1.0);
+        graph.intern(Node::Constant(Bits::of(-0.0)));
         graph
     }
 
@@ -83,7 +82,7 @@ impl Graph {
         self.entries[id.index()].uses & RESIDUAL != 0
     }
 
-    /// Whether the value changes along a trajectory.
+    /// Whether the value changes along a trajectory, other than through a `Unary::Frozen`.
     pub fn varies(&self, id: Id) -> bool {
         self.entries[id.index()].uses != 0
     }
@@ -92,7 +91,7 @@ impl Graph {
         self.entries[id.index()].level
     }
 
-    /// Whether the form of the value shows that it is never below zero.
+    /// Whether the form of the value shows that it is never below zero. It may be NaN.
     pub fn is_non_negative(&self, id: Id) -> bool {
         !id.is_negated() && self.entries[id.index()].non_negative
     }
@@ -167,6 +166,11 @@ impl Graph {
         self.intern(Node::Call(index))
     }
 
+    /// The id of a node, if the graph has it.
+    pub fn find(&self, node: Node) -> Option<Id> {
+        self.ids.get(&node).copied()
+    }
+
     pub(super) fn intern(&mut self, node: Node) -> Id {
         let next = Id::at(self.len());
         let id = *self.ids.entry(node).or_insert(next);
@@ -196,6 +200,9 @@ impl Graph {
                 depth = entry.depth;
             }
         });
+        if let Node::Unary(Unary::Frozen, _) = node {
+            uses = 0;
+        }
         if level != Level::Run {
             depth = depth.saturating_add(latency(node));
         }
@@ -207,14 +214,19 @@ impl Graph {
         let known = |id| self.is_non_negative(id);
         match node {
             Node::Constant(_)
-            | Node::Unary(Abs | Exp | Exp2 | Cosh | Root, _)
+            | Node::Unary(Abs | Exp | Exp2 | Cosh, _)
             | Node::Binary(Hypot | Less | LessEqual | Equal, ..) => true,
+            Node::Mul(a, b) if a == b => true,
             Node::Add(a, b) | Node::Mul(a, b) | Node::Select(_, a, b) | Node::Binary(Min, a, b) => {
                 known(a) && known(b)
             }
-            Node::Binary(Max, a, b) => known(a) || known(b),
+            // The maximum of a NaN and a number is that number, whatever its sign.
+            Node::Binary(Max, a, b) => {
+                let is_floor = |id| self.as_constant(id).is_some_and(|floor| floor >= 0.0);
+                known(a) && known(b) || is_floor(a) || is_floor(b)
+            }
             Node::Power(a, exponent) => known(a) || exponent.get().abs() % 2.0 != 1.0,
-            Node::Unary(Finite | Cbrt, a) | Node::Binary(Powf, a, _) => known(a),
+            Node::Unary(Finite | Cbrt, a) | Node::Binary(Powf | AsWritten, a, _) => known(a),
             _ => false,
         }
     }
@@ -225,7 +237,9 @@ fn latency(node: Node) -> u32 {
     match node {
         Node::Input(Input::Sum(_)) => 16,
         Node::Constant(_) | Node::Input(_) | Node::Output(..) => 0,
+        Node::Unary(Unary::Frozen, _) | Node::Binary(Binary::AsWritten, ..) => 0,
         Node::Add(..) | Node::Mul(..) | Node::Select(..) => ADD_LATENCY,
+        Node::Binary(Binary::Sum | Binary::Product, ..) => ADD_LATENCY,
         Node::Power(_, exponent) => match exponent.get() {
             2.0 => ADD_LATENCY,
             p if p.fract() != 0.0 => 24,

@@ -67,15 +67,24 @@ impl Graph {
     }
 
     /// xⁿ as multiplications, by repeated squaring.
-    pub fn repeated_product(&mut self, x: Id, mut n: u64) -> Id {
+    pub fn repeated_product(&mut self, x: Id, n: u64) -> Id {
+        self.by_squaring(x, n, Graph::product)
+    }
+
+    pub(super) fn by_squaring(
+        &mut self,
+        x: Id,
+        mut n: u64,
+        times: fn(&mut Graph, Id, Id) -> Id,
+    ) -> Id {
         let (mut result, mut square) = (Id::ONE, x);
         while n > 0 {
             if n % 2 == 1 {
-                result = self.product(result, square);
+                result = times(self, result, square);
             }
             n /= 2;
             if n > 0 {
-                square = self.product(square, square);
+                square = times(self, square, square);
             }
         }
         result
@@ -91,35 +100,23 @@ impl Graph {
             return self.constant(a / b);
         }
         let reciprocal = self.power(b, -1.0);
-        let product = self.mul(a, reciprocal);
-        if product.unsigned() != a.unsigned() && matches!(self.node(product), Node::Mul(..)) {
-            let numerator = a.negated_if(product.is_negated());
-            self.quotients.insert(product.unsigned(), (numerator, b));
-        }
-        product
-    }
-
-    /// `a` with a true division if it is a quotient, for a function that jumps: 49 · (1/49) < 1.
-    pub fn correctly_rounded(&mut self, a: Id) -> Id {
-        let Some(&(numerator, denominator)) = self.quotients.get(&a.unsigned()) else {
-            return a;
-        };
-        self.binary(Binary::Quotient, numerator, denominator).negated_if(a.is_negated())
+        self.mul(a, reciprocal)
     }
 
     pub fn sqrt(&mut self, a: Id) -> Id {
         self.power(a, 0.5)
     }
 
-    pub fn powi(&mut self, a: Id, exponent: i32) -> Id {
-        self.power(a, f64::from(exponent))
+    pub fn powf(&mut self, a: Id, exponent: Id) -> Id {
+        match self.as_exponent(exponent) {
+            Some(exponent) => self.power(a, exponent),
+            None => self.binary(Binary::Powf, a, exponent),
+        }
     }
 
-    pub fn powf(&mut self, a: Id, exponent: Id) -> Id {
-        match self.as_constant(exponent) {
-            Some(exponent) if exponent.abs() <= LARGEST_EXPONENT => self.power(a, exponent),
-            _ => self.binary(Binary::Powf, a, exponent),
-        }
+    /// The value of a constant that can be the exponent of a `Node::Power`.
+    pub(super) fn as_exponent(&self, id: Id) -> Option<f64> {
+        self.as_constant(id).filter(|exponent| exponent.abs() <= LARGEST_EXPONENT)
     }
 
     /// aᵖ, on the innermost base for which that is the same function.
@@ -203,7 +200,7 @@ impl Graph {
         self.choice(condition, then, otherwise)
     }
 
-    fn choice(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
+    pub(super) fn choice(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
         let negate = then.is_negated() || (then == Id::ZERO && otherwise.is_negated());
         let [then, otherwise] = [then, otherwise].map(|id| id.negated_if(negate));
         self.intern(Node::Select(condition.unsigned(), then, otherwise)).negated_if(negate)

@@ -3,6 +3,7 @@
 use super::arena::Graph;
 use super::function::{Binary, Unary};
 use super::node::Id;
+use super::transcript::Transcript;
 
 impl Graph {
     pub fn not(&mut self, a: Id) -> Id {
@@ -16,10 +17,33 @@ impl Graph {
     pub fn or(&mut self, a: Id, b: Id) -> Id {
         if b == Id::ZERO { a } else { self.select(a, Id::ONE, b) }
     }
+}
+
+impl Transcript {
+    pub fn not(&mut self, a: Id) -> Id {
+        self.graph_mut().not(a)
+    }
+
+    pub fn and(&mut self, a: Id, b: Id) -> Id {
+        self.graph_mut().and(a, b)
+    }
+
+    pub fn or(&mut self, a: Id, b: Id) -> Id {
+        self.graph_mut().or(a, b)
+    }
+
+    pub fn is_zero(&mut self, number: Id) -> Id {
+        self.binary(Binary::Equal, number, Id::ZERO)
+    }
 
     pub fn is_nonzero(&mut self, number: Id) -> Id {
-        let is_zero = self.binary(Binary::Equal, number, Id::ZERO);
+        let is_zero = self.is_zero(number);
         self.not(is_zero)
+    }
+
+    pub fn scale(&mut self, literal: f64, a: Id) -> Id {
+        let literal = self.constant(literal);
+        self.mul(literal, a)
     }
 
     pub fn clamp(&mut self, number: Id, least: Id, most: Id) -> Id {
@@ -29,14 +53,26 @@ impl Graph {
         self.select(is_below, least, capped)
     }
 
-    /// The sum from left to right, as Rust and nalgebra round it.
+    /// nalgebra's maximum, which gives `b` if either is NaN.
+    pub fn supremum(&mut self, a: Id, b: Id) -> Id {
+        let is_first = self.binary(Binary::LessEqual, b, a);
+        self.select(is_first, a, b)
+    }
+
+    /// nalgebra's minimum, which gives `b` if either is NaN.
+    pub fn infimum(&mut self, a: Id, b: Id) -> Id {
+        let is_first = self.binary(Binary::LessEqual, a, b);
+        self.select(is_first, a, b)
+    }
+
+    /// The sum from zero and from left to right, as nalgebra rounds it.
     pub fn sum_in_order(&mut self, terms: &[Id]) -> Id {
         terms.iter().fold(Id::ZERO, |sum, &term| self.add(sum, term))
     }
 
     /// Σ aᵢ bᵢ, from left to right.
     pub fn dot_in_order(&mut self, pairs: impl IntoIterator<Item = (Id, Id)>) -> Id {
-        pairs.into_iter().fold(Id::ZERO, |sum, (a, b)| {
+        pairs.into_iter().fold(Id::NEGATIVE_ZERO, |sum, (a, b)| {
             let product = self.mul(a, b);
             self.add(sum, product)
         })
@@ -46,21 +82,31 @@ impl Graph {
         [Unary::Sin, Unary::Cos].map(|function| self.unary(function, angle))
     }
 
-    /// The quotient and the remainder that is not negative.
-    pub fn euclidean(&mut self, a: Id, b: Id) -> (Id, Id) {
-        let signed = self.binary(Binary::Rem, a, b);
-        let is_negative = self.binary(Binary::Less, signed, Id::ZERO);
+    /// The remainder that is not negative.
+    pub fn rem_euclid(&mut self, a: Id, b: Id) -> Id {
+        let (signed, is_negative) = self.remainder(a, b);
         let period = self.unary(Unary::Abs, b);
         let raised = self.add(signed, period);
-        let remainder = self.select(is_negative, raised, signed);
-        (self.exact_quotient(a, remainder, b), remainder)
+        self.select(is_negative, raised, signed)
     }
 
-    /// (a − remainder) / b, which is whole but for rounding.
-    pub fn exact_quotient(&mut self, a: Id, remainder: Id, b: Id) -> Id {
-        let multiple = self.sub(a, remainder);
-        let quotient = self.div(multiple, b);
-        self.unary(Unary::Round, quotient)
+    /// The quotient that goes with that remainder.
+    pub fn div_euclid(&mut self, a: Id, b: Id) -> Id {
+        let (truncated, (_, is_negative)) = (self.truncated_quotient(a, b), self.remainder(a, b));
+        let direction = self.unary(Unary::Signum, b);
+        let lowered = self.sub(truncated, direction);
+        self.select(is_negative, lowered, truncated)
+    }
+
+    pub fn truncated_quotient(&mut self, a: Id, b: Id) -> Id {
+        let quotient = self.div(a, b);
+        self.unary(Unary::Trunc, quotient)
+    }
+
+    /// a % b, and the condition that it is negative.
+    fn remainder(&mut self, a: Id, b: Id) -> (Id, Id) {
+        let signed = self.binary(Binary::Rem, a, b);
+        (signed, self.binary(Binary::Less, signed, Id::ZERO))
     }
 
     pub fn epsilon(&mut self) -> Id {

@@ -12,6 +12,10 @@ macro_rules! unary {
             Finite,
             /// The machine's square root. Before emission a root is a `Node::Power`.
             Root,
+            /// The identity, on a value that is needed at a point but has no part in how the result
+            /// changes: the choice of a pivot, the test for a panic, or a value as written. The
+            /// node does not count as varying, so derivatives and series never look inside it.
+            Frozen,
         }
 
         impl Unary {
@@ -31,6 +35,7 @@ macro_rules! unary {
                     Self::Finite if x.is_finite() => x,
                     Self::Finite => 0.0,
                     Self::Root => x.sqrt(),
+                    Self::Frozen => x,
                 }
             }
         }
@@ -43,6 +48,15 @@ unary! {
     Sinh => sinh, Cosh => cosh, Tanh => tanh, Asinh => asinh, Acosh => acosh, Atanh => atanh,
     Exp2 => exp2, ExpM1 => exp_m1, Log2 => log2, Log10 => log10, Ln1p => ln_1p, Cbrt => cbrt,
     Floor => floor, Ceil => ceil, Round => round, Trunc => trunc, Signum => signum,
+}
+
+impl Unary {
+    /// Whether the function jumps, or its domain ends, so that a last bit can change its value.
+    pub fn has_edge(self) -> bool {
+        use Unary::*;
+        matches!(self, Floor | Ceil | Round | Trunc | Signum)
+            || matches!(self, Ln | Log2 | Log10 | Ln1p | Asin | Acos | Acosh | Atanh)
+    }
 }
 
 /// Named like the variants of the runtime's `Function2`, where it has one.
@@ -63,12 +77,24 @@ pub enum Binary {
     Larger,
     /// `if a < b { a } else { b }`.
     Smaller,
-    /// The machine's division. Elsewhere than at a jump, a quotient is a product with a
-    /// `Node::Power` until it is emitted.
+    /// The machine's addition, which is neither simplified nor fused.
+    Sum,
+    /// The machine's multiplication, likewise.
+    Product,
+    /// The machine's division. A simplified quotient is a product with a `Node::Power`.
     Quotient,
+    /// One number in two forms: simplified, which gives its derivatives and its series, and as
+    /// written, which is `Unary::Frozen` and gives its value.
+    AsWritten,
 }
 
 impl Binary {
+    /// Whether the function jumps, or its domain ends, so that a last bit can change its value.
+    pub fn has_edge(self) -> bool {
+        use Binary::*;
+        matches!(self, Atan2 | Copysign | Rem | Less | LessEqual | Equal | Powf)
+    }
+
     pub fn of(self, a: f64, b: f64) -> f64 {
         match self {
             Self::Atan2 => a.atan2(b),
@@ -83,7 +109,9 @@ impl Binary {
             Self::Powf => a.powf(b),
             Self::Larger if a > b => a,
             Self::Smaller if a < b => a,
-            Self::Larger | Self::Smaller => b,
+            Self::Larger | Self::Smaller | Self::AsWritten => b,
+            Self::Sum => a + b,
+            Self::Product => a * b,
             Self::Quotient => a / b,
         }
     }

@@ -1,4 +1,5 @@
-//! A hash-consed arena of scalar nodes, whose constructors simplify.
+//! A hash-consed arena of scalar nodes, whose constructors simplify. The user's own arithmetic
+//! enters it through a `Transcript`, which also keeps the form that was written.
 
 mod arena;
 mod arithmetic;
@@ -6,10 +7,12 @@ mod compound;
 mod function;
 mod hash;
 mod node;
+mod transcript;
 mod traverse;
 
 pub use arena::{ADD_LATENCY, Graph};
 pub use function::{Binary, Unary};
 pub use hash::Map;
 pub use node::{Id, Input, Level, Node, Precision};
+pub use transcript::Transcript;
 pub use traverse::Images;

@@ -11,6 +11,9 @@ pub struct Id(u32);
 impl Id {
     pub const ZERO: Id = Id(0);
     pub const ONE: Id = Id(2);
+    /// −0, whose negative is +0. Only arithmetic as written tells either from `ZERO`, which is its
+    /// own negative.
+    pub const NEGATIVE_ZERO: Id = Id(4);
 
     /// The node at this position of the arena.
     pub fn at(index: usize) -> Id {
@@ -33,6 +36,15 @@ impl Id {
 
     pub fn negated_if(self, negate: bool) -> Id {
         if negate { -self } else { self }
+    }
+
+    /// The negative as Rust has it, in which that of zero is −0.
+    pub fn opposite(self) -> Id {
+        -self.with_signed_zero()
+    }
+
+    pub(super) fn with_signed_zero(self) -> Id {
+        if self == Id::ZERO { -Id::NEGATIVE_ZERO } else { self }
     }
 }
 
@@ -59,7 +71,7 @@ impl Bits {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
-    /// Never negative.
+    /// Never below zero.
     Constant(Bits),
     Input(Input),
     /// The first operand is the older, and is not negated.

@@ -1,19 +1,38 @@
 //! Searches and rewrites of the graph, none of which recurses.
 
 use super::arena::Graph;
+use super::function::Binary;
 use super::node::{Id, Node};
 
 impl Graph {
     /// The nodes that `roots` need, operands first. The search stops at nodes that fail `enter`,
     /// and leaves them out.
     pub fn cone(&self, roots: &[Id], enter: impl Fn(Id) -> bool) -> Vec<Id> {
+        self.search(roots, enter, |node, stack| self.each_operand(node, |a| stack.push(a)))
+    }
+
+    /// The part of `cone` that values need: it leaves out the simplified forms of what is computed
+    /// as written.
+    pub fn cone_of_values(&self, roots: &[Id], enter: impl Fn(Id) -> bool) -> Vec<Id> {
+        self.search(roots, enter, |node, stack| match node {
+            Node::Binary(Binary::AsWritten, _, written) => stack.push(written),
+            _ => self.each_operand(node, |a| stack.push(a)),
+        })
+    }
+
+    fn search(
+        &self,
+        roots: &[Id],
+        enter: impl Fn(Id) -> bool,
+        follow: impl Fn(Node, &mut Vec<Id>),
+    ) -> Vec<Id> {
         let mut seen = vec![false; self.len()];
         let mut stack = roots.to_vec();
         let mut found = Vec::new();
         while let Some(id) = stack.pop() {
             if !std::mem::replace(&mut seen[id.index()], true) && enter(id.unsigned()) {
                 found.push(id.unsigned());
-                self.each_operand(self.node(id), |operand| stack.push(operand));
+                follow(self.node(id), &mut stack);
             }
         }
         found.sort_unstable();

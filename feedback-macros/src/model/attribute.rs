@@ -3,7 +3,7 @@
 use quote::ToTokens;
 use syn::{Error, Expr};
 
-use crate::graph::Id;
+use crate::graph::{Id, Level};
 use crate::interpret::{
     Context, Outcome, Shape, Stop, Value, convert, evaluate, flatten, isolated,
 };
@@ -48,7 +48,13 @@ pub fn components_of<'a>(
         Stop::Mistake(message) => Stop::Mistake(format!("{role}: {message}")),
         stop => stop,
     });
-    cx.errors.blame(expression, outcome)
+    let components = cx.errors.blame(expression, outcome)?;
+    Ok(results(cx, &components))
+}
+
+/// The nodes that stand in the model for these values of the current entry.
+pub fn results(cx: &mut Context, values: &[Id]) -> Vec<Id> {
+    values.iter().map(|&value| cx.graph.simplified(value)).collect()
 }
 
 /// The components of an expression that may use parameters alone.
@@ -59,8 +65,7 @@ pub fn constant_components<'a>(
     role: &str,
 ) -> Outcome<Vec<Id>> {
     let components = components_of(cx, expression, shape, role, |_| Ok(()))?;
-    let varies = |&node: &Id| cx.graph.uses_state(node) || cx.graph.uses_time(node);
-    if components.iter().any(varies) {
+    if components.iter().any(|&node| cx.graph.level(node) > Level::Run) {
         let message = format!("{role} may use parameters, but not the state or the time");
         return cx.errors.fail(expression, message);
     }

@@ -10,7 +10,7 @@ use super::feedback::{build_metric, build_potential};
 use super::fields::{State, by_field, declare_fields, learn_types};
 use super::quantities::build_quantities;
 use crate::algebra::Kind;
-use crate::graph::{Graph, Id, Input};
+use crate::graph::{Id, Input, Transcript};
 use crate::interpret::{
     Context, Meaning, Outcome, Shape, Value, context, evaluate_entry, global_value, mistake,
 };
@@ -20,7 +20,7 @@ use crate::parse::{Declaration, Entry, name_text};
 /// macro has gone by.
 pub fn build(declaration: &Declaration, errors: &mut Vec<Error>) -> Option<(Model, TokenStream)> {
     let Declaration { outline, fields, attributes } = declaration;
-    let mut graph = Graph::new(outline.precision);
+    let mut graph = Transcript::new(outline.precision);
     let cx = &mut context(outline, &mut graph);
     cx.errors.is_incomplete = attributes.is_incomplete || fields.iter().any(|f| f.is_broken);
     let checks = learn_types(cx, fields);
@@ -48,7 +48,7 @@ pub fn build(declaration: &Declaration, errors: &mut Vec<Error>) -> Option<(Mode
         residuals: Vec::new(),
         potential,
         metric,
-        graph,
+        graph: graph.into_graph(),
     };
     Some((model, checks))
 }

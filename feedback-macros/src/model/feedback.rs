@@ -3,7 +3,7 @@
 use quote::ToTokens;
 use syn::Expr;
 
-use super::attribute::{attempt, constant_components};
+use super::attribute::{attempt, constant_components, results};
 use super::definition::{Entries, Potential};
 use super::fields::{State, by_field};
 use super::quantities::Held;
@@ -85,8 +85,8 @@ fn build_gains<'a>(cx: &mut Context<'a>, held: &[Held<'a>]) -> Option<Potential>
             cx.errors.report(name, format!("`{name}` has no gain, but others have; {advice}"));
         }
     }
-    let largest =
-        (gains.iter().flatten().copied()).reduce(|a, b| cx.graph.binary(Binary::Max, a, b))?;
+    let largest = (gains.iter().flatten().copied())
+        .reduce(|a, b| cx.graph.graph_mut().binary(Binary::Max, a, b))?;
     Some(Potential::Gains(gains.iter().map(|gain| gain.unwrap_or(largest)).collect()))
 }
 
@@ -119,6 +119,7 @@ fn build_lyapunov<'a>(cx: &mut Context<'a>, v: &'a Expr, held: &[Held<'a>]) -> O
         evaluate_as(cx, v, &Shape::Number)
     })?;
     let potential = cx.node_of(&value).ok_or(Stop::Reported)?;
+    let potential = results(cx, &[potential])[0];
     if cx.graph.uses_state(potential) || cx.graph.uses_time(potential) {
         mistake!(
             "`#[lyapunov]` may use the quantities' names, which stand for their residuals, and \
@@ -206,10 +207,12 @@ fn metric_block<'a>(cx: &mut Context<'a>, block: &'a Expr, side: usize) -> Outco
     match concrete(cx, &value)? {
         Value::Number(number) => {
             check_definite(cx, &Matrix::column(&[number]), "this metric")?;
+            let number = results(cx, &[number])[0];
             Ok((0..side).map(|k| (k, k, number)).collect())
         }
         Value::Matrix(m) if m.size() == (side, side) => {
-            let entries = (0..side * side).map(|k| (k % side, k / side, m.entries[k]));
+            let entries = results(cx, &m.entries);
+            let entries = (0..side * side).map(|k| (k % side, k / side, entries[k]));
             Ok(entries.filter(|entry| entry.2 != Id::ZERO).collect())
         }
         other => {

@@ -2,7 +2,7 @@
 
 use syn::Expr;
 
-use super::attribute::{attempt, constant_components};
+use super::attribute::{attempt, constant_components, results};
 use super::definition::{Hold, Quantity};
 use super::fields::State;
 use crate::algebra::{Kind, Matrix};
@@ -55,7 +55,10 @@ fn build_quantity<'a>(
 ) -> Outcome<(Value<'a>, Quantity)> {
     let (entry, name) = (&quantity.entry, name_text(&quantity.entry.name));
     let value = global_value(cx, global)?;
-    let outcome = fully_concrete(cx, &value).and_then(|value| Ok((flatten(cx, &value)?, value)));
+    let outcome = fully_concrete(cx, &value).and_then(|value| {
+        let components = flatten(cx, &value)?;
+        Ok((results(cx, &components), value))
+    });
     let is_option = suggestion(&name, ["gain", "target"]).filter(|_| {
         outcome.as_ref().map_or(true, |(nodes, _)| !nodes.iter().any(|&n| cx.graph.uses_state(n)))
     });
@@ -125,7 +128,8 @@ fn implied_constraint<'a>(cx: &mut Context, state: &State<'a>, held: &[Held]) ->
             let block = Matrix::new(rows, columns, block);
             let gram = multiply(cx, &block.transpose(), &block)?;
             let identity = Matrix::scalar(gram.rows, gram.rows, Id::ONE);
-            components.extend(gram.minus(cx.graph, &identity).entries.iter());
+            let excess = gram.minus(cx.graph, &identity);
+            components.extend(results(cx, &excess.entries));
         }
         for &len in arrays.iter().rev() {
             shape = Shape::Array(Box::new(shape.clone()), Some(len));

@@ -7,13 +7,14 @@ const WIDE: usize = 200;
 
 /// The new graph, and `roots` in it. Nodes below `level` become inputs.
 pub fn expand(source: &Graph, roots: &[Id], level: Level) -> (Graph, Vec<Id>) {
-    let cone = source.cone(roots, |id| source.level(id) >= level);
+    let cone = source.cone_of_values(roots, |id| source.level(id) >= level);
     let mut expansion = Expansion {
         source,
         level,
         wide: cone.len() > WIDE,
         uses: source.use_counts(&cone, roots),
         negative_powers: Map::default(),
+        scaled_norms: scaled_norms(source, &cone),
         factor_pairs: Map::default(),
         graph: Graph::new(source.precision()),
         images: Images::new(source.len()),
@@ -21,14 +22,50 @@ pub fn expand(source: &Graph, roots: &[Id], level: Level) -> (Graph, Vec<Id>) {
     for &id in &cone {
         expansion.count_patterns(id);
     }
-    for &id in &cone {
+    for id in written_first(source, &cone, level) {
         source.each_operand(source.node(id), |operand| expansion.load(operand));
         let image = expansion.copy(id);
+        let image = expansion.written_twin(image).unwrap_or(image);
         expansion.images.set(id, image);
     }
     roots.iter().for_each(|&root| expansion.load(root));
     let roots = roots.iter().map(|&id| expansion.images.of(id)).collect();
     (expansion.graph, roots)
+}
+
+/// `cone` with what is computed as written in front, so that the rest can use it.
+fn written_first(source: &Graph, cone: &[Id], level: Level) -> Vec<Id> {
+    let mut written = cone.to_vec();
+    written.retain(|&id| matches!(source.node(id), Node::Binary(Binary::AsWritten, ..)));
+    let first = source.cone_of_values(&written, |id| source.level(id) >= level);
+    let rest = cone.iter().filter(|id| first.binary_search(id).is_err());
+    first.iter().chain(rest).copied().collect()
+}
+
+/// The sums of squares s with a negative power that multiplies the state, as in x/|x|³. That is
+/// NaN at s = 0 in Rust too, so these may use √s · (1/s)ⁿ, which is 0 · ∞ there.
+fn scaled_norms(source: &Graph, cone: &[Id]) -> Map<Id, ()> {
+    let (mut is_scaled, mut norms) = (vec![false; source.len()], Map::default());
+    for &id in cone.iter().rev() {
+        let scaled = is_scaled[id.index()];
+        match source.node(id) {
+            Node::Add(a, b) => [a, b].iter().for_each(|term| is_scaled[term.index()] |= scaled),
+            Node::Mul(a, b) => {
+                is_scaled[a.index()] |= scaled || source.uses_state(b);
+                is_scaled[b.index()] |= scaled || source.uses_state(a);
+            }
+            Node::Power(base, p)
+                if scaled
+                    && p.get() < 0.0
+                    && matches!(source.node(base), Node::Add(..))
+                    && source.is_non_negative(base) =>
+            {
+                norms.insert(base, ());
+            }
+            _ => {}
+        }
+    }
+    norms
 }
 
 struct Expansion<'a> {
@@ -38,6 +75,7 @@ struct Expansion<'a> {
     uses: Vec<u32>,
     /// How many negative powers of each base there are.
     negative_powers: Map<Id, u32>,
+    scaled_norms: Map<Id, ()>,
     /// For (k, w), how many products have the form (k · x) · w.
     factor_pairs: Map<(Id, Id), u32>,
     graph: Graph,
@@ -86,6 +124,7 @@ impl Expansion<'_> {
             return;
         }
         let image = match self.source.node(id) {
+            _ if id == Id::NEGATIVE_ZERO => id,
             Node::Constant(value) => self.graph.constant(value.get()),
             Node::Input(input @ (Input::Parameter(_) | Input::Direction | Input::Target(_))) => {
                 self.graph.input(input)
@@ -101,6 +140,7 @@ impl Expansion<'_> {
         match self.source.node(id) {
             Node::Mul(a, b) => self.product(a, b),
             Node::Power(base, exponent) => self.power(base, exponent.get()),
+            Node::Unary(Unary::Frozen, a) | Node::Binary(Binary::AsWritten, _, a) => images.of(a),
             Node::Unary(Unary::Finite, a) => {
                 let infinity = graph.constant(f64::INFINITY);
                 let finite = graph.binary(Binary::Less, images.of(a), infinity);
@@ -114,6 +154,22 @@ impl Expansion<'_> {
             }
             node => graph.build(node, |a| images.of(a)),
         }
+    }
+
+    /// The same sum or product as written, if the program has that already.
+    fn written_twin(&self, id: Id) -> Option<Id> {
+        let find = |function, a: Id, b: Id| {
+            let mut orders = [(a, b), (b, a)].into_iter();
+            orders.find_map(|(a, b)| self.graph.find(Node::Binary(function, a, b)))
+        };
+        let twin = match self.graph.node(id) {
+            Node::Add(a, b) => {
+                find(Binary::Sum, a, b).or_else(|| Some(-find(Binary::Sum, -a, -b)?))
+            }
+            Node::Mul(a, b) => find(Binary::Product, a, b),
+            _ => None,
+        };
+        twin.map(|twin| twin.negated_if(id.is_negated()))
     }
 
     /// `f64::min` and `f64::max` ignore a NaN on either side, the machine only on the left.
@@ -165,7 +221,7 @@ impl Expansion<'_> {
                 || self.negative_powers[&base] == 1 && (self.wide || p.fract() == 0.0))
     }
 
-    /// At most one root and one division serve all whole and half powers of a base.
+    /// One root and one or two divisions serve all whole and half powers of a base.
     fn power(&mut self, base: Id, p: f64) -> Id {
         let x = self.images.of(base);
         if (2.0 * p).fract() != 0.0 {
@@ -180,6 +236,10 @@ impl Expansion<'_> {
             let whole = self.graph.repeated_product(x, p.abs() as u64);
             let power = self.graph.product(whole, root);
             return if p > 0.0 { power } else { self.quotient(Id::ONE, power) };
+        }
+        if root != Id::ONE && !self.scaled_norms.contains_key(&base) {
+            let reciprocal = self.quotient(Id::ONE, root);
+            return self.graph.repeated_product(reciprocal, (-2.0 * p) as u64);
         }
         // √x · (1/x)ⁿ lets the root and the division overlap.
         let reciprocal = self.quotient(Id::ONE, x);

@@ -42,9 +42,16 @@ pub fn expand(graph: &mut Graph, field: &[Id], externals: &[&str]) -> Result<Ser
     let too_large =
         || format!("its recurrences would have more than {MOST_INSTRUCTIONS} operations");
     let cone = graph.cone(field, |id| graph.varies(id));
+    // Order zero evaluates what is frozen too, and has no access to the user's code.
+    for id in graph.cone(field, |id| graph.level(id) > Level::Run) {
+        if let Node::Call(index) = graph.node(id) {
+            let name = externals[graph.call_at(index).external];
+            return Err(format!("it calls `{name}`, whose series is not known"));
+        }
+    }
     let mut analytic = true;
     for &id in &cone {
-        analytic &= is_analytic(graph, id, externals)?;
+        analytic &= is_analytic(graph, id)?;
     }
     // A node takes at least one instruction at order zero, and one at the others.
     if 2 * cone.len() > MOST_INSTRUCTIONS {
@@ -66,14 +73,10 @@ pub fn expand(graph: &mut Graph, field: &[Id], externals: &[&str]) -> Result<Ser
 }
 
 /// Whether a varying node has a series wherever it is finite. An error if it has none at all.
-fn is_analytic(graph: &Graph, id: Id, externals: &[&str]) -> Result<bool, String> {
+fn is_analytic(graph: &Graph, id: Id) -> Result<bool, String> {
     use {Binary::*, Unary::*};
     let kink = |name: &str| Err(format!("it uses `{name}`, which is not smooth"));
     match graph.node(id) {
-        Node::Call(index) => {
-            let name = externals[graph.call_at(index).external];
-            Err(format!("it calls `{name}`, whose series is not known"))
-        }
         Node::Select(condition, ..) if graph.varies(condition) => kink("if"),
         Node::Binary(Less | LessEqual | Equal, ..) => kink("if"),
         Node::Binary(Rem, ..) => kink("%"),

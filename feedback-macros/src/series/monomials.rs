@@ -82,7 +82,7 @@ fn base(graph: &Graph, factor: Id) -> Id {
 fn elementary(graph: &mut Graph, id: Id, images: &Images) -> Option<Id> {
     match graph.node(id) {
         _ if !graph.varies(id) => Some(id),
-        Node::Unary(Unary::Finite, a) => Some(images.of(a)),
+        Node::Unary(Unary::Finite, a) | Node::Binary(Binary::AsWritten, a, _) => Some(images.of(a)),
         Node::Binary(Binary::Hypot, a, b) => {
             let squares = graph.sum_of_squares(images.of(a), images.of(b));
             Some(graph.sqrt(squares))

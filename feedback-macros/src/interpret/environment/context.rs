@@ -7,7 +7,7 @@ use super::diagnostics::Diagnostics;
 use super::externals::Registry;
 use super::names::Names;
 use super::quoter::Quoter;
-use crate::graph::{Graph, Id, Map};
+use crate::graph::{Id, Map, Transcript};
 use crate::interpret::values::{
     Call, Evaluated, Outcome, Pending, Shape, Snapshot, Stop, Types, Value,
 };
@@ -15,7 +15,7 @@ use crate::limits;
 use crate::parse::Outline;
 
 pub struct Context<'a> {
-    pub graph: &'a mut Graph,
+    pub graph: &'a mut Transcript,
     pub errors: Diagnostics,
     pub budget: Budget,
     pub types: Types,
@@ -67,7 +67,7 @@ pub struct Exit<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(outline: &'a Outline, graph: &'a mut Graph, callbacks: Callbacks<'a>) -> Self {
+    pub fn new(outline: &'a Outline, graph: &'a mut Transcript, callbacks: Callbacks<'a>) -> Self {
         Context {
             graph,
             errors: Diagnostics::default(),
@@ -90,7 +90,7 @@ impl<'a> Context<'a> {
     pub fn spend(&mut self, steps: usize) -> Outcome<()> {
         self.budget.steps = self.budget.steps.saturating_add(steps);
         self.budget.within(&limits::STEPS, self.budget.steps)?;
-        self.budget.within(&limits::NODES, self.graph.len())
+        self.budget.within(&limits::NODES, self.graph.operations())
     }
 
     /// Accounts for a value of this size that is about to be built.

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 
-use crate::graph::{Graph, Id, Input, Map};
+use crate::graph::{Id, Input, Map, Transcript};
 use crate::interpret::values::{Value, is_same};
 
 /// A parameter field, or a constant from the user's scope.
@@ -36,7 +36,7 @@ pub struct Registry<'a> {
 }
 
 impl<'a> Registry<'a> {
-    pub fn parameter(&mut self, graph: &mut Graph, text: String, new: Parameter) -> Vec<Id> {
+    pub fn parameter(&mut self, graph: &mut Transcript, text: String, new: Parameter) -> Vec<Id> {
         let register = || {
             let start: usize = self.parameters.iter().map(|parameter| parameter.len).sum();
             let positions = start..start + new.len;

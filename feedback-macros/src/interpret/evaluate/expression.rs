@@ -12,10 +12,10 @@ use super::control::{
     match_arms, while_loop,
 };
 use super::pattern::if_let;
-use super::pending::resolve;
+use super::pending::{convert_into, resolve};
 use super::place::{assign_with, evaluate_assignment, evaluate_field, evaluate_index, target_of};
 use super::recursion::{evaluate, evaluate_as, evaluate_operand};
-use crate::graph::{Binary, Graph, Id, Unary};
+use crate::graph::{Binary, Id, Transcript, Unary};
 use crate::interpret::environment::{Callbacks, Context, Jump};
 use crate::interpret::operations::{
     argument_code, branch, concrete, defer, foreign_cast, foreign_comparison, foreign_target,
@@ -27,7 +27,7 @@ use crate::interpret::values::{
 use crate::parse::{Outline, last_segment, path_text, peel};
 
 /// A context in which expressions can be evaluated into `graph`.
-pub fn context<'a>(outline: &'a Outline, graph: &'a mut Graph) -> Context<'a> {
+pub fn context<'a>(outline: &'a Outline, graph: &'a mut Transcript) -> Context<'a> {
     Context::new(outline, graph, Callbacks { evaluate: dispatch, invoke, resolve })
 }
 
@@ -197,7 +197,7 @@ fn evaluate_cast<'a>(cx: &mut Context<'a>, cast: &'a ExprCast) -> Evaluated<'a> 
         (Value::Number(_) | Value::Integer(_) | Value::Whole(_) | Value::Bool(_), shape, _) => {
             let node = cx.node_of(&value).unwrap_or(Id::ZERO);
             match (shape, target) {
-                (Shape::Number, _) => Value::Number(node),
+                (Shape::Number, _) => convert_into(cx, &value, &Shape::Number)?,
                 (_, Some(target)) => cast_to_integer(cx.graph, &value, node, target),
                 _ if matches!(*cast.ty, syn::Type::Infer(_)) => defer(cx, Form::Into(value))?,
                 _ => foreign_cast(cx, &operand.with(value), &cast.ty)?,
@@ -208,7 +208,12 @@ fn evaluate_cast<'a>(cx: &mut Context<'a>, cast: &'a ExprCast) -> Evaluated<'a> 
 }
 
 /// Floats saturate, with NaN as zero, and integers wrap.
-fn cast_to_integer<'a>(graph: &mut Graph, value: &Value, node: Id, ty: (u32, bool)) -> Value<'a> {
+fn cast_to_integer<'a>(
+    graph: &mut Transcript,
+    value: &Value,
+    node: Id,
+    ty: (u32, bool),
+) -> Value<'a> {
     // The type's whole range has to fit an `i128`, with its sign.
     let (span, signed) = (1i128 << ty.0.min(i128::BITS - 2), ty.1);
     let least = if signed { -span / 2 } else { 0 };
@@ -218,7 +223,6 @@ fn cast_to_integer<'a>(graph: &mut Graph, value: &Value, node: Id, ty: (u32, boo
         (_, Some(number)) => Value::Integer((number as i128).clamp(least, most)),
         (Value::Number(_), _) => {
             let [least, most] = [least, most].map(|n| graph.constant(n as f64));
-            let node = graph.correctly_rounded(node);
             let whole = graph.unary(Unary::Trunc, node);
             let clamped = graph.clamp(whole, least, most);
             let is_number = graph.binary(Binary::Equal, node, node);

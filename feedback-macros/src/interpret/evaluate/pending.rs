@@ -117,7 +117,9 @@ pub fn convert_into<'a>(cx: &mut Context<'a>, value: &Value<'a>, shape: &Shape) 
             let converted = foreign_into(cx, foreign, shape)?;
             convert(cx, &converted, shape)
         }
-        (Value::Bool(_) | Value::Integer(_) | Value::Whole(_), Shape::Number) => {
+        // Adding zero turns −0, which no integer is, into +0.
+        (&Value::Whole(whole), Shape::Number) => Ok(cx.graph.add(whole, Id::ZERO).into()),
+        (Value::Bool(_) | Value::Integer(_), Shape::Number) => {
             Ok(cx.node_of(&value).map_or(Value::Poison, Value::Number))
         }
         (Value::Array(list), &Shape::Matrix(kind, rows, columns)) => {

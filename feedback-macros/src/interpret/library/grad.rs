@@ -16,16 +16,18 @@ pub fn grad<'a>(cx: &mut Context<'a>, call: &Call<'a>) -> Evaluated<'a> {
         _ => None,
     };
     let components = (flatten(cx, &variable).ok())
-        .and_then(|nodes| nodes.iter().map(|&node| position(cx.graph, node)).collect())
+        .and_then(|nodes| {
+            nodes.iter().map(|&node| position(cx.graph, cx.graph.simplified(node))).collect()
+        })
         .filter(|_| variable.shape().flat_len().is_some());
     let Some(components) = components else {
         let message = "`grad` differentiates with respect to a `#[state]` field, or a part of one";
         return cx.errors.fail(call[1].source, message);
     };
-    let key = (scalar?, components);
+    let key = (cx.graph.simplified(scalar?), components);
     if !cx.gradients.contains_key(&key) {
-        cx.spend(cx.graph.len())?;
-        match gradient(cx.graph, key.0, &key.1) {
+        cx.spend(cx.graph.operations())?;
+        match gradient(cx.graph.graph_mut(), key.0, &key.1) {
             Ok(gradient) => cx.gradients.insert(key.clone(), gradient),
             Err(index) => mistake!("`grad` {}", needs_derivative(&cx.foreign.externals[index])),
         };

@@ -2,7 +2,7 @@
 
 use super::table::{Method, OnMatrix, needs};
 use crate::algebra::{Kind, Matrix};
-use crate::graph::{Binary, Graph, Id, Unary};
+use crate::graph::{Binary, Id, Transcript, Unary};
 use crate::interpret::environment::Context;
 use crate::interpret::operations::{determinant_of, invert, multiply, operate};
 use crate::interpret::values::{Call, Evaluated, Operand, Operator, Outcome, Shape, Value};
@@ -30,10 +30,10 @@ pub const METHODS: &[Method<OnMatrix>] = &[
         Ok(m.cross(cx.graph, &other).into())
     }),
     Method("transpose adjoint", 0, |_, m, _| Ok(m.transpose().into())),
-    Method("component_mul", 1, |cx, m, call| entrywise(cx, m, call, Graph::mul)),
-    Method("component_div", 1, |cx, m, call| entrywise(cx, m, call, Graph::div)),
-    Method("inf", 1, |cx, m, call| entrywise(cx, m, call, |g, a, b| g.binary(Binary::Min, a, b))),
-    Method("sup", 1, |cx, m, call| entrywise(cx, m, call, |g, a, b| g.binary(Binary::Max, a, b))),
+    Method("component_mul", 1, |cx, m, call| entrywise(cx, m, call, Transcript::mul)),
+    Method("component_div", 1, |cx, m, call| entrywise(cx, m, call, Transcript::div)),
+    Method("inf", 1, |cx, m, call| entrywise(cx, m, call, Transcript::infimum)),
+    Method("sup", 1, |cx, m, call| entrywise(cx, m, call, Transcript::supremum)),
     Method("scale", 1, |cx, m, call| call[0].number(cx).map(|n| m.scaled(cx.graph, n).into())),
     Method("unscale", 1, |cx, m, call| call[0].number(cx).map(|n| m.divided(cx.graph, n).into())),
     Method("add_scalar", 1, |cx, m, call| {
@@ -43,12 +43,13 @@ pub const METHODS: &[Method<OnMatrix>] = &[
     Method("cross_matrix", 0, |_, m, call| {
         needs(m.size() == (3, 1), "a 3-vector", m, call)?;
         let ([x, y, z], o) = ([0, 1, 2].map(|k| m.entries[k]), Id::ZERO);
-        Ok(Matrix::from_rows(3, 3, &[o, -z, y, z, o, -x, -y, x, o]).into())
+        let [nx, ny, nz] = [x, y, z].map(Id::opposite);
+        Ok(Matrix::from_rows(3, 3, &[o, nz, y, z, o, nx, ny, x, o]).into())
     }),
     Method("perp", 1, |cx, m, call| {
         needs(m.size() == (2, 1), "2-vectors (3-vectors have `cross`)", m, call)?;
         let (a, b) = (&m.entries, call[0].matrix_like(cx, m)?.entries);
-        Ok(cx.graph.dot_in_order([(a[0], b[1]), (-a[1], b[0])]).into())
+        Ok(cx.graph.dot_in_order([(a[0], b[1]), (a[1].opposite(), b[0])]).into())
     }),
     Method("tr_dot", 1, |cx, m, call| {
         let other = call[0].matrix_like(cx, &m.transpose())?;
@@ -111,10 +112,10 @@ pub const METHODS: &[Method<OnMatrix>] = &[
     Method("column_sum", 0, |cx, m, _| Ok(m.column_sum(cx.graph).into())),
     Method("column_mean", 0, |cx, m, _| Ok(m.column_mean(cx.graph).into())),
     Method("row_mean", 0, |cx, m, _| Ok(m.transpose().column_mean(cx.graph).transpose().into())),
-    Method("min", 0, |cx, m, _| Ok(m.reduce(cx.graph, Binary::Min).into())),
-    Method("max", 0, |cx, m, _| Ok(m.reduce(cx.graph, Binary::Max).into())),
-    Method("amin", 0, |cx, m, _| Ok(m.abs(cx.graph).reduce(cx.graph, Binary::Min).into())),
-    Method("amax", 0, |cx, m, _| Ok(m.abs(cx.graph).reduce(cx.graph, Binary::Max).into())),
+    Method("min", 0, |cx, m, _| Ok(m.reduce(cx.graph, Transcript::infimum).into())),
+    Method("max", 0, |cx, m, _| Ok(m.reduce(cx.graph, Transcript::supremum).into())),
+    Method("amin", 0, |cx, m, _| Ok(m.abs(cx.graph).reduce(cx.graph, Transcript::infimum).into())),
+    Method("amax", 0, |cx, m, _| Ok(m.abs(cx.graph).reduce(cx.graph, Transcript::supremum).into())),
     Method("lp_norm", 1, |cx, m, call| {
         let p = call[0].node(cx, &Shape::Integer)?;
         let powers = m.abs(cx.graph).map(|a| cx.graph.powf(a, p));
@@ -144,8 +145,10 @@ pub const METHODS: &[Method<OnMatrix>] = &[
         let norms = cx.graph.mul(a, b);
         let cosine = cx.graph.div(dot, norms);
         let cosine = cx.graph.clamp(cosine, -Id::ONE, Id::ONE);
-        let (angle, is_defined) = (cx.graph.unary(Unary::Acos, cosine), cx.graph.is_nonzero(norms));
-        Ok(cx.graph.select(is_defined, angle, Id::ZERO).into())
+        let (angle, [a, b]) =
+            (cx.graph.unary(Unary::Acos, cosine), [a, b].map(|n| cx.graph.is_zero(n)));
+        let has_zero = cx.graph.or(a, b);
+        Ok(cx.graph.select(has_zero, Id::ZERO, angle).into())
     }),
     Method("map", 1, |cx, m, call| tabulate(cx, m.size(), &call[0], |k| vec![m.entries[k].into()])),
     Method("map_with_location", 1, |cx, m, call| {
@@ -197,7 +200,7 @@ fn entrywise<'a>(
     cx: &mut Context<'a>,
     a: &Matrix,
     call: &Call<'a>,
-    entry: fn(&mut Graph, Id, Id) -> Id,
+    entry: fn(&mut Transcript, Id, Id) -> Id,
 ) -> Evaluated<'a> {
     let b = call[0].matrix_like(cx, a)?;
     Ok(a.zip(&b, |a, b| entry(cx.graph, a, b)).into())

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::table::Method;
-use crate::graph::{Binary, Graph, Id, Unary};
+use crate::graph::{Binary, Id, Transcript, Unary};
 use crate::interpret::environment::Context;
 use crate::interpret::operations::{checked, comparison, extreme, negate, operate};
 use crate::interpret::values::{Call, Evaluated, Operator, Shape, Value};
@@ -18,15 +18,18 @@ pub const METHODS: &[Method<OnNumber>] = &[
             let message = "`powi` takes an integer; for a float, write `powf`";
             return cx.errors.fail(call[0].source, message);
         }
-        let exponent = call[0].node(cx, &Shape::Integer)?;
+        let exponent = call[0].convert(cx, &Shape::Integer)?;
+        if let Value::Integer(exponent) = exponent
+            && let Ok(exponent) = exponent.try_into()
+        {
+            return Ok(cx.graph.powi(x, exponent).into());
+        }
+        let exponent = cx.node_of(&exponent).unwrap_or(Id::ZERO);
         Ok(cx.graph.powf(x, exponent).into())
     }),
     Method("powf", 1, |cx, x, call| call[0].number(cx).map(|p| cx.graph.powf(x, p).into())),
     Method(Unary::METHODS, 0, |cx, x, call| {
-        use Unary::*;
         let function = Unary::of_method(&call.name).expect("the call has one of these names");
-        let rounds = matches!(function, Floor | Ceil | Round | Trunc);
-        let x = if rounds { cx.graph.correctly_rounded(x) } else { x };
         Ok(cx.graph.unary(function, x).into())
     }),
     Method("atan2", 1, |cx, x, call| binary(cx, Binary::Atan2, x, call)),
@@ -39,7 +42,6 @@ pub const METHODS: &[Method<OnNumber>] = &[
     Method("to_degrees", 0, |cx, x, _| Ok(cx.graph.scale(180.0 / PI, x).into())),
     Method("sin_cos", 0, |cx, x, _| Ok(Value::tuple(cx.graph.sin_cos(x).map(Value::Number)))),
     Method("fract", 0, |cx, x, _| {
-        let x = cx.graph.correctly_rounded(x);
         let whole = cx.graph.unary(Unary::Trunc, x);
         Ok(cx.graph.sub(x, whole).into())
     }),
@@ -60,10 +62,10 @@ pub const METHODS: &[Method<OnNumber>] = &[
         Ok(cx.graph.clamp(x, least?, most?).into())
     }),
     Method("rem_euclid", 1, |cx, x, call| {
-        call[0].number(cx).map(|y| cx.graph.euclidean(x, y).1.into())
+        call[0].number(cx).map(|y| cx.graph.rem_euclid(x, y).into())
     }),
     Method("div_euclid", 1, |cx, x, call| {
-        call[0].number(cx).map(|y| cx.graph.euclidean(x, y).0.into())
+        call[0].number(cx).map(|y| cx.graph.div_euclid(x, y).into())
     }),
     Method("is_nan", 0, |cx, x, _| operate(cx, Operator::Unequal, &x.into(), &x.into())),
     Method("is_finite", 0, |cx, x, _| against_infinity(cx, Operator::Less, x)),
@@ -107,13 +109,13 @@ pub const INTEGERS: &[Method<OnInteger>] = &[
     }),
     Method("pow", 1, |cx, n, call| {
         let exact = |a: i128, b: i128| a.checked_pow(b.try_into().ok()?);
-        integer_method(cx, n, call, exact, Graph::powf)
+        integer_method(cx, n, call, exact, Transcript::powf)
     }),
     Method("rem_euclid", 1, |cx, n, call| {
-        integer_method(cx, n, call, i128::checked_rem_euclid, |g, a, b| g.euclidean(a, b).1)
+        integer_method(cx, n, call, i128::checked_rem_euclid, Transcript::rem_euclid)
     }),
     Method("div_euclid", 1, |cx, n, call| {
-        integer_method(cx, n, call, i128::checked_div_euclid, |g, a, b| g.euclidean(a, b).0)
+        integer_method(cx, n, call, i128::checked_div_euclid, Transcript::div_euclid)
     }),
 ];
 
@@ -136,7 +138,7 @@ fn integer_method<'a>(
     receiver: &Value<'a>,
     call: &Call<'a>,
     now: fn(i128, i128) -> Option<i128>,
-    at_run_time: fn(&mut Graph, Id, Id) -> Id,
+    at_run_time: fn(&mut Transcript, Id, Id) -> Id,
 ) -> Evaluated<'a> {
     match (receiver, call[0].convert(cx, &Shape::Integer)?) {
         (&Value::Integer(a), Value::Integer(b)) => checked(now(a, b)),

@@ -302,6 +302,7 @@ fn accumulate<'a>(
         }
     }
     let start = match (operator, &shape) {
+        (Operator::Add, Shape::Number) => Value::Number(Id::NEGATIVE_ZERO),
         (Operator::Add, _) => defer(cx, Form::Default)?,
         (_, Shape::Integer) => Value::Integer(1),
         (_, &Shape::Matrix(kind, Some(rows), Some(columns))) => {

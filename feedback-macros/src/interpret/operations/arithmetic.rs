@@ -14,11 +14,11 @@ pub fn negate<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Evaluated<'a> {
         return defer(cx, Form::Negative(value));
     }
     Ok(match concrete(cx, &value)? {
-        Value::Number(number) => Value::Number(-number),
+        Value::Number(number) => Value::Number(number.opposite()),
         Value::Whole(whole) => Value::Whole(-whole),
         Value::Integer(integer) => Value::Integer(integer.saturating_neg()),
-        Value::Matrix(m) if m.kind == Kind::Unit => m.map(|a| -a).of_kind(m.kind).into(),
-        Value::Matrix(m) => m.map(|a| -a).into(),
+        Value::Matrix(m) if m.kind == Kind::Unit => m.map(Id::opposite).of_kind(m.kind).into(),
+        Value::Matrix(m) => m.map(Id::opposite).into(),
         other => mistake!("cannot negate {}{}", other.describe(), array_advice(&other)),
     })
 }
@@ -123,7 +123,6 @@ fn infer_operand<'a>(
 }
 
 fn compare<'a>(cx: &mut Context<'a>, operator: Operator, a: Id, b: Id) -> Option<Value<'a>> {
-    let [a, b] = [a, b].map(|side| cx.graph.correctly_rounded(side));
     Some(Value::Bool(match operator {
         Operator::Equal => cx.graph.binary(Binary::Equal, a, b),
         Operator::Less => cx.graph.binary(Binary::Less, a, b),
@@ -151,8 +150,7 @@ fn on_numbers<'a>(cx: &mut Context<'a>, operator: Operator, a: Id, b: Id) -> Opt
 
 fn on_wholes<'a>(cx: &mut Context<'a>, operator: Operator, a: Id, b: Id) -> Option<Value<'a>> {
     if operator == Operator::Div {
-        let remainder = cx.graph.binary(Binary::Rem, a, b);
-        return Some(Value::Whole(cx.graph.exact_quotient(a, remainder, b)));
+        return Some(Value::Whole(cx.graph.truncated_quotient(a, b)));
     }
     on_numbers(cx, operator, a, b).map(|value| match value {
         Value::Number(whole) => Value::Whole(whole),

@@ -1,7 +1,7 @@
 //! Products and inverses of matrices, whose work counts against the limits.
 
 use crate::algebra::{Kind, Matrix};
-use crate::graph::{Graph, Id, Map};
+use crate::graph::{Id, Map, Transcript};
 use crate::interpret::environment::Context;
 use crate::interpret::values::{Outcome, mistake};
 use crate::limits;
@@ -72,7 +72,7 @@ fn all_rows(cx: &mut Context, matrix: &Matrix) -> Outcome<u32> {
 
 /// Laplace's expansion along the first row.
 fn expand_minor(
-    graph: &mut Graph,
+    graph: &mut Transcript,
     m: &Matrix,
     (rows, columns): (u32, u32),
     known: &mut Minors,

@@ -22,9 +22,6 @@ pub const BRACKETS: Limit = limit(128, "levels of brackets");
 pub const CHAIN: Limit = limit(4096, "operators in one chain");
 pub const DEPTH: Limit = limit(256, "levels of nested expressions and calls");
 
-/// The side of the largest matrix with a determinant and an inverse: cofactors take n² 2ⁿ steps.
-pub const INVERSE: usize = 6;
-
 impl Limit {
     pub fn refusal(&self) -> String {
         let Limit { most, counts } = self;

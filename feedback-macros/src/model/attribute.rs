@@ -3,7 +3,7 @@
 use quote::ToTokens;
 use syn::{Error, Expr};
 
-use crate::graph::{Id, Level};
+use crate::graph::{Id, Level, Unary};
 use crate::interpret::{
     Context, Outcome, Shape, Stop, Value, convert, evaluate, flatten, isolated,
 };
@@ -18,8 +18,7 @@ pub fn attempt<'a, T>(
     if cx.budget.exceeded.is_some() {
         return None;
     }
-    cx.errors.assumed = None;
-
+    (cx.errors.assumed, cx.panics) = (None, Id::ZERO);
     let outcome = work(cx).and_then(|result| cx.spend(0).map(|()| result));
     let outcome = cx.errors.blame(tokens, outcome);
     if let Some(refusal) = &cx.budget.exceeded {
@@ -52,9 +51,18 @@ pub fn components_of<'a>(
     Ok(results(cx, &components))
 }
 
-/// The nodes that stand in the model for these values of the current entry.
+/// The nodes that stand in the model for these values of the current entry: simplified, and NaN
+/// where Rust would have panicked.
 pub fn results(cx: &mut Context, values: &[Id]) -> Vec<Id> {
-    values.iter().map(|&value| cx.graph.simplified(value)).collect()
+    let values: Vec<Id> = values.iter().map(|&value| cx.graph.simplified(value)).collect();
+    if cx.panics == Id::ZERO {
+        return values;
+    }
+    let graph = cx.graph.graph_mut();
+    let undefined = graph.constant(f64::NAN);
+    let term = graph.select(cx.panics, undefined, Id::ZERO);
+    let term = graph.unary(Unary::Frozen, term);
+    values.into_iter().map(|value| graph.add(value, term)).collect()
 }
 
 /// The components of an expression that may use parameters alone.

@@ -26,7 +26,7 @@ pub fn build(declaration: &Declaration, errors: &mut Vec<Error>) -> Option<(Mode
     let checks = learn_types(cx, fields);
     let states = declare_fields(cx, declaration);
     let defines = declare_defines(cx, declaration);
-    cx.names.add_global("t".into(), Meaning::Known(cx.graph.input(Input::Time).into()));
+    cx.names.add_global("t".into(), Meaning::Known(cx.graph.input(Input::Time).into(), Id::ZERO));
     let globals = name_entries(cx, attributes.quantities.iter().map(|quantity| &quantity.entry));
     for (entry, global) in attributes.defines.iter().zip(defines) {
         attempt(cx, &entry.name, |cx| global_value(cx, global));

@@ -212,8 +212,9 @@ fn metric_block<'a>(cx: &mut Context<'a>, block: &'a Expr, side: usize) -> Outco
         }
         Value::Matrix(m) if m.size() == (side, side) => {
             let entries = results(cx, &m.entries);
-            let entries = (0..side * side).map(|k| (k % side, k / side, entries[k]));
-            Ok(entries.filter(|entry| entry.2 != Id::ZERO).collect())
+            let nonzero =
+                (0..side * side).filter(|&k| cx.graph.simplified(m.entries[k]) != Id::ZERO);
+            Ok(nonzero.map(|k| (k % side, k / side, entries[k])).collect())
         }
         other => {
             mistake!("this metric is a number or a {side}×{side} matrix, not {}", other.describe())

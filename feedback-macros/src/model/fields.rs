@@ -75,7 +75,7 @@ pub fn declare_fields<'a>(cx: &mut Context<'a>, declaration: &'a Declaration) ->
         if field.is_state {
             let state = attempt(cx, field.written(), |cx| state_field(cx, field, start));
             let state = state.unwrap_or(State { field, shape: Shape::Unknown, components: vec![] });
-            meaning = Meaning::Known(Value::from_flat(&state.shape, &state.components));
+            meaning = Meaning::Known(Value::from_flat(&state.shape, &state.components), Id::ZERO);
             start += state.components.len();
             states.push(state);
         }

@@ -200,6 +200,10 @@ impl Expansion<'_> {
             return self.graph.product(common, x);
         }
         for (numerator, factor) in [(a, b), (b, a)] {
+            if let Some([first, second]) = self.halves(factor) {
+                let part = self.graph.product(self.images.of(numerator), first);
+                return self.graph.product(part, second);
+            }
             let reciprocal = self.graph.node(self.images.of(factor));
             if let Node::Binary(Binary::Quotient, Id::ONE, denominator) = reciprocal
                 && matches!(self.source.node(factor), Node::Power(base, p) if self.divides(base, p.get()))
@@ -212,6 +216,20 @@ impl Expansion<'_> {
             }
         }
         self.graph.product(self.images.of(a), self.images.of(b))
+    }
+
+    /// 1/s and √s · (1/s)ⁿ⁻¹, if `power` is the only √s · (1/s)ⁿ of its base. A numerator that takes
+    /// them in turn is ready as early, and stays in range where (1/s)ⁿ does not.
+    fn halves(&mut self, power: Id) -> Option<[Id; 2]> {
+        let Node::Power(base, p) = self.source.node(power) else { return None };
+        let p = p.get();
+        let is_split = p < -1.0
+            && p.fract() == -0.5
+            && self.source.level(power) >= self.level
+            && self.scaled_norms.contains_key(&base)
+            && self.negative_powers[&base] == 1
+            && !self.divides(base, p);
+        is_split.then(|| [self.quotient(Id::ONE, self.images.of(base)), self.power(base, p + 1.0)])
     }
 
     /// Whether a power is formed as one over the opposite power, and not from 1/base.

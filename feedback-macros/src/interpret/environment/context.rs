@@ -25,8 +25,8 @@ pub struct Context<'a> {
     pub callbacks: Callbacks<'a>,
     /// The gradients so far, by their function and their components of the state.
     pub gradients: Map<(Id, Vec<u32>), Vec<Id>>,
-    /// The conditions of the `Option`s whose content is not finite where they are `None`.
-    pub undefined_when_absent: Map<Id, ()>,
+    /// The condition under which Rust would have panicked in the current attribute entry.
+    pub panics: Id,
     /// The condition under which the current expression is reached.
     pub guard: Id,
     pub frames: Vec<Frame>,
@@ -78,7 +78,7 @@ impl<'a> Context<'a> {
             quoter: Quoter(outline),
             callbacks,
             gradients: Map::default(),
-            undefined_when_absent: Map::default(),
+            panics: Id::ZERO,
             guard: Id::ONE,
             frames: Vec::new(),
             exits: Vec::new(),
@@ -97,6 +97,26 @@ impl<'a> Context<'a> {
     pub fn allocate(&mut self, size: usize) -> Outcome<()> {
         self.budget.within(&limits::VALUE, size)?;
         self.spend(size)
+    }
+
+    /// Notes that Rust panics if it comes here and `condition` holds.
+    pub fn panic_if(&mut self, condition: Id) {
+        if condition != Id::ZERO {
+            let here = self.graph.and(self.guard, condition);
+            self.panics = self.graph.or(here, self.panics);
+        }
+    }
+
+    pub fn panic_unless(&mut self, condition: Id) {
+        let fails = self.graph.not(condition);
+        self.panic_if(fails);
+    }
+
+    /// Runs `body` ahead of its time, and gives the condition under which it panics.
+    pub fn catch_panics<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> (T, Id) {
+        let outer = std::mem::replace(&mut self.panics, Id::ZERO);
+        let outcome = body(self);
+        (outcome, std::mem::replace(&mut self.panics, outer))
     }
 
     /// The value behind any references.

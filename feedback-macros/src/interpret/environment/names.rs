@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, Span};
 use syn::ext::IdentExt;
 
-use crate::graph::Map;
+use crate::graph::{Id, Map};
 use crate::interpret::values::{Place, Scope, Snapshot, Value};
 use crate::parse::{Entry, Field};
 
@@ -40,7 +40,8 @@ pub struct Variable<'a> {
 
 #[derive(Clone)]
 pub enum Meaning<'a> {
-    Known(Value<'a>),
+    /// A value, and the condition under which using it panics.
+    Known(Value<'a>, Id),
     /// A parameter that has not been used yet.
     Parameter(&'a Field),
     /// A define or a quantity that has not been evaluated yet.

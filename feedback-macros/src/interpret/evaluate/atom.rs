@@ -3,7 +3,7 @@
 use syn::{ExprLit, ExprPath, Lit};
 
 use super::recursion::{evaluate, evaluate_as, isolated};
-use crate::graph::Precision;
+use crate::graph::{Id, Precision};
 use crate::interpret::environment::{Context, Meaning};
 use crate::interpret::operations::read_parameter;
 use crate::interpret::values::{
@@ -99,16 +99,15 @@ pub fn look_up<'a>(cx: &mut Context<'a>, path: &'a ExprPath) -> Outcome<Option<V
 
 pub fn global_value<'a>(cx: &mut Context<'a>, index: usize) -> Evaluated<'a> {
     let (name, meaning) = &mut cx.names.globals[index];
-    if let Meaning::Known(value) = meaning {
-        return Ok(value.clone());
-    }
-    let outcome = match std::mem::replace(meaning, Meaning::InProgress) {
-        Meaning::Parameter(field) => read_parameter(cx, field),
-        Meaning::Entry(entry) => evaluate_entry(cx, entry),
-        _ => mistake!("`{name}` is defined in terms of itself"),
+    let (outcome, panics) = match std::mem::replace(meaning, Meaning::InProgress) {
+        Meaning::Known(value, panics) => (Ok(value), panics),
+        Meaning::Parameter(field) => (read_parameter(cx, field), Id::ZERO),
+        Meaning::Entry(entry) => cx.catch_panics(|cx| evaluate_entry(cx, entry)),
+        Meaning::InProgress => mistake!("`{name}` is defined in terms of itself"),
     };
     let value = outcome.as_ref().map_or(Value::Poison, Value::clone);
-    cx.names.globals[index].1 = Meaning::Known(value);
+    cx.names.globals[index].1 = Meaning::Known(value, panics);
+    cx.panic_if(panics);
     outcome
 }
 

@@ -5,7 +5,7 @@ use syn::{Expr, ExprCall, ExprMethodCall, ExprPath, Token};
 
 use super::atom::look_up;
 use super::control::evaluate_block;
-use super::pattern::{bind, contains};
+use super::pattern::bind;
 use super::pending::convert_into;
 use super::place::target_of;
 use super::recursion::{evaluate, evaluate_operand, nested};
@@ -159,20 +159,7 @@ pub fn method_call<'a>(
     source: &'a Expr,
 ) -> Evaluated<'a> {
     let name = method.method.to_string();
-    if let (Expr::Range(range), "contains", 1) =
-        (peel(&method.receiver), name.as_str(), method.args.len())
-    {
-        let item = evaluate(cx, &method.args[0])?;
-        return contains(cx, range, &item).map(Value::Bool);
-    }
-    let mut receiver = evaluate(cx, &method.receiver)?;
-    if mutates(&name)
-        && !matches!(receiver, Value::Mutable(_))
-        && !matches!(cx.referent(&receiver), Ok(Value::Foreign(_)) | Err(_))
-    {
-        let place = target_of(cx, &method.receiver).map(Value::Mutable);
-        receiver = cx.errors.recover(&*method.receiver, place)?;
-    }
+    let receiver = evaluate_receiver(cx, &method.receiver, &name)?;
     let arguments = evaluate_arguments(cx, &method.args, ends_in_function(&name))?;
     let generics = method.turbofish.iter().flat_map(|list| &list.args).collect();
     let call =
@@ -183,18 +170,41 @@ pub fn method_call<'a>(
             Some(shape) => receiver.value = receiver.convert(cx, &shape)?,
             None => return foreign_method(cx, &foreign, method, &call),
         },
-        // A `Vec` grows in place, whereas a vector's `push` gives a longer one.
-        Value::Array(list) if call.name == "push" => {
+        Value::Array(list)
+            if let (Value::Mutable(place), "push") = (&receiver.value, &*call.name) =>
+        {
             call.takes(1)?;
             cx.spend(list.len() / COPIES_PER_STEP)?;
             let longer = Value::array(list.iter().chain([&call[0].value]).cloned());
-            let place = target_of(cx, &method.receiver)?;
-            return store(cx, &place, longer).map(|()| Value::unit());
+            return store(cx, place, longer).map(|()| Value::unit());
         }
         _ => {}
     }
     let outcome = call_method(cx, &receiver, &call);
     cx.errors.blame(&method.method, outcome)
+}
+
+/// The receiver of a method, as a mutable reference if the method changes it.
+fn evaluate_receiver<'a>(cx: &mut Context<'a>, source: &'a Expr, method: &str) -> Evaluated<'a> {
+    if !mutates(method) && method != "push" {
+        return evaluate(cx, source);
+    }
+    let (variables, guard, exits) = (cx.names.snapshot(), cx.guard, cx.exits.len());
+    let value = evaluate(cx, source)?;
+    let is_changed = match cx.referent(&value) {
+        Ok(Value::Foreign(_)) | Err(_) => false,
+        // A `Vec` grows in place, whereas a vector's `push` gives a longer one.
+        Ok(referent) => method != "push" || matches!(referent, Value::Array(_)),
+    };
+    if !is_changed || matches!(value, Value::Mutable(_)) {
+        return Ok(value);
+    }
+    // Finding the place evaluates the receiver again, so the first time must leave no trace.
+    cx.names.swap(variables);
+    cx.guard = guard;
+    cx.exits.truncate(exits);
+    let place = target_of(cx, source).map(Value::Mutable);
+    cx.errors.recover(source, place)
 }
 
 /// The shape that a method shows its receiver to have. Otherwise the compiler finds it.

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use syn::{
-    Block, Expr, ExprBlock, ExprClosure, ExprForLoop, ExprIf, ExprMatch, FnArg, Item, ItemFn,
-    Label, Lifetime, Local, Macro, Pat, ReturnType, Stmt, Type,
+    Block, Expr, ExprBlock, ExprClosure, ExprForLoop, ExprIf, ExprMatch, FnArg, ItemFn, Label,
+    Lifetime, Local, Macro, Pat, ReturnType, Stmt, Type,
 };
 
 use super::pattern::{bind, match_pattern};
@@ -14,7 +14,7 @@ use crate::interpret::environment::{Context, Jump};
 use crate::interpret::library::items_of;
 use crate::interpret::operations::{branch, defer, jump_target, poison_variables, record_jump};
 use crate::interpret::values::{
-    Body, Closure, Evaluated, Form, Outcome, Shape, Stop, Value, mistake,
+    Body, Closure, Evaluated, Form, Item, Outcome, Shape, Stop, Value, mistake,
 };
 use crate::parse::path_text;
 
@@ -38,11 +38,11 @@ fn declare_items<'a>(cx: &mut Context<'a>, block: &'a Block) -> Outcome<()> {
             continue;
         };
         match item {
-            Item::Const(constant) => {
+            syn::Item::Const(constant) => {
                 let value = evaluate_as(cx, &constant.expr, &cx.types.shape(&constant.ty))?;
                 cx.names.declare_item(constant.ident.to_string(), value);
             }
-            Item::Fn(function) => {
+            syn::Item::Fn(function) => {
                 let name = function.sig.ident.to_string();
                 functions.push((cx.names.declare_item(name, Value::Unset), function));
             }
@@ -173,20 +173,21 @@ fn try_arms<'a>(
 pub fn for_loop<'a>(cx: &mut Context<'a>, each: &'a ExprForLoop) -> Evaluated<'a> {
     let sequence = evaluate_operand(cx, &each.expr)?;
     let items = match items_of(cx, &sequence) {
-        Err(Stop::Reported) => vec![(Id::ONE, Value::Poison)],
+        Err(Stop::Reported) => vec![Item::certain(Value::Poison)],
         items => items?,
     };
     let label = each.label.as_ref();
     jump_target(cx, Jump::Break, label, |cx| {
         let mut result = Value::unit();
-        for (kept, item) in items {
+        for item in items {
+            cx.panic_if(item.panics);
             let turn = |cx: &mut Context<'a>| {
                 jump_target(cx, Jump::Continue, label, |cx| {
-                    bind(cx, &each.pat, item)?;
+                    bind(cx, &each.pat, item.value)?;
                     evaluate_block(cx, &each.body)
                 })
             };
-            if let Value::Poison = branch(cx, kept, turn, |_| Ok(Value::unit()))? {
+            if let Value::Poison = branch(cx, item.is_there, turn, |_| Ok(Value::unit()))? {
                 result = Value::Poison;
             }
         }
@@ -232,7 +233,10 @@ pub fn evaluate_jump<'a>(
 pub fn macro_call<'a>(cx: &mut Context<'a>, call: &Macro) -> Evaluated<'a> {
     let name = path_text(&call.path);
     match name.as_str() {
-        "unreachable" | "panic" if cx.guard != Id::ONE => defer(cx, Form::Undefined),
+        "unreachable" | "panic" if cx.guard != Id::ONE => {
+            cx.panic_if(Id::ONE);
+            defer(cx, Form::Undefined)
+        }
         "unreachable" | "panic" => mistake!("this `{name}!` is always reached"),
         _ => mistake!(
             "`{name}!` cannot be expanded here; the macros that can are `vector!` and \

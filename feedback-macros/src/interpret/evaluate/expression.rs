@@ -3,7 +3,7 @@
 use proc_macro2::Delimiter;
 use quote::quote;
 use syn::spanned::Spanned;
-use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprRange, ExprStruct, RangeLimits, UnOp};
+use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprStruct, UnOp};
 
 use super::atom::{evaluate_literal, evaluate_path};
 use super::call::{evaluate_call, invoke, method_call};
@@ -11,7 +11,7 @@ use super::control::{
     evaluate_block, evaluate_closure, evaluate_jump, for_loop, if_else, labelled_block, macro_call,
     match_arms, while_loop,
 };
-use super::pattern::if_let;
+use super::pattern::{evaluate_range, if_let};
 use super::pending::{convert_into, resolve};
 use super::place::{assign_with, evaluate_assignment, evaluate_field, evaluate_index, target_of};
 use super::recursion::{evaluate, evaluate_as, evaluate_operand};
@@ -56,7 +56,7 @@ fn dispatch<'a>(cx: &mut Context<'a>, source: &'a Expr, expected: &Shape) -> Eva
         Expr::Match(choice) => match_arms(cx, choice),
         Expr::MethodCall(call) => method_call(cx, call, source),
         Expr::Path(path) => evaluate_path(cx, path),
-        Expr::Range(range) => evaluate_range(cx, range),
+        Expr::Range(range) => evaluate_range(cx, range).map(|range| Value::Range(range.into())),
         Expr::Reference(e) if e.mutability.is_some() => target_of(cx, &e.expr).map(Value::Mutable),
         Expr::Reference(e) => borrow(cx, &e.expr),
         Expr::Repeat(repeat) => evaluate_repeat(cx, repeat),
@@ -114,16 +114,6 @@ fn struct_literal<'a>(cx: &mut Context<'a>, literal: &'a ExprStruct) -> Evaluate
     let span = literal.path.span();
     let code = Code::of(&literal.path).group(Delimiter::Brace, span, fields);
     new_foreign(cx, code.parenthesised(span), path_text(&literal.path), span).map(Value::from)
-}
-
-fn evaluate_range<'a>(cx: &mut Context<'a>, range: &'a ExprRange) -> Evaluated<'a> {
-    let mut bound = |bound: &'a Option<Box<Expr>>| {
-        let integer = |bound| evaluate_operand(cx, bound).and_then(|bound| bound.integer(cx));
-        bound.as_deref().map(integer).transpose()
-    };
-    let (start, end) = (bound(&range.start), bound(&range.end));
-    let closed = i128::from(matches!(range.limits, RangeLimits::Closed(_)));
-    Ok(Value::Range(start?.unwrap_or(0), end?.map(|end| end.saturating_add(closed))))
 }
 
 fn evaluate_unary<'a>(cx: &mut Context<'a>, unary: &'a syn::ExprUnary) -> Evaluated<'a> {

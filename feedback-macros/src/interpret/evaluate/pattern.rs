@@ -4,12 +4,12 @@ use syn::punctuated::Punctuated;
 use syn::{Expr, ExprLet, ExprRange, Pat, PatIdent, Path, RangeLimits, Token};
 
 use super::atom::evaluate_literal;
-use super::recursion::{evaluate, evaluate_as};
+use super::recursion::{evaluate, evaluate_as, evaluate_operand};
 use crate::graph::Id;
 use crate::interpret::environment::Context;
 use crate::interpret::operations::{branch, comparison, convert, foreign_content, foreign_matches};
 use crate::interpret::values::{
-    Evaluated, Foreign, Operator, Outcome, Shape, Step, Stop, Value, mistake,
+    Evaluated, Foreign, Operator, Outcome, Range, Shape, Step, Stop, Value, mistake,
 };
 use crate::parse::path_text;
 
@@ -111,7 +111,7 @@ fn try_match<'a>(cx: &mut Context<'a>, pattern: &'a Pat, value: &Value<'a>) -> O
             }
         }
         Pat::Path(constant) => match_constant(cx, &constant.path, value),
-        Pat::Range(range) => contains(cx, range, value),
+        Pat::Range(range) => evaluate_range(cx, range)?.contains(cx, value),
         Pat::Or(cases) => {
             let (scope, mut any) = (cx.names.scope, Id::ZERO);
             for case in &cases.cases {
@@ -151,20 +151,19 @@ fn match_constant<'a>(cx: &mut Context<'a>, constant: &Path, value: &Value<'a>) 
     comparison(cx, Operator::Equal, value, &constant)
 }
 
-pub fn contains<'a>(cx: &mut Context<'a>, range: &'a ExprRange, value: &Value<'a>) -> Outcome<Id> {
-    let below = match range.limits {
-        RangeLimits::HalfOpen(_) => Operator::Less,
-        RangeLimits::Closed(_) => Operator::LessEqual,
+pub fn evaluate_range<'a>(cx: &mut Context<'a>, range: &'a ExprRange) -> Outcome<Range<'a>> {
+    let mut bound = |source: &'a Expr| {
+        let bound = evaluate_operand(cx, source)?;
+        match cx.referent(&bound.value)? {
+            value if value.is_open() || matches!(value.shape(), Shape::Number | Shape::Integer) => {
+                Ok(bound.with(value))
+            }
+            _ => bound.convert(cx, &Shape::Integer).map(|value| bound.with(value)),
+        }
     };
-    let mut side = |operator, bound: Option<&'a Expr>| {
-        bound.map_or(Ok(Id::ONE), |bound| {
-            let bound = evaluate(cx, bound)?;
-            comparison(cx, operator, value, &bound)
-        })
-    };
-    let from = side(Operator::GreaterEqual, range.start.as_deref())?;
-    let to = side(below, range.end.as_deref())?;
-    Ok(cx.graph.and(from, to))
+    let [start, end] = [&range.start, &range.end].map(|end| end.as_deref().map(&mut bound));
+    let is_closed = matches!(range.limits, RangeLimits::Closed(_));
+    Ok(Range { start: start.transpose()?, end: end.transpose()?, is_closed })
 }
 
 /// The condition that an `Option` is `Some`, and what it then holds.

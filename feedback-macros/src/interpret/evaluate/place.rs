@@ -87,12 +87,14 @@ pub fn evaluate_index<'a>(cx: &mut Context<'a>, index: &'a ExprIndex) -> Evaluat
     match locate(cx, &whole, &position)? {
         Position::Known(step) => Ok(step.of(&whole)),
         Position::Picked(picked) => {
-            let mut result = defer(cx, Form::Undefined)?;
+            let (mut result, mut is_in_range) = (defer(cx, Form::Undefined)?, Id::ZERO);
             for k in 0..member_count(&whole) {
                 let position = cx.graph.constant(k as f64);
                 let is_picked = cx.graph.binary(Binary::Equal, picked, position);
                 result = merge(cx, is_picked, &Step::Member(k).of(&whole), &result)?;
+                is_in_range = cx.graph.or(is_picked, is_in_range);
             }
+            cx.panic_unless(is_in_range);
             Ok(result)
         }
     }
@@ -109,7 +111,8 @@ fn locate<'a>(cx: &mut Context<'a>, whole: &Value<'a>, index: &Operand<'a>) -> O
             }
             format!("({i}, {j})")
         }
-        (Value::Array(_), Value::Range(start, end)) => {
+        (Value::Array(_), Value::Range(range)) => {
+            let (start, end) = range.integers(cx)?;
             let end = end.unwrap_or(len);
             if 0 <= start && start <= end && end <= len {
                 return Ok(Position::Known(Step::Slice(start as usize, end as usize)));

@@ -2,7 +2,7 @@
 
 use super::part::view_step;
 use super::table::{Method, OnMatrix, Search, lists};
-use super::{matrix, number, option, part, rotation, sequence};
+use super::{factors, matrix, number, option, part, rotation, sequence};
 use crate::algebra::Kind;
 use crate::graph::Id;
 use crate::interpret::environment::{Context, External, VISITS_PER_STEP};
@@ -90,7 +90,7 @@ pub fn call_method<'a>(
         Value::Optional(is_some, content) => {
             (search.find(option::METHODS)?).map(|f| f(cx, *is_some, content.first(), call))
         }
-        Value::Factors(matrix) => search.find(matrix::FACTORS)?.map(|f| f(cx, matrix, call)),
+        Value::Factors(by, m) => search.find(factors::METHODS)?.map(|f| f(cx, *by, m, call)),
         Value::Matrix(matrix) => {
             use rotation::{ROTATIONS, UNIT_QUATERNIONS, UNITS};
             let own = match matrix.kind {
@@ -106,6 +106,10 @@ pub fn call_method<'a>(
             }
         }
         Value::Array(list) => search.find(sequence::ARRAYS)?.map(|f| f(cx, receiver, list, call)),
+        Value::Range(range) if call.name == "contains" => {
+            call.takes(1)?;
+            Some(range.contains(cx, &call[0].value).map(Value::Bool))
+        }
         Value::Range(..) | Value::Iterator(..) => {
             search.find(sequence::ITERATORS)?.map(|f| f(cx, &receiver.with(value.clone()), call))
         }

@@ -1,10 +1,11 @@
 //! The arithmetic methods of vectors and matrices.
 
+use super::factors::factorise;
 use super::table::{Method, OnMatrix, needs};
-use crate::algebra::{Kind, Matrix};
+use crate::algebra::{Factorisation, Matrix, Solved};
 use crate::graph::{Binary, Id, Transcript, Unary};
 use crate::interpret::environment::Context;
-use crate::interpret::operations::{determinant_of, invert, multiply, operate};
+use crate::interpret::operations::{before_elimination, multiply, operate};
 use crate::interpret::values::{Call, Evaluated, Operand, Operator, Outcome, Shape, Value};
 
 /// These apply to quaternions too.
@@ -81,20 +82,19 @@ pub const METHODS: &[Method<OnMatrix>] = &[
         let twice = m.plus(cx.graph, &m.transpose());
         Ok(twice.halved(cx.graph).into())
     }),
-    Method("determinant", 0, |cx, m, _| determinant_of(cx, m).map(Value::Number)),
-    Method("try_inverse", 0, try_inverse),
-    Method("lu full_piv_lu qr", 0, |_, m, _| Ok(Value::Factors(m.clone()))),
+    Method("determinant", 0, |cx, m, _| {
+        before_elimination(cx, m, 0).map(|()| m.determinant(cx.graph).into())
+    }),
+    Method("try_inverse", 0, |cx, m, _| {
+        before_elimination(cx, m, m.rows)?;
+        let Solved { solution, exists, .. } = m.inverse(cx.graph);
+        Ok(Value::from(solution).some_if(exists))
+    }),
+    Method("lu full_piv_lu qr", 0, |_, m, _| Ok(Value::Factors(Factorisation::Pivoted, m.clone()))),
     Method("cholesky", 0, |cx, m, call| {
         needs(m.rows == m.columns, "a square matrix", m, call)?;
-        // nalgebra reads the lower triangle, and succeeds if all leading minors are positive.
-        let symmetric = Matrix::from_fn(m.rows, m.rows, |i, j| m.at(i.max(j), i.min(j)));
-        let mut is_definite = Id::ONE;
-        for side in 1..=m.rows {
-            let minor = determinant_of(cx, &symmetric.block((0, 0), (side, side)))?;
-            let is_positive = cx.graph.binary(Binary::Less, Id::ZERO, minor);
-            is_definite = cx.graph.and(is_definite, is_positive);
-        }
-        Ok(Value::Factors(symmetric.of_kind(CHOLESKY)).some_if(is_definite))
+        let exists = factorise(cx, Factorisation::Cholesky, m)?.exists;
+        Ok(Value::Factors(Factorisation::Cholesky, m.clone()).some_if(exists))
     }),
     Method("sum", 0, |cx, m, _| Ok(cx.graph.sum_in_order(&m.entries).into())),
     Method("product", 0, |cx, m, _| {
@@ -169,32 +169,6 @@ pub const METHODS: &[Method<OnMatrix>] = &[
             .try_fold(call[0].value.clone(), |sum, &a| call[1].apply(cx, [sum, a.into()]))
     }),
 ];
-
-/// Marks the factors whose `solve` cannot fail, and so gives no `Option`.
-const CHOLESKY: Kind = Kind::Unit;
-
-pub const FACTORS: &[Method<OnMatrix>] = &[
-    Method("solve", 1, |cx, m, call| {
-        let (exists, inverse) = checked_inverse(cx, m)?;
-        let solution = operate(cx, Operator::Mul, &inverse.into(), &call[0].value)?;
-        Ok(if m.kind == CHOLESKY { solution } else { solution.some_if(exists) })
-    }),
-    Method("determinant", 0, |cx, m, _| determinant_of(cx, m).map(Value::Number)),
-    Method("try_inverse", 0, try_inverse),
-    Method("inverse", 0, |cx, m, _| Ok(invert(cx, m)?.1.into())),
-];
-
-fn try_inverse<'a>(cx: &mut Context<'a>, matrix: &Matrix, _: &Call<'a>) -> Evaluated<'a> {
-    let (exists, inverse) = checked_inverse(cx, matrix)?;
-    Ok(Value::from(inverse).some_if(exists))
-}
-
-/// An inverse that does not exist is not finite, so `unwrap` needs no branch for it.
-fn checked_inverse(cx: &mut Context, matrix: &Matrix) -> Outcome<(Id, Matrix)> {
-    let (exists, inverse) = invert(cx, matrix)?;
-    cx.undefined_when_absent.insert(exists, ());
-    Ok((exists, inverse))
-}
 
 fn entrywise<'a>(
     cx: &mut Context<'a>,

@@ -2,6 +2,7 @@
 
 mod construct;
 mod dispatch;
+mod factors;
 mod grad;
 mod matrix;
 mod number;

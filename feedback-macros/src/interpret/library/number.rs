@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::table::Method;
 use crate::graph::{Binary, Id, Transcript, Unary};
 use crate::interpret::environment::Context;
-use crate::interpret::operations::{checked, comparison, extreme, negate, operate};
+use crate::interpret::operations::{branch, checked, comparison, extreme, negate, operate};
 use crate::interpret::values::{Call, Evaluated, Operator, Shape, Value};
 
 type OnNumber = for<'a> fn(&mut Context<'a>, Id, &Call<'a>) -> Evaluated<'a>;
@@ -59,7 +59,10 @@ pub const METHODS: &[Method<OnNumber>] = &[
     }),
     Method("clamp", 2, |cx, x, call| {
         let (least, most) = (call[0].number(cx), call[1].number(cx));
-        Ok(cx.graph.clamp(x, least?, most?).into())
+        let (least, most) = (least?, most?);
+        let is_ordered = cx.graph.binary(Binary::LessEqual, least, most);
+        cx.panic_unless(is_ordered);
+        Ok(cx.graph.clamp(x, least, most).into())
     }),
     Method("rem_euclid", 1, |cx, x, call| {
         call[0].number(cx).map(|y| cx.graph.rem_euclid(x, y).into())
@@ -86,6 +89,9 @@ pub const INTEGERS: &[Method<OnInteger>] = &[
     Method("min", 1, |cx, n, call| extreme(cx, Operator::Less, n, &call[0].value)),
     Method("max", 1, |cx, n, call| extreme(cx, Operator::Greater, n, &call[0].value)),
     Method("clamp", 2, |cx, n, call| {
+        let [least, most] = [0, 1].map(|k| call[k].convert(cx, &Shape::Integer));
+        let is_ordered = comparison(cx, Operator::LessEqual, &least?, &most?)?;
+        cx.panic_unless(is_ordered);
         let at_least = extreme(cx, Operator::Greater, n, &call[0].value)?;
         extreme(cx, Operator::Less, &at_least, &call[1].value)
     }),
@@ -104,7 +110,9 @@ pub const INTEGERS: &[Method<OnInteger>] = &[
         Ok(operate(cx, Operator::Sub, n, &call[0].value)?.some_if(is_in_range))
     }),
     Method("is_multiple_of", 1, |cx, n, call| {
-        let remainder = operate(cx, Operator::Rem, n, &call[0].value)?;
+        let is_of_zero = comparison(cx, Operator::Equal, &call[0].value, &Value::Integer(0))?;
+        let divide = |cx: &mut _| operate(cx, Operator::Rem, n, &call[0].value);
+        let remainder = branch(cx, is_of_zero, |_| Ok(n.clone()), divide)?;
         operate(cx, Operator::Equal, &remainder, &Value::Integer(0))
     }),
     Method("pow", 1, |cx, n, call| {
@@ -112,10 +120,10 @@ pub const INTEGERS: &[Method<OnInteger>] = &[
         integer_method(cx, n, call, exact, Transcript::powf)
     }),
     Method("rem_euclid", 1, |cx, n, call| {
-        integer_method(cx, n, call, i128::checked_rem_euclid, Transcript::rem_euclid)
+        division(cx, n, call, i128::checked_rem_euclid, Transcript::rem_euclid)
     }),
     Method("div_euclid", 1, |cx, n, call| {
-        integer_method(cx, n, call, i128::checked_div_euclid, Transcript::div_euclid)
+        division(cx, n, call, i128::checked_div_euclid, Transcript::div_euclid)
     }),
 ];
 
@@ -131,6 +139,20 @@ fn against_infinity<'a>(cx: &mut Context<'a>, operator: Operator, x: Id) -> Eval
 fn sign_against_zero<'a>(cx: &mut Context<'a>, operator: Operator, x: Id) -> Evaluated<'a> {
     let sign = cx.graph.binary(Binary::Copysign, Id::ONE, x);
     operate(cx, operator, &sign.into(), &Id::ZERO.into())
+}
+
+/// An `integer_method` that panics on a divisor of zero.
+fn division<'a>(
+    cx: &mut Context<'a>,
+    receiver: &Value<'a>,
+    call: &Call<'a>,
+    now: fn(i128, i128) -> Option<i128>,
+    at_run_time: fn(&mut Transcript, Id, Id) -> Id,
+) -> Evaluated<'a> {
+    let divisor = call[0].node(cx, &Shape::Integer)?;
+    let is_zero = cx.graph.is_zero(divisor);
+    cx.panic_if(is_zero);
+    integer_method(cx, receiver, call, now, at_run_time)
 }
 
 fn integer_method<'a>(

@@ -47,7 +47,6 @@ fn held<'a>(content: Option<&Value<'a>>) -> Value<'a> {
     content.cloned().unwrap_or(Value::Poison)
 }
 
-/// Where Rust would panic, this gives NaN.
 fn unwrap<'a>(
     cx: &mut Context<'a>,
     is_some: Id,
@@ -57,9 +56,6 @@ fn unwrap<'a>(
     if is_some == Id::ZERO && cx.guard == Id::ONE {
         mistake!("this calls `{}` on `None`", call.name);
     }
-    match content {
-        Some(content @ Value::Factors(_)) => Ok(content.clone()),
-        Some(content) if cx.undefined_when_absent.contains_key(&is_some) => Ok(content.clone()),
-        _ => branch(cx, is_some, |_| Ok(held(content)), |cx| defer(cx, Form::Undefined)),
-    }
+    cx.panic_unless(is_some);
+    content.cloned().map_or_else(|| defer(cx, Form::Undefined), Ok)
 }

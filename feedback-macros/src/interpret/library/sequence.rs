@@ -8,15 +8,12 @@ use crate::interpret::operations::{
     branch, comparison, concrete, convert, defer, extreme, operate,
 };
 use crate::interpret::values::{
-    Call, Evaluated, Form, List, Operand, Operator, Outcome, STATE_A_LENGTH, Shape, Step, Stop,
-    Value, member_count, mistake,
+    Call, Evaluated, Form, Item, List, Operand, Operator, Outcome, Range, STATE_A_LENGTH, Shape,
+    Step, Stop, Value, member_count, mistake,
 };
 
 type OnArray = for<'a> fn(&mut Context<'a>, &Operand<'a>, &List<'a>, &Call<'a>) -> Evaluated<'a>;
 type OnIterator = for<'a> fn(&mut Context<'a>, &Operand<'a>, &Call<'a>) -> Evaluated<'a>;
-
-/// An item, after the condition under which it is there.
-type Item<'a> = (Id, Value<'a>);
 
 pub const ARRAYS: &[Method<OnArray>] = &[
     Method("len", 0, |_, _, list, _| Ok(Value::count(list.len()))),
@@ -51,22 +48,24 @@ pub const ITERATORS: &[Method<OnIterator>] = &[
     Method("sum", 0, |cx, items, call| accumulate(cx, Operator::Add, items, call)),
     Method("product", 0, |cx, items, call| accumulate(cx, Operator::Mul, items, call)),
     Method("filter", 1, |cx, items, call| {
-        let mut kept = Vec::new();
-        for (is_there, item) in items_of(cx, items)? {
-            let borrowed = item.clone().borrowed();
-            let test = |cx: &mut _| predicate(cx, &call[0], borrowed);
-            let passes =
-                branch(cx, is_there, |cx| cx.out_of_order(test), |_| Ok(Value::boolean(false)))?;
-            kept.push((cx.node_of(&passes).ok_or(Stop::Reported)?, item));
+        let mut items = items_of(cx, items)?;
+        for item in &mut items {
+            let test = |cx: &mut _| predicate(cx, &call[0], item.value.clone().borrowed());
+            let fails = |_: &mut _| Ok(Value::boolean(false));
+            let (passes, panics) =
+                cx.catch_panics(|cx| branch(cx, item.is_there, |cx| cx.out_of_order(test), fails));
+            item.is_there = cx.node_of(&passes?).ok_or(Stop::Reported)?;
+            item.panics = cx.graph.or(item.panics, panics);
         }
-        Ok(iterator(kept))
+        Ok(iterator(items))
     }),
     Method("enumerate", 0, |cx, items, _| {
-        let pair = |(k, item)| Value::tuple([Value::count(k), item]);
-        Ok(Value::iterator(certain_items(cx, items)?.into_iter().enumerate().map(pair)))
+        let pairs = (certain_items(cx, items)?.into_iter().enumerate())
+            .map(|(k, item)| Item { value: Value::tuple([Value::count(k), item.value]), ..item });
+        Ok(iterator(pairs.collect()))
     }),
     Method("zip", 1, |cx, items, call| {
-        let (left, right) = if let Value::Range(_, None) = items.value {
+        let (left, right) = if matches!(&items.value, Value::Range(range) if range.end.is_none()) {
             let right = certain_items(cx, &call[0])?;
             (take(cx, items, right.len())?, right)
         } else {
@@ -74,7 +73,11 @@ pub const ITERATORS: &[Method<OnIterator>] = &[
             let right = take(cx, &call[0], left.len())?;
             (left, right)
         };
-        Ok(Value::iterator(left.into_iter().zip(right).map(|(a, b)| Value::tuple([a, b]))))
+        let pairs = left.into_iter().zip(right).map(|(a, b)| Item {
+            panics: cx.graph.or(a.panics, b.panics),
+            ..Item::certain(Value::tuple([a.value, b.value]))
+        });
+        Ok(iterator(pairs.collect()))
     }),
     Method("into_iter", 0, |_, items, _| Ok(items.value.clone())),
     Method("copied cloned", 0, |cx, items, _| {
@@ -86,13 +89,13 @@ pub const ITERATORS: &[Method<OnIterator>] = &[
     }),
     Method("take", 1, |cx, items, call| {
         let count = call[0].count(cx)?;
-        take(cx, items, count).map(Value::iterator)
+        take(cx, items, count).map(iterator)
     }),
     Method("skip", 1, |cx, items, call| {
-        Ok(Value::iterator(certain_items(cx, items)?.into_iter().skip(call[0].count(cx)?)))
+        Ok(iterator(certain_items(cx, items)?.into_iter().skip(call[0].count(cx)?).collect()))
     }),
     Method("step_by", 1, |cx, items, call| {
-        Ok(Value::iterator(certain_items(cx, items)?.into_iter().step_by(call[0].positive(cx)?)))
+        Ok(iterator(certain_items(cx, items)?.into_iter().step_by(call[0].positive(cx)?).collect()))
     }),
     Method("flatten", 0, |cx, items, _| {
         items_of(cx, items).and_then(|nested| flattened(cx, items, nested))
@@ -126,8 +129,8 @@ pub const ITERATORS: &[Method<OnIterator>] = &[
     }),
     Method("any", 1, |cx, items, call| any_or_all(cx, items, &call[0], true)),
     Method("all", 1, |cx, items, call| any_or_all(cx, items, &call[0], false)),
-    Method("last", 0, |cx, items, _| Ok(optional(certain_items(cx, items)?.pop()))),
-    Method("collect", 0, |cx, items, _| certain_items(cx, items).map(Value::array)),
+    Method("last", 0, |cx, items, _| Ok(optional(values_of(cx, items)?.pop()))),
+    Method("collect", 0, |cx, items, _| values_of(cx, items).map(Value::array)),
 ];
 
 fn borrowed<'a>(list: &List<'a>) -> impl DoubleEndedIterator<Item = Value<'a>> {
@@ -143,9 +146,9 @@ fn slices<'s, 'a: 's>(slices: impl Iterator<Item = &'s [Value<'a>]>) -> Value<'a
 }
 
 fn iterator(mut items: Vec<Item>) -> Value {
-    items.retain(|(is_there, _)| *is_there != Id::ZERO);
-    let conditions = items.iter().map(|(is_there, _)| *is_there).collect();
-    Value::Iterator(items.into_iter().map(|(_, item)| item).collect(), conditions)
+    items.retain(|item| item.is_there != Id::ZERO);
+    let conditions = items.iter().map(|item| (item.is_there, item.panics)).collect();
+    Value::Iterator(items.into_iter().map(|item| item.value).collect(), conditions)
 }
 
 /// What a `for` loop over this would see.
@@ -163,52 +166,64 @@ fn try_items_of<'a>(cx: &mut Context<'a>, sequence: &Value<'a>) -> Outcome<Vec<I
     };
     cx.spend(member_count(&whole))?;
     Ok(match &whole {
-        &Value::Range(start, end) => {
-            let end = end.unwrap_or(i128::MAX).max(start);
-            cx.budget.iterate(end.saturating_sub(start).try_into().unwrap_or(usize::MAX))?;
-            (start..end).map(|k| (Id::ONE, Value::Integer(k))).collect()
-        }
-        Value::Iterator(items, conditions) => {
-            conditions.iter().copied().zip(items.iter().cloned()).collect()
-        }
-        Value::Optional(is_some, content) => {
-            content.iter().map(|item| (*is_some, item.clone())).collect()
-        }
+        Value::Range(range) => counted_items(cx, range, i128::MAX)?,
+        Value::Iterator(values, conditions) => (values.iter().cloned().zip(conditions.iter()))
+            .map(|(value, &(is_there, panics))| Item { value, is_there, panics })
+            .collect(),
+        &Value::Optional(is_some, ref content) => (content.iter().cloned())
+            .map(|value| Item { is_there: is_some, ..Item::certain(value) })
+            .collect(),
         Value::Array(_) | Value::Matrix(_) => {
             let member = |k| match sequence {
                 Value::Mutable(place) => Value::Mutable(place.then(Step::Member(k))),
                 Value::Reference(_) => Step::Member(k).of(&whole).borrowed(),
                 _ => Step::Member(k).of(&whole),
             };
-            (0..member_count(&whole)).map(|k| (Id::ONE, member(k))).collect()
+            (0..member_count(&whole)).map(|k| Item::certain(member(k))).collect()
         }
         _ => mistake!("cannot iterate over {}", whole.describe()),
     })
 }
 
+/// The first integers of a range, up to `most` of them.
+fn counted_items<'a>(
+    cx: &mut Context<'a>,
+    range: &Range<'a>,
+    most: i128,
+) -> Outcome<Vec<Item<'a>>> {
+    let (start, end) = range.integers(cx)?;
+    let end = end.unwrap_or(i128::MAX).clamp(start, start.saturating_add(most));
+    cx.budget.iterate(end.saturating_sub(start).try_into().unwrap_or(usize::MAX))?;
+    Ok((start..end).map(|k| Item::certain(Value::Integer(k))).collect())
+}
+
 /// The items of a sequence in which their positions are known.
-fn certain_items<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>) -> Outcome<Vec<Value<'a>>> {
-    let certain = |(is_there, item): Item<'a>| match is_there {
-        Id::ONE => Ok(item),
-        _ => mistake!(
-            "positions are not known after a `filter` on values; do this before the `filter`"
-        ),
-    };
-    items_of(cx, sequence)?.into_iter().map(certain).collect()
+fn certain_items<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>) -> Outcome<Vec<Item<'a>>> {
+    let items = items_of(cx, sequence)?;
+    if items.iter().any(|item| item.is_there != Id::ONE) {
+        mistake!("positions are not known after a `filter` on values; do this before the `filter`");
+    }
+    Ok(items)
+}
+
+/// Runs through such a sequence to its end.
+fn values_of<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>) -> Outcome<Vec<Value<'a>>> {
+    let items = certain_items(cx, sequence)?;
+    items.iter().for_each(|item| cx.panic_if(item.panics));
+    Ok(items.into_iter().map(|item| item.value).collect())
 }
 
 /// The numbers in a sequence.
 pub fn numbers_in<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>) -> Outcome<Vec<Id>> {
-    let items = certain_items(cx, sequence)?;
-    items.into_iter().map(|item| sequence.with(item).number(cx)).collect()
+    let values = values_of(cx, sequence)?;
+    values.into_iter().map(|value| sequence.with(value).number(cx)).collect()
 }
 
-fn take<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>, count: usize) -> Outcome<Vec<Value<'a>>> {
-    let mut sequence = sequence.clone();
-    if let Value::Range(start, end) = &mut sequence.value {
-        *end = Some(end.unwrap_or(i128::MAX).min(start.saturating_add(count as i128)));
+fn take<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>, count: usize) -> Outcome<Vec<Item<'a>>> {
+    match &sequence.value {
+        Value::Range(range) => counted_items(cx, range, count as i128),
+        _ => Ok(certain_items(cx, sequence)?.into_iter().take(count).collect()),
     }
-    Ok(certain_items(cx, &sequence)?.into_iter().take(count).collect())
 }
 
 fn predicate<'a>(cx: &mut Context<'a>, function: &Operand<'a>, item: Value<'a>) -> Evaluated<'a> {
@@ -223,9 +238,10 @@ fn map_items<'a>(
     mut map: impl FnMut(&mut Context<'a>, Value<'a>) -> Evaluated<'a>,
 ) -> Outcome<Vec<Item<'a>>> {
     let (items, guard) = (items_of(cx, sequence)?, cx.guard);
-    let mapped = items.into_iter().map(|(is_there, item)| {
-        cx.guard = cx.graph.and(guard, is_there);
-        Ok((is_there, cx.out_of_order(|cx| map(cx, item))?))
+    let mapped = items.into_iter().map(|item| {
+        cx.guard = cx.graph.and(guard, item.is_there);
+        let (value, panics) = cx.catch_panics(|cx| cx.out_of_order(|cx| map(cx, item.value)));
+        Ok(Item { value: value?, panics: cx.graph.or(item.panics, panics), ..item })
     });
     let mapped = mapped.collect();
     cx.guard = guard;
@@ -238,9 +254,11 @@ fn flattened<'a>(
     nested: Vec<Item<'a>>,
 ) -> Evaluated<'a> {
     let mut items = Vec::new();
-    for (outer, sequence) in nested {
-        for (inner, item) in items_of(cx, &source.with(sequence))? {
-            items.push((cx.graph.and(outer, inner), item));
+    for outer in nested {
+        for inner in items_of(cx, &source.with(outer.value))? {
+            let is_there = cx.graph.and(outer.is_there, inner.is_there);
+            let panics = cx.graph.and(outer.is_there, inner.panics);
+            items.push(Item { is_there, panics: cx.graph.or(outer.panics, panics), ..inner });
         }
     }
     Ok(iterator(items))
@@ -252,10 +270,11 @@ fn fold<'a>(
     start: Value<'a>,
     mut step: impl FnMut(&mut Context<'a>, Value<'a>, Value<'a>) -> Evaluated<'a>,
 ) -> Evaluated<'a> {
-    items.into_iter().try_fold(start, |sum, (is_there, item)| {
+    items.into_iter().try_fold(start, |sum, item| {
         cx.spend(1)?;
+        cx.panic_if(item.panics);
         let skipped = sum.clone();
-        branch(cx, is_there, |cx| step(cx, sum, item), |_| Ok(skipped))
+        branch(cx, item.is_there, |cx| step(cx, sum, item.value), |_| Ok(skipped))
     })
 }
 
@@ -264,7 +283,7 @@ fn reduce_items<'a>(
     sequence: &Operand<'a>,
     mut step: impl FnMut(&mut Context<'a>, Value<'a>, Value<'a>) -> Evaluated<'a>,
 ) -> Evaluated<'a> {
-    let mut items = certain_items(cx, sequence)?.into_iter();
+    let mut items = values_of(cx, sequence)?.into_iter();
     let result = items.next().map(|first| items.try_fold(first, |a, b| step(cx, a, b)));
     result.transpose().map(optional)
 }
@@ -276,10 +295,12 @@ fn any_or_all<'a>(
     test: &Operand<'a>,
     wanted: bool,
 ) -> Evaluated<'a> {
-    let items = items_of(cx, sequence)?;
-    fold(cx, items, Value::boolean(!wanted), |cx, so_far, item| {
+    items_of(cx, sequence)?.into_iter().try_fold(Value::boolean(!wanted), |so_far, item| {
         let is_decided = comparison(cx, Operator::Equal, &so_far, &Value::boolean(wanted))?;
-        branch(cx, is_decided, |_| Ok(Value::boolean(wanted)), |cx| predicate(cx, test, item))
+        let go_on = |cx: &mut _| {
+            fold(cx, vec![item], Value::boolean(!wanted), |cx, _, value| predicate(cx, test, value))
+        };
+        branch(cx, is_decided, |_| Ok(Value::boolean(wanted)), go_on)
     })
 }
 
@@ -295,7 +316,7 @@ fn accumulate<'a>(
         Some(syn::GenericArgument::Type(ty)) => cx.types.shape(ty),
         _ => Shape::Unknown,
     };
-    for (_, item) in &mut items {
+    for Item { value: item, .. } in &mut items {
         *item = cx.referent(item).and_then(|item| convert(cx, &item, &shape))?;
         if shape == Shape::Unknown {
             shape = item.shape();

@@ -149,6 +149,10 @@ fn on_numbers<'a>(cx: &mut Context<'a>, operator: Operator, a: Id, b: Id) -> Opt
 }
 
 fn on_wholes<'a>(cx: &mut Context<'a>, operator: Operator, a: Id, b: Id) -> Option<Value<'a>> {
+    if let Operator::Div | Operator::Rem = operator {
+        let is_zero = cx.graph.is_zero(b);
+        cx.panic_if(is_zero);
+    }
     if operator == Operator::Div {
         return Some(Value::Whole(cx.graph.truncated_quotient(a, b)));
     }

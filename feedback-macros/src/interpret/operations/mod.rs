@@ -8,6 +8,7 @@ mod foreign;
 mod linear;
 mod operand;
 mod own_code;
+mod range;
 
 pub use arithmetic::{checked, comparison, extreme, negate, operate};
 pub use assign::{concrete_at, store, write};
@@ -17,7 +18,7 @@ pub use foreign::{
     foreign_content, foreign_field, foreign_into, foreign_matches, foreign_target, new_foreign,
     read_parameter,
 };
-pub use linear::{compose, determinant_of, invert, multiply};
+pub use linear::{before_elimination, compose, multiply};
 pub use operand::each_number;
 pub use own_code::{
     argument_code, foreign_call, foreign_cast, foreign_comparison, foreign_index, foreign_method,

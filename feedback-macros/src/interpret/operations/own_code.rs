@@ -8,7 +8,7 @@ use syn::{BinOp, Type};
 use super::convert::{concrete, convert, flatten};
 use super::foreign::{derived, foreign_as, new_foreign, unfold};
 use crate::algebra::Kind;
-use crate::graph::Id;
+use crate::graph::{Binary, Id};
 use crate::interpret::environment::{Context, STEPS_PER_ARGUMENT};
 use crate::interpret::values::{
     Call, Code, Evaluated, Foreign, Operand, Origin, Outcome, STATE_A_LENGTH, Shape, Value,
@@ -51,6 +51,8 @@ pub fn foreign_index<'a>(
 ) -> Evaluated<'a> {
     let (position, suffix) = match index.value {
         Value::Whole(k) => {
+            let is_negative = cx.graph.binary(Binary::Less, k, Id::ZERO);
+            cx.panic_if(is_negative);
             (cx.quoter.whole_code(k, quote!(usize), index.source.span()), "[..]".into())
         }
         Value::Integer(k) => (argument_code(cx, index)?, format!("[{k}]")),
@@ -131,7 +133,8 @@ fn value_code<'a>(cx: &mut Context<'a>, value: &Value<'a>, at: Span) -> Outcome<
         &Value::Bool(truth) => (cx.quoter.load(&Shape::Number, vec![truth], at))
             .then(quote_spanned!(span=> > 0.5))
             .parenthesised(at),
-        &Value::Range(start, end) => {
+        Value::Range(range) => {
+            let (start, end) = range.integers(cx)?;
             let (start, end) = (Literal::i128_unsuffixed(start), end.map(Literal::i128_unsuffixed));
             Code::of(quote_spanned!(span=> #start..#end)).parenthesised(at)
         }

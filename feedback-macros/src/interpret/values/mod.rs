@@ -3,6 +3,7 @@
 mod code;
 mod operator;
 mod outcome;
+mod sequence;
 mod shape;
 mod types;
 mod value;
@@ -10,6 +11,7 @@ mod value;
 pub use code::{Code, Foreign, Origin, arguments_ident, generated, system_ident};
 pub use operator::Operator;
 pub use outcome::{Outcome, STATE_A_LENGTH, Stop, counted, suggestion};
+pub use sequence::{Item, Range};
 pub use shape::Shape;
 pub use types::{Types, integer_type};
 pub use value::{

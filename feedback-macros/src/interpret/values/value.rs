@@ -8,8 +8,9 @@ use syn::{Block, Expr, ExprPath, GenericArgument, Pat, Type};
 use super::code::Foreign;
 use super::operator::Operator;
 use super::outcome::{Outcome, counted, mistake};
+use super::sequence::Range;
 use super::shape::Shape;
-use crate::algebra::Matrix;
+use crate::algebra::{Factorisation, Matrix};
 use crate::graph::Id;
 
 #[derive(Clone)]
@@ -27,14 +28,13 @@ pub enum Value<'a> {
     Matrix(Matrix),
     Array(List<'a>),
     Tuple(List<'a>),
-    /// `start..end`, or `start..`.
-    Range(i128, Option<i128>),
-    /// Items, and for each the condition under which `filter` has kept it.
-    Iterator(List<'a>, Rc<[Id]>),
+    Range(Rc<Range<'a>>),
+    /// The values of items, and for each its `is_there` and its `panics`.
+    Iterator(List<'a>, Rc<[(Id, Id)]>),
     /// The condition for `Some`, and its content unless that never holds.
     Optional(Id, List<'a>),
     /// A decomposition of this matrix, ready to solve with.
-    Factors(Matrix),
+    Factors(Factorisation, Matrix),
     Closure(Rc<Closure<'a>>),
     /// A function or a method that is named but not called.
     Function(&'a ExprPath),
@@ -103,7 +103,7 @@ impl<'a> Value<'a> {
 
     pub fn iterator(items: impl IntoIterator<Item = Self>) -> Self {
         let items: List = items.into_iter().collect();
-        let kept = vec![Id::ONE; items.len()];
+        let kept = vec![(Id::ONE, Id::ZERO); items.len()];
         Value::Iterator(items, kept.into())
     }
 
@@ -179,7 +179,7 @@ impl<'a> Value<'a> {
             Value::Range(..) => "a range".into(),
             Value::Iterator(..) => "an iterator".into(),
             Value::Optional(..) => "an `Option`".into(),
-            Value::Factors(_) => "a decomposition".into(),
+            Value::Factors(..) => "a decomposition".into(),
             Value::Closure(_) | Value::Function(_) => "a function".into(),
             Value::Mutable(_) => "a mutable reference".into(),
             Value::Reference(target) => target.describe(),
@@ -263,11 +263,12 @@ pub fn is_same<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
     use Value::*;
     match (a, b) {
         (Integer(a), Integer(b)) => a == b,
-        (Matrix(a), Matrix(b)) | (Factors(a), Factors(b)) => a == b,
+        (Matrix(a), Matrix(b)) => a == b,
+        (Factors(p, a), Factors(q, b)) => (p, a) == (q, b),
         (Array(a), Array(b)) | (Tuple(a), Tuple(b)) | (Iterator(a, _), Iterator(b, _)) => {
             Rc::ptr_eq(&a.items, &b.items)
         }
-        (Range(a, b), Range(c, d)) => (a, b) == (c, d),
+        (Range(a), Range(b)) => Rc::ptr_eq(a, b) || a.known().is_some() && a.known() == b.known(),
         (Closure(a), Closure(b)) => Rc::ptr_eq(a, b),
         (Mutable(a), Mutable(b)) => a == b,
         (Foreign(a), Foreign(b)) => Rc::ptr_eq(a, b),

@@ -94,3 +94,77 @@ macro_rules! same_as_rust {
         }
     };
 }
+
+/// Zeros of both signs, numbers whose quotients are whole, extreme scales, infinities and NaN.
+pub fn edges<R: Real>() -> Vec<R> {
+    let (tiny, huge) = if R::IS_SINGLE { (1e-30, 1e30) } else { (1e-200, 1e200) };
+    let sizes = [0.0, tiny, 0.1, 1.0, 2.5, 49.0, 98.0, huge, f64::INFINITY];
+    sizes.into_iter().flat_map(|size| [size, -size]).chain([f64::NAN]).map(R::of).collect()
+}
+
+/// What Rust gives, with NaN in place of a panic.
+pub fn unless_it_panics<R: Real>(case: impl FnOnce() -> R) -> R {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(case)).unwrap_or(R::of(f64::NAN))
+}
+
+/// Whether two numbers agree but for their last bits, whatever their scale.
+pub fn agree<R: Real>(found: R, expected: R) -> bool {
+    let (a, b): (f64, f64) = (found.into(), expected.into());
+    a == b
+        || a.is_nan() && b.is_nan()
+        || b.is_finite() && (a - b).abs() <= 8.0 * R::EPSILON * b.abs()
+}
+
+/// Tests that each expression has one value in a declaration and in plain Rust, for all pairs of
+/// `edges` as the two state fields, and all the values that are listed for each parameter.
+///
+/// The system is compiled once, so further values cost no time to build.
+macro_rules! same_at_edges {
+    ($(fn $test:ident $inputs:tt $cases:tt)*) => {$(
+        same_at_edges!(@name $test $inputs [] [
+            c00 c01 c02 c03 c04 c05 c06 c07 c08 c09 c10 c11 c12 c13 c14 c15 c16 c17 c18 c19
+            c20 c21 c22 c23 c24 c25 c26 c27 c28 c29 c30 c31 c32 c33 c34 c35 c36 c37 c38 c39
+        ] $cases);
+    )*};
+    (@name $test:ident $inputs:tt [$($named:tt)*] [$name:ident $($names:ident)*] { $case:expr; $($rest:tt)* }) => {
+        same_at_edges!(@name $test $inputs [$($named)* $name = $case;] [$($names)*] { $($rest)* });
+    };
+    (@name $test:ident ($x:ident, $y:ident: $float:ident $(, $parameter:ident: $type:ty = $values:expr)*)
+        [$($name:ident = $case:expr;)*] $unused:tt {}) => {
+        #[test]
+        #[allow(unused_variables, clippy::all)]
+        fn $test() {
+            use $crate::harness::{agree, edges, rates, unless_it_panics};
+
+            #[feedback_system]
+            #[dynamics($($name = $case,)* $x = 0.0, $y = 0.0)]
+            struct Cases {
+                $(#[state] $name: $float,)*
+                #[state] $x: $float,
+                #[state] $y: $float,
+                $($parameter: $type,)*
+            }
+
+            let mut faults = std::collections::BTreeMap::new();
+            let mut check = |$x: $float, $y: $float, $($parameter: $type),*| {
+                let mut found = rates(&Cases { $($name: 0.0,)* $x, $y, $($parameter,)* }).into_iter();
+                let inputs = ($x, $y, $($parameter),*);
+                $(
+                    let (found_here, expected) = (found.next().unwrap(), unless_it_panics(|| $case));
+                    if !agree(found_here, expected) {
+                        let fault = format!("{found_here:?}, not {expected:?}, at {inputs:?}");
+                        faults.entry(stringify!($case)).or_insert(fault);
+                    }
+                )*
+            };
+            same_at_edges!(@each [$x = edges(), $y = edges() $(, $parameter = $values)*] check($x, $y, $($parameter),*));
+            assert!(faults.is_empty(), "{faults:#?}");
+        }
+    };
+    (@each [] $body:expr) => { $body };
+    (@each [$name:ident = $values:expr $(, $names:ident = $rest:expr)*] $body:expr) => {
+        for $name in $values {
+            same_at_edges!(@each [$($names = $rest),*] $body);
+        }
+    };
+}

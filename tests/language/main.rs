@@ -3,10 +3,13 @@
 #[macro_use]
 mod harness;
 
+mod configuration;
 mod control;
 mod declarations;
+mod edges;
 mod feedback;
 mod linear_algebra;
 mod numbers;
 mod own_code;
 mod rotations;
+mod solves;

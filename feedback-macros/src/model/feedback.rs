@@ -97,7 +97,9 @@ fn build_gain<'a>(cx: &mut Context<'a>, gain: &'a Expr, name: &syn::Ident) -> Ou
     }
     let role = format!("the gain of `{name}`");
     let node = match literal {
-        Expr::Lit(_) if let Value::Integer(n) = evaluate(cx, gain)? => cx.graph.constant(n as f64),
+        Expr::Lit(_) if let Value::Integer(n, _) = evaluate(cx, gain)? => {
+            cx.graph.constant(n as f64)
+        }
         _ => constant_components(cx, gain, &Shape::Number, &role)?[0],
     };
     if cx.graph.as_constant(node).is_some_and(|number| number < 0.0) {

@@ -3,8 +3,9 @@
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
-use syn::{Attribute, Error, Expr, Fields, Generics, ItemStruct, Meta, Token, Type};
+use syn::{Attribute, Error, Expr, Fields, FieldsNamed, Generics, ItemStruct, Meta, Token, Type};
 
+use super::configure::{copies, is_left_out};
 use super::entries::{self, Entry};
 use super::syntax::is_generic;
 use super::tokens::prepare;
@@ -66,7 +67,8 @@ pub struct Quantity {
     pub target: Option<Expr>,
 }
 
-/// The declaration, or the item to emit if it is not a struct with named fields.
+/// The declaration, or what to emit in its place: an item that is not a struct with named fields, or
+/// the copies from which the compiler is to choose.
 pub fn declaration(
     arguments: TokenStream,
     item: TokenStream,
@@ -76,6 +78,9 @@ pub fn declaration(
         errors.push(error);
         syn::parse_quote!(::feedback_runtime)
     });
+    if let Some(copies) = copies(&runtime, &item) {
+        return Err(copies);
+    }
     let mut item = match syn::parse2::<ItemStruct>(item.clone()) {
         Ok(item) if matches!(item.fields, Fields::Named(_)) => item,
         _ => {
@@ -85,6 +90,9 @@ pub fn declaration(
         }
     };
 
+    if let Fields::Named(FieldsNamed { named, .. }) = &mut item.fields {
+        *named = std::mem::take(named).into_iter().filter(|f| !is_left_out(&f.attrs)).collect();
+    }
     let mut attributes = Attributes::default();
     item.attrs.retain(|attribute| !attributes.read(attribute, errors));
     let read = |field| Field::read(field, &item.generics, errors);

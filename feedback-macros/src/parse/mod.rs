@@ -1,5 +1,6 @@
 //! Splits a declaration into the user's struct and the expressions in its attributes.
 
+mod configure;
 mod declaration;
 mod entries;
 mod syntax;

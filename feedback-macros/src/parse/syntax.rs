@@ -69,3 +69,7 @@ pub fn mentions(tokens: TokenStream, is_wanted: &dyn Fn(&Ident) -> bool) -> bool
         _ => false,
     })
 }
+
+pub fn is(token: &TokenTree, character: char) -> bool {
+    matches!(token, TokenTree::Punct(p) if p.as_char() == character)
+}

@@ -1,8 +1,10 @@
-//! Readies tokens for the parser: bounds their nesting, and turns known macros into calls.
+//! Readies tokens for the parser: bounds their nesting, and writes out the macros that it knows.
 
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use syn::Error;
 
+use super::configure::without_left_out;
+use super::syntax::is;
 use crate::limits::{self, Limit};
 
 /// `vector![a, b]` and `matrix![a, b; c, d]` become calls of a function with this prefix, which
@@ -51,6 +53,7 @@ fn prepare_at(tokens: TokenStream, depth: usize, chain: usize) -> syn::Result<Ve
         };
         prefixes = 0;
         let inner = prepare_at(group.stream(), depth + 1, links)?;
+        let inner = without_left_out(inner, group.delimiter())?;
         let enclose = |delimiter, tokens: &[TokenTree]| {
             let mut enclosed = Group::new(delimiter, tokens.iter().cloned().collect());
             enclosed.set_span(group.span());
@@ -72,14 +75,14 @@ fn prepare_at(tokens: TokenStream, depth: usize, chain: usize) -> syn::Result<Ve
                 output.truncate(output.len() - 2);
                 output.push(enclose(Delimiter::Bracket, &inner));
             }
+            [.., TokenTree::Ident(name), bang] if is(bang, '!') && name == "cfg" => {
+                output.truncate(output.len() - 2);
+                output.extend(inner);
+            }
             _ => output.push(enclose(group.delimiter(), &inner)),
         }
     }
     Ok(output)
-}
-
-fn is(token: &TokenTree, character: char) -> bool {
-    matches!(token, TokenTree::Punct(p) if p.as_char() == character)
 }
 
 fn within(limit: &Limit, count: usize, span: Span) -> syn::Result<()> {

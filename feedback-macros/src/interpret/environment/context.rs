@@ -131,8 +131,8 @@ impl<'a> Context<'a> {
 
     pub fn node_of(&mut self, value: &Value<'a>) -> Option<Id> {
         match *value {
-            Value::Number(node) | Value::Whole(node) | Value::Bool(node) => Some(node),
-            Value::Integer(integer) => Some(self.graph.constant(integer as f64)),
+            Value::Number(node) | Value::Whole(node, _) | Value::Bool(node) => Some(node),
+            Value::Integer(integer, _) => Some(self.graph.constant(integer as f64)),
             _ => None,
         }
     }

@@ -5,7 +5,7 @@ use quote::{ToTokens, quote_spanned};
 
 use crate::algebra::Kind;
 use crate::graph::Id;
-use crate::interpret::values::{Code, Shape, generated, system_ident};
+use crate::interpret::values::{Code, IntegerType, Shape, generated, system_ident};
 use crate::parse::Outline;
 
 pub struct Quoter<'a>(pub &'a Outline);
@@ -58,6 +58,14 @@ impl Quoter<'_> {
         let (borrow, span) = (quote_spanned!(generated(span)=> &), generated(span));
         Code::of(quote_spanned!(span=> #private::stated::<#ty, _>))
             .call(span, Code::of(borrow).join(code))
+    }
+
+    /// `code`, from which the compiler is to infer this type.
+    pub fn inferred_as(&self, code: Code, ty: IntegerType, span: Span) -> Code {
+        let span = generated(span);
+        let ty = syn::Ident::new(ty.name(), span);
+        Code::of(quote_spanned!(span=> ::core::convert::identity::<::core::primitive::#ty>))
+            .call(span, code)
     }
 
     pub fn field_code(&self, name: &syn::Ident) -> Code {

@@ -7,7 +7,7 @@ use crate::graph::{Id, Precision};
 use crate::interpret::environment::{Context, Meaning};
 use crate::interpret::operations::read_parameter;
 use crate::interpret::values::{
-    Evaluated, Foreign, Outcome, Stop, Value, integer_type, mistake, suggestion,
+    Evaluated, Foreign, IntegerType, Outcome, Stop, Value, mistake, suggestion,
 };
 use crate::parse::{Entry, path_text};
 
@@ -16,9 +16,12 @@ pub fn evaluate_literal<'a>(cx: &mut Context<'a>, literal: &ExprLit) -> Evaluate
         Lit::Bool(truth) => return Ok(Value::boolean(truth.value)),
         Lit::Float(float) => (float.base10_digits(), float.suffix()),
         Lit::Int(int) if int.suffix().starts_with('f') => (int.base10_digits(), int.suffix()),
-        Lit::Int(int) if int.suffix().is_empty() || integer_type(int.suffix()).is_some() => {
+        Lit::Int(int) if int.suffix().is_empty() || IntegerType::named(int.suffix()).is_some() => {
             let too_large = |_| Stop::Mistake("this integer is too large".into());
-            return int.base10_parse().map(Value::Integer).map_err(too_large);
+            return int
+                .base10_parse()
+                .map(|n| Value::Integer(n, IntegerType::named(int.suffix())))
+                .map_err(too_large);
         }
         Lit::Int(int) => ("", int.suffix()),
         _ => return Ok(Foreign::constant("a literal".into(), literal).into()),

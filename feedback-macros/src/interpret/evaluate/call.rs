@@ -16,7 +16,7 @@ use crate::interpret::library::{
     mutates,
 };
 use crate::interpret::operations::{
-    convert, defer, foreign_call, foreign_method, jump_target, store,
+    convert, defer, fits, foreign_call, foreign_method, jump_target, store,
 };
 use crate::interpret::values::{
     Body, Call, Closure, Evaluated, Foreign, Form, Operand, Origin, Outcome, Shape, Stop, Value,
@@ -136,6 +136,11 @@ fn call_path<'a>(cx: &mut Context<'a>, path: &'a ExprPath, mut call: Call<'a>) -
 fn associated<'a>(cx: &mut Context<'a>, owner: &Shape, mut call: Call<'a>) -> Evaluated<'a> {
     match call.name.as_str() {
         "from" => call.takes(1).and_then(|()| convert_into(cx, &call[0].value, owner)),
+        "try_from" if let &Shape::Integer(ty) = owner => {
+            call.takes(1)?;
+            let integer = call[0].convert(cx, owner)?;
+            fits(cx, &integer, ty).map(|fits| integer.some_if(fits))
+        }
         "default" | "zero" => defer(cx, Form::Default).and_then(|zero| convert(cx, &zero, owner)),
         name if !call.is_empty() && is_method(owner, name) => {
             call.arguments[0].value = call[0].convert(cx, owner)?;
@@ -215,10 +220,10 @@ fn receiver_shape<'a>(cx: &mut Context<'a>, receiver: &Foreign, call: &Call<'a>)
         (Shape::Unknown, Origin::Constant, "dot" | "cross" | "component_mul" | "component_div") => {
             first.filter(|shape| matches!(shape, Shape::Matrix(..))).map(|shape| shape.free())
         }
-        (Shape::Unknown, Origin::Constant | Origin::Other, name) => {
+        (Shape::Unknown, Origin::Constant | Origin::Conversion | Origin::Other, name) => {
             let is_float = name != "abs"
                 && name != "signum"
-                && (name == "powi" || first != Some(Shape::Integer));
+                && (name == "powi" || !matches!(first, Some(Shape::Integer(_))));
             (is_float && is_number_method(name, call.len())).then_some(Shape::Number)
         }
         _ => None,

@@ -22,7 +22,7 @@ use crate::interpret::operations::{
     negate, new_foreign, operate,
 };
 use crate::interpret::values::{
-    Code, Evaluated, Form, Operand, Operator, Outcome, Shape, Stop, Value, integer_type, mistake,
+    Code, Evaluated, Form, IntegerType, Operand, Operator, Outcome, Shape, Stop, Value, mistake,
 };
 use crate::parse::{Outline, last_segment, path_text, peel};
 
@@ -181,14 +181,16 @@ fn evaluate_cast<'a>(cx: &mut Context<'a>, cast: &'a ExprCast) -> Evaluated<'a> 
     if let Value::Pending(_) = value {
         value = concrete(cx, &value)?;
     }
-    let target = last_segment(&cast.ty).and_then(|ty| integer_type(&ty.ident.to_string()));
+    let target = last_segment(&cast.ty).and_then(|ty| IntegerType::named(&ty.ident.to_string()));
     Ok(match (&value, cx.types.shape(&cast.ty), target) {
         (Value::Foreign(_), ..) => foreign_cast(cx, &operand.with(value), &cast.ty)?,
-        (Value::Number(_) | Value::Integer(_) | Value::Whole(_) | Value::Bool(_), shape, _) => {
+        (Value::Number(_) | Value::Integer(..) | Value::Whole(..) | Value::Bool(_), shape, _) => {
             let node = cx.node_of(&value).unwrap_or(Id::ZERO);
             match (shape, target) {
                 (Shape::Number, _) => convert_into(cx, &value, &Shape::Number)?,
-                (_, Some(target)) => cast_to_integer(cx.graph, &value, node, target),
+                (_, Some(target)) => {
+                    cast_to_integer(cx.graph, &value, node, target).with_type(Some(target))
+                }
                 _ if matches!(*cast.ty, syn::Type::Infer(_)) => defer(cx, Form::Into(value))?,
                 _ => foreign_cast(cx, &operand.with(value), &cast.ty)?,
             }
@@ -202,32 +204,30 @@ fn cast_to_integer<'a>(
     graph: &mut Transcript,
     value: &Value,
     node: Id,
-    ty: (u32, bool),
+    ty: IntegerType,
 ) -> Value<'a> {
-    // The type's whole range has to fit an `i128`, with its sign.
-    let (span, signed) = (1i128 << ty.0.min(i128::BITS - 2), ty.1);
-    let least = if signed { -span / 2 } else { 0 };
-    let most = least + span - 1;
+    let (least, most) = ty.bounds();
+    let span = most - least + 1;
     match (value, graph.as_constant(node)) {
-        (Value::Integer(n), _) => Value::Integer(n.wrapping_sub(least).rem_euclid(span) + least),
-        (_, Some(number)) => Value::Integer((number as i128).clamp(least, most)),
+        (Value::Integer(n, _), _) => Value::integer(n.wrapping_sub(least).rem_euclid(span) + least),
+        (_, Some(number)) => Value::integer((number as i128).clamp(least, most)),
         (Value::Number(_), _) => {
             let [least, most] = [least, most].map(|n| graph.constant(n as f64));
             let whole = graph.unary(Unary::Trunc, node);
             let clamped = graph.clamp(whole, least, most);
             let is_number = graph.binary(Binary::Equal, node, node);
-            Value::Whole(graph.select(is_number, clamped, Id::ZERO))
+            Value::Whole(graph.select(is_number, clamped, Id::ZERO), None)
         }
-        (Value::Whole(_), _) => {
+        (Value::Whole(..), _) => {
             let [least, span] = [least, span].map(|n| graph.constant(n as f64));
             let turns = graph.div(node, span);
             let offset = graph.div(least, span);
             let turns = graph.sub(turns, offset);
             let turns = graph.unary(Unary::Floor, turns);
             let excess = graph.mul(turns, span);
-            Value::Whole(graph.sub(node, excess))
+            Value::Whole(graph.sub(node, excess), None)
         }
-        _ => Value::Whole(node),
+        _ => Value::Whole(node, None),
     }
 }
 

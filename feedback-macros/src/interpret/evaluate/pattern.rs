@@ -138,7 +138,7 @@ fn try_match<'a>(cx: &mut Context<'a>, pattern: &'a Pat, value: &Value<'a>) -> O
 
 /// Rust tells a constant from a new variable by looking the name up. This goes by its case.
 fn is_constant_pattern<'a>(cx: &Context<'a>, name: &PatIdent, value: &Value<'a>) -> bool {
-    let is_discrete = matches!(value, Value::Integer(_) | Value::Whole(_) | Value::Foreign(_));
+    let is_discrete = matches!(value, Value::Integer(..) | Value::Whole(..) | Value::Foreign(_));
     is_discrete && !cx.is_binding && name.ident.to_string().starts_with(char::is_uppercase)
 }
 
@@ -155,10 +155,13 @@ pub fn evaluate_range<'a>(cx: &mut Context<'a>, range: &'a ExprRange) -> Outcome
     let mut bound = |source: &'a Expr| {
         let bound = evaluate_operand(cx, source)?;
         match cx.referent(&bound.value)? {
-            value if value.is_open() || matches!(value.shape(), Shape::Number | Shape::Integer) => {
+            value
+                if value.is_open()
+                    || matches!(value.shape(), Shape::Number | Shape::Integer(_)) =>
+            {
                 Ok(bound.with(value))
             }
-            _ => bound.convert(cx, &Shape::Integer).map(|value| bound.with(value)),
+            _ => bound.convert(cx, &Shape::INTEGER).map(|value| bound.with(value)),
         }
     };
     let [start, end] = [&range.start, &range.end].map(|end| end.as_deref().map(&mut bound));

@@ -5,7 +5,7 @@ use crate::graph::Id;
 use crate::interpret::environment::Context;
 use crate::interpret::library::construct_now;
 use crate::interpret::operations::{
-    concrete, convert, flatten, foreign_into, merge, mismatch, negate, operate,
+    concrete, convert, flatten, foreign_into, merge, mismatch, narrow, negate, operate,
 };
 use crate::interpret::values::{
     Evaluated, Form, Operand, Operator, Outcome, Pending, Shape, Site, Value, mistake,
@@ -23,6 +23,11 @@ pub fn resolve<'a>(cx: &mut Context<'a>, pending: &Pending<'a>, shape: &Shape) -
             at_site(cx, site, |cx| construct_now(cx, &site.owner, &site.call, shape))
         }
         Form::Into(value) => convert_into(cx, value, shape),
+        Form::Narrowed(value, fallback) => {
+            let stated = if let Shape::Integer(ty) = *shape { ty } else { None };
+            let ty = fallback.as_ref().and_then(Value::integer_type).or(stated);
+            narrow(cx, value, ty, fallback.as_ref())
+        }
         Form::Negative(value) => operand(cx, value).and_then(|value| negate(cx, &value)),
         Form::Binary(Operator::Mul, Value::Matrix(matrix), factor) => {
             let factor = match shape {
@@ -58,8 +63,9 @@ fn at_site<'a, T>(
 ) -> Outcome<T> {
     let variables = cx.names.swap(site.variables.clone());
     let guard = std::mem::replace(&mut cx.guard, site.guard);
-    let outcome = cx.out_of_order(body);
+    let (outcome, panics) = cx.catch_panics(|cx| cx.out_of_order(body));
     cx.guard = guard;
+    cx.panic_if(panics);
     cx.names.swap(variables);
     cx.errors.blame(site.call.source, outcome)
 }
@@ -83,8 +89,8 @@ pub fn pending_element<'a>(
 fn filled<'a>(cx: &mut Context<'a>, shape: &Shape, number: Id) -> Evaluated<'a> {
     Ok(match shape {
         Shape::Number | Shape::Unknown => Value::Number(number),
-        Shape::Integer if number == Id::ZERO => Value::Integer(0),
-        Shape::Integer => Value::Whole(number),
+        Shape::Integer(_) if number == Id::ZERO => Value::integer(0),
+        Shape::Integer(_) => Value::Whole(number, None),
         Shape::Bool => Value::boolean(false),
         &Shape::Matrix(kind, Some(rows), Some(columns)) => {
             cx.allocate(rows.saturating_mul(columns))?;
@@ -118,8 +124,8 @@ pub fn convert_into<'a>(cx: &mut Context<'a>, value: &Value<'a>, shape: &Shape) 
             convert(cx, &converted, shape)
         }
         // Adding zero turns −0, which no integer is, into +0.
-        (&Value::Whole(whole), Shape::Number) => Ok(cx.graph.add(whole, Id::ZERO).into()),
-        (Value::Bool(_) | Value::Integer(_), Shape::Number) => {
+        (&Value::Whole(whole, _), Shape::Number) => Ok(cx.graph.add(whole, Id::ZERO).into()),
+        (Value::Bool(_) | Value::Integer(..), Shape::Number) => {
             Ok(cx.node_of(&value).map_or(Value::Poison, Value::Number))
         }
         (Value::Array(list), &Shape::Matrix(kind, rows, columns)) => {
@@ -156,7 +162,8 @@ pub fn convert_into<'a>(cx: &mut Context<'a>, value: &Value<'a>, shape: &Shape) 
             };
             convert(cx, &matrix.into(), shape)
         }
-        (_, Shape::Unknown) => concrete(cx, &value),
+        (_, Shape::Unknown) => Ok(concrete(cx, &value)?.with_type(None)),
+        (_, &Shape::Integer(ty)) => Ok(convert(cx, &value, shape)?.with_type(ty)),
         _ => convert(cx, &value, shape),
     }
 }

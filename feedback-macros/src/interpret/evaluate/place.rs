@@ -11,8 +11,8 @@ use crate::interpret::operations::{
     concrete, concrete_at, defer, foreign_field, foreign_index, merge, operate, write,
 };
 use crate::interpret::values::{
-    Evaluated, Form, Operand, Operator, Outcome, Place, Shape, Step, Stop, Value, member_count,
-    mistake,
+    Evaluated, Form, IntegerType, Operand, Operator, Outcome, Place, Shape, Step, Stop, Value,
+    member_count, mistake,
 };
 use crate::parse::peel;
 
@@ -119,14 +119,16 @@ fn locate<'a>(cx: &mut Context<'a>, whole: &Value<'a>, index: &Operand<'a>) -> O
             }
             format!("{start}..{end}")
         }
-        (Value::Array(_) | Value::Matrix(_), _) => match index.convert(cx, &Shape::Integer)? {
-            Value::Integer(k) if (0..len).contains(&k) => {
-                return Ok(Position::Known(Step::Member(k as usize)));
+        (Value::Array(_) | Value::Matrix(_), _) => {
+            match index.convert(cx, &Shape::Integer(Some(IntegerType::INDEX)))? {
+                Value::Integer(k, _) if (0..len).contains(&k) => {
+                    return Ok(Position::Known(Step::Member(k as usize)));
+                }
+                Value::Integer(k, _) => k.to_string(),
+                Value::Whole(picked, _) => return Ok(Position::Picked(picked)),
+                _ => return Err(Stop::Reported),
             }
-            Value::Integer(k) => k.to_string(),
-            Value::Whole(picked) => return Ok(Position::Picked(picked)),
-            _ => return Err(Stop::Reported),
-        },
+        }
         _ => mistake!("cannot index {}{}", whole.describe(), cx.errors.assumption()),
     };
     mistake!("index {shown} is out of range for {}", whole.describe())

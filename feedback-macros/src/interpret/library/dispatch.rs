@@ -2,7 +2,7 @@
 
 use super::part::view_step;
 use super::table::{Method, OnMatrix, Search, lists};
-use super::{factors, matrix, number, option, part, rotation, sequence};
+use super::{factors, integer, matrix, number, option, part, rotation, sequence};
 use crate::algebra::Kind;
 use crate::graph::Id;
 use crate::interpret::environment::{Context, External, VISITS_PER_STEP};
@@ -67,6 +67,9 @@ pub fn call_method<'a>(
     match (call.name.as_str(), call.len()) {
         ("clone" | "to_owned", 0) => return Ok(plain),
         ("into", 0) => return defer(cx, Form::Into(plain)),
+        ("try_into", 0) if matches!(plain.shape(), Shape::Integer(_)) => {
+            return Ok(defer(cx, Form::Narrowed(plain, None))?.some_if(Id::ONE));
+        }
         ("try_into", 0) => return Ok(plain.some_if(Id::ONE)),
         _ => {}
     }
@@ -83,8 +86,8 @@ pub fn call_method<'a>(
     }
     let found = match &value {
         &Value::Number(x) => search.find(number::METHODS)?.map(|f| f(cx, x, call)),
-        Value::Integer(_) | Value::Whole(_) => {
-            search.find(number::INTEGERS)?.map(|f| f(cx, &value, call))
+        Value::Integer(..) | Value::Whole(..) => {
+            search.find(integer::METHODS)?.map(|f| f(cx, &value, call))
         }
         &Value::Bool(truth) => search.find(option::BOOLS)?.map(|f| f(cx, truth, call)),
         Value::Optional(is_some, content) => {
@@ -129,7 +132,7 @@ fn missing_method(cx: &Context, receiver: &Value, search: &Search) -> String {
         Value::Matrix(_) if lists(number::METHODS, name) => {
             format!("; for each entry, write `.map(|a| a.{name}(..))`")
         }
-        Value::Integer(_) | Value::Whole(_) if lists(number::METHODS, name) => {
+        Value::Integer(..) | Value::Whole(..) if lists(number::METHODS, name) => {
             format!("; convert it with `as {float}`")
         }
         Value::Number(_) if name != "pow" && is_method(&ANY_MATRIX, name) => {

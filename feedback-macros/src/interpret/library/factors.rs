@@ -4,20 +4,25 @@ use super::table::Method;
 use crate::algebra::{Factorisation, Kind, Matrix, Solved};
 use crate::graph::Id;
 use crate::interpret::environment::Context;
-use crate::interpret::operations::before_elimination;
-use crate::interpret::values::{Call, Evaluated, Outcome, Shape, Value};
+use crate::interpret::operations::{before_elimination, operate};
+use crate::interpret::values::{Call, Evaluated, Operator, Outcome, Shape, Value};
 
 type OnFactors = for<'a> fn(&mut Context<'a>, Factorisation, &Matrix, &Call<'a>) -> Evaluated<'a>;
 
 /// Each factorises anew, and the graph shares the work.
 pub const METHODS: &[Method<OnFactors>] = &[
     Method("solve", 1, |cx, by, m, call| {
-        let columns = cx.referent(&call[0].value)?.is_open().then_some(1);
-        let right = call[0].matrix_as(cx, &Shape::Matrix(Kind::Plain, Some(m.rows), columns))?;
-        let Solved { solution, exists, .. } = solve(cx, by, m, &right)?;
+        let (solution, exists) = if cx.referent(&call[0].value)?.is_open() {
+            // A product can wait for its use to show how many columns there are.
+            let Solved { solution: inverse, exists, .. } = invert(cx, by, m)?;
+            (operate(cx, Operator::Mul, &inverse.into(), &call[0].value)?, exists)
+        } else {
+            let right = call[0].matrix_as(cx, &Shape::Matrix(Kind::Plain, Some(m.rows), None))?;
+            solve(cx, by, m, &right).map(|solved| (solved.solution.into(), solved.exists))?
+        };
         Ok(match by {
-            Factorisation::Pivoted => Value::from(solution).some_if(exists),
-            Factorisation::Cholesky => solution.into(),
+            Factorisation::Pivoted => solution.some_if(exists),
+            Factorisation::Cholesky => solution,
         })
     }),
     Method("determinant", 0, |cx, by, m, _| Ok(factorise(cx, by, m)?.determinant.into())),

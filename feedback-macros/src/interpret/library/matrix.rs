@@ -117,7 +117,7 @@ pub const METHODS: &[Method<OnMatrix>] = &[
     Method("amin", 0, |cx, m, _| Ok(m.abs(cx.graph).reduce(cx.graph, Transcript::infimum).into())),
     Method("amax", 0, |cx, m, _| Ok(m.abs(cx.graph).reduce(cx.graph, Transcript::supremum).into())),
     Method("lp_norm", 1, |cx, m, call| {
-        let p = call[0].node(cx, &Shape::Integer)?;
+        let p = call[0].node(cx, &Shape::INTEGER)?;
         let powers = m.abs(cx.graph).map(|a| cx.graph.powf(a, p));
         let (sum, root) = (cx.graph.sum_in_order(&powers.entries), cx.graph.div(Id::ONE, p));
         Ok(cx.graph.powf(sum, root).into())

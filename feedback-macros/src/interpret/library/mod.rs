@@ -4,6 +4,7 @@ mod construct;
 mod dispatch;
 mod factors;
 mod grad;
+mod integer;
 mod matrix;
 mod number;
 mod option;

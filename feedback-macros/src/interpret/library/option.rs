@@ -26,13 +26,13 @@ pub const METHODS: &[Method<OnOption>] = &[
         None => Ok(Value::none()),
     }),
     Method("unwrap_or", 1, |cx, is_some, content, call| {
-        branch(cx, is_some, |_| Ok(held(content)), |_| Ok(call[0].value.clone()))
+        unwrap_or(cx, is_some, content, |_| Ok(call[0].value.clone()))
     }),
     Method("unwrap_or_else", 1, |cx, is_some, content, call| {
-        branch(cx, is_some, |_| Ok(held(content)), |cx| call[0].apply(cx, []))
+        unwrap_or(cx, is_some, content, |cx| call[0].apply(cx, []))
     }),
     Method("unwrap_or_default", 0, |cx, is_some, content, _| {
-        branch(cx, is_some, |_| Ok(held(content)), |cx| defer(cx, Form::Default))
+        unwrap_or(cx, is_some, content, |cx| defer(cx, Form::Default))
     }),
     Method("map", 1, |cx, is_some, content, call| {
         let map = |cx: &mut _| Ok(call[0].apply(cx, [held(content)])?.some_if(Id::ONE));
@@ -45,6 +45,21 @@ pub const METHODS: &[Method<OnOption>] = &[
 
 fn held<'a>(content: Option<&Value<'a>>) -> Value<'a> {
     content.cloned().unwrap_or(Value::Poison)
+}
+
+fn unwrap_or<'a>(
+    cx: &mut Context<'a>,
+    is_some: Id,
+    content: Option<&Value<'a>>,
+    fallback: impl FnOnce(&mut Context<'a>) -> Evaluated<'a>,
+) -> Evaluated<'a> {
+    if let Some(Value::Pending(pending)) = content
+        && let (Form::Narrowed(integer, None), Id::ONE) = (&pending.form, is_some)
+    {
+        let fallback = fallback(cx)?;
+        return defer(cx, Form::Narrowed(integer.clone(), Some(fallback)));
+    }
+    branch(cx, is_some, |_| Ok(held(content)), fallback)
 }
 
 fn unwrap<'a>(

@@ -123,8 +123,8 @@ pub const ITERATORS: &[Method<OnIterator>] = &[
     }),
     Method("count len", 0, |cx, items, _| {
         let items = items_of(cx, items)?;
-        fold(cx, items, Value::Integer(0), |cx, count, _| {
-            operate(cx, Operator::Add, &count, &Value::Integer(1))
+        fold(cx, items, Value::integer(0), |cx, count, _| {
+            operate(cx, Operator::Add, &count, &Value::integer(1))
         })
     }),
     Method("any", 1, |cx, items, call| any_or_all(cx, items, &call[0], true)),
@@ -192,9 +192,10 @@ fn counted_items<'a>(
     most: i128,
 ) -> Outcome<Vec<Item<'a>>> {
     let (start, end) = range.integers(cx)?;
+    let ty = range.start.iter().chain(&range.end).find_map(|bound| bound.value.integer_type());
     let end = end.unwrap_or(i128::MAX).clamp(start, start.saturating_add(most));
     cx.budget.iterate(end.saturating_sub(start).try_into().unwrap_or(usize::MAX))?;
-    Ok((start..end).map(|k| Item::certain(Value::Integer(k))).collect())
+    Ok((start..end).map(|k| Item::certain(Value::Integer(k, ty))).collect())
 }
 
 /// The items of a sequence in which their positions are known.
@@ -325,11 +326,11 @@ fn accumulate<'a>(
     let start = match (operator, &shape) {
         (Operator::Add, Shape::Number) => Value::Number(Id::NEGATIVE_ZERO),
         (Operator::Add, _) => defer(cx, Form::Default)?,
-        (_, Shape::Integer) => Value::Integer(1),
+        (_, Shape::Integer(_)) => Value::integer(1),
         (_, &Shape::Matrix(kind, Some(rows), Some(columns))) => {
             Matrix::identity(kind, rows, columns).into()
         }
-        (_, Shape::Unknown) if items.is_empty() => defer(cx, Form::Into(Value::Integer(1)))?,
+        (_, Shape::Unknown) if items.is_empty() => defer(cx, Form::Into(Value::integer(1)))?,
         _ => Value::Number(Id::ONE),
     };
     let start = convert(cx, &start, &shape)?;

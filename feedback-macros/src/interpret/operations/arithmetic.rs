@@ -2,6 +2,7 @@
 
 use super::branch::branch;
 use super::convert::{concrete, convert, defer};
+use super::integer::narrow;
 use super::linear::compose;
 use crate::algebra::{Kind, Matrix};
 use crate::graph::{Binary, Id};
@@ -15,8 +16,8 @@ pub fn negate<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Evaluated<'a> {
     }
     Ok(match concrete(cx, &value)? {
         Value::Number(number) => Value::Number(number.opposite()),
-        Value::Whole(whole) => Value::Whole(-whole),
-        Value::Integer(integer) => Value::Integer(integer.saturating_neg()),
+        Value::Whole(whole, ty) => Value::Whole(-whole, ty),
+        Value::Integer(integer, ty) => Value::Integer(integer.saturating_neg(), ty),
         Value::Matrix(m) if m.kind == Kind::Unit => m.map(Id::opposite).of_kind(m.kind).into(),
         Value::Matrix(m) => m.map(Id::opposite).into(),
         other => mistake!("cannot negate {}{}", other.describe(), array_advice(&other)),
@@ -45,8 +46,8 @@ pub fn operate<'a>(
     let (a, b) = (infer_operand(cx, operator, &a, &b)?, infer_operand(cx, operator, &b, &a)?);
     let result = match (&a, &b) {
         (&Value::Number(a), &Value::Number(b)) => on_numbers(cx, operator, a, b),
-        (&Value::Integer(a), &Value::Integer(b)) => Some(on_integers(operator, a, b)?),
-        (Value::Integer(_) | Value::Whole(_), Value::Integer(_) | Value::Whole(_)) => {
+        (&Value::Integer(a, _), &Value::Integer(b, _)) => Some(on_integers(operator, a, b)?),
+        (Value::Integer(..) | Value::Whole(..), Value::Integer(..) | Value::Whole(..)) => {
             let [a, b] = [&a, &b].map(|n| cx.node_of(n).unwrap_or(Id::ZERO));
             on_wholes(cx, operator, a, b)
         }
@@ -78,7 +79,12 @@ pub fn operate<'a>(
         }
         _ => None,
     };
-    result.ok_or_else(|| misuse(cx, operator, &a, &b))
+    let result = result.ok_or_else(|| misuse(cx, operator, &a, &b))?;
+    match (operator, a.integer_type().or(b.integer_type())) {
+        (Add | Sub | Mul, ty @ Some(_)) => narrow(cx, &result, ty, None),
+        (Shl | Shr, _) => Ok(result.with_type(a.integer_type())),
+        (_, ty) => Ok(result.with_type(ty)),
+    }
 }
 
 /// The condition that a comparison gives.
@@ -113,7 +119,7 @@ fn infer_operand<'a>(
     if value.is_open() {
         match (other.shape(), operator) {
             (Shape::Matrix(..), Operator::Mul | Operator::Div) => {}
-            (shape @ (Shape::Number | Shape::Integer | Shape::Bool | Shape::Matrix(..)), _) => {
+            (shape @ (Shape::Number | Shape::Integer(_) | Shape::Bool | Shape::Matrix(..)), _) => {
                 return convert(cx, value, &shape.free());
             }
             _ => {}
@@ -154,10 +160,10 @@ fn on_wholes<'a>(cx: &mut Context<'a>, operator: Operator, a: Id, b: Id) -> Opti
         cx.panic_if(is_zero);
     }
     if operator == Operator::Div {
-        return Some(Value::Whole(cx.graph.truncated_quotient(a, b)));
+        return Some(Value::Whole(cx.graph.truncated_quotient(a, b), None));
     }
     on_numbers(cx, operator, a, b).map(|value| match value {
-        Value::Number(whole) => Value::Whole(whole),
+        Value::Number(whole) => Value::Whole(whole, None),
         truth => truth,
     })
 }
@@ -199,8 +205,8 @@ fn misuse<'a>(cx: &Context<'a>, operator: Operator, a: &Value<'a>, b: &Value<'a>
     };
     let advice = match (operator, a.shape(), b.shape()) {
         (Xor, ..) => "; for a power, write `.powi(n)` or `.powf(p)`".into(),
-        (_, Shape::Integer, Shape::Integer) => " that are known only at run time".into(),
-        (_, Shape::Integer, _) | (_, _, Shape::Integer) => {
+        (_, Shape::Integer(_), Shape::Integer(_)) => " that are known only at run time".into(),
+        (_, Shape::Integer(_), _) | (_, _, Shape::Integer(_)) => {
             format!("; write a float such as `2.0`, or convert with `as {}`", cx.types.float)
         }
         (_, Shape::Matrix(_, Some(1), Some(1)), _) | (_, _, Shape::Matrix(_, Some(1), Some(1))) => {
@@ -265,7 +271,7 @@ fn on_integers<'a>(operator: Operator, a: i128, b: i128) -> Evaluated<'a> {
 
 pub fn checked<'a>(integer: Option<i128>) -> Evaluated<'a> {
     match integer {
-        Some(integer) => Ok(Value::Integer(integer)),
+        Some(integer) => Ok(Value::integer(integer)),
         None => mistake!("this integer arithmetic has no result in range"),
     }
 }

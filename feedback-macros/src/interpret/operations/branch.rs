@@ -156,9 +156,12 @@ pub fn merge<'a>(
         (Unset, _) | (_, Unset) => Unset,
         (Number(a), Number(b)) => Number(cx.graph.select(condition, *a, *b)),
         (Bool(a), Bool(b)) => Bool(cx.graph.select(condition, *a, *b)),
-        (Integer(_) | Whole(_), Integer(_) | Whole(_)) => {
+        (Integer(..) | Whole(..), Integer(..) | Whole(..)) => {
             let [a, b] = [then, otherwise].map(|n| cx.node_of(n).unwrap_or(Id::ZERO));
-            Whole(cx.graph.select(condition, a, b))
+            Whole(
+                cx.graph.select(condition, a, b),
+                then.integer_type().or(otherwise.integer_type()),
+            )
         }
         (Matrix(a), Matrix(b)) if a.shape().free() == b.shape().free() => {
             cx.spend(a.entries.len())?;

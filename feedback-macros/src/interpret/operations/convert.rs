@@ -1,5 +1,6 @@
 //! Gives a value the shape that its place asks for, or puts that off until the place is known.
 
+use std::mem::discriminant;
 use std::rc::Rc;
 
 use super::foreign::{concrete_foreign, foreign_as};
@@ -16,6 +17,7 @@ pub fn defer<'a>(cx: &mut Context<'a>, form: Form<'a>) -> Evaluated<'a> {
         Form::Construct(site) => site.call.iter().map(|a| a.value.clone()).collect(),
         Form::Into(a) | Form::Negative(a) => List::from_iter([a.clone()]),
         Form::Binary(_, a, b) | Form::Choice(_, a, b) => List::from_iter([a.clone(), b.clone()]),
+        Form::Narrowed(a, b) => [a].into_iter().chain(b).cloned().collect(),
         Form::Default | Form::Undefined => List::from_iter([]),
     };
     let is_arithmetic = matches!(form, Form::Binary(..) | Form::Negative(_));
@@ -47,8 +49,8 @@ pub fn convert<'a>(cx: &mut Context<'a>, value: &Value<'a>, shape: &Shape) -> Ev
     let value = cx.referent(value)?;
     let converted = match (&value, shape) {
         (Value::Foreign(foreign), _)
-            if foreign.shape == *shape
-                || !matches!(foreign.shape, Shape::Integer | Shape::Bool) =>
+            if discriminant(&foreign.shape) == discriminant(shape)
+                || !matches!(foreign.shape, Shape::Integer(_) | Shape::Bool) =>
         {
             return foreign_as(cx, foreign, shape);
         }
@@ -56,9 +58,10 @@ pub fn convert<'a>(cx: &mut Context<'a>, value: &Value<'a>, shape: &Shape) -> Ev
             let resolved = (cx.callbacks.resolve)(cx, pending, shape)?;
             return convert(cx, &resolved, shape);
         }
-        (Value::Number(_), Shape::Number)
-        | (Value::Integer(_) | Value::Whole(_), Shape::Integer)
-        | (Value::Bool(_), Shape::Bool) => return Ok(value),
+        (Value::Number(_), Shape::Number) | (Value::Bool(_), Shape::Bool) => return Ok(value),
+        (Value::Integer(_, own) | Value::Whole(_, own), Shape::Integer(ty)) => {
+            return Ok(value.clone().with_type(ty.or(*own)));
+        }
         (Value::Matrix(matrix), Shape::Matrix(kind, rows, columns))
             if fits(matrix.rows, rows)
                 && fits(matrix.columns, columns)
@@ -96,10 +99,10 @@ fn convert_each<'a, 's>(
 
 pub fn mismatch<'a>(cx: &Context<'a>, wanted: &Shape, found: &Value<'a>) -> Stop {
     let advice = match (wanted, found, found.shape()) {
-        (Shape::Number, Value::Integer(n), _) => {
+        (Shape::Number, Value::Integer(n, _), _) => {
             format!("; write a float such as `{n}.0`, or convert with `as {}`", cx.types.float)
         }
-        (Shape::Number, _, Shape::Integer) => format!("; convert with `as {}`", cx.types.float),
+        (Shape::Number, _, Shape::Integer(_)) => format!("; convert with `as {}`", cx.types.float),
         (Shape::Number, _, Shape::Matrix(_, Some(1), Some(1))) => {
             "; take its entry with `[0]`, or write `a.dot(&b)`".into()
         }

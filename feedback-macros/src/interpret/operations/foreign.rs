@@ -89,12 +89,19 @@ pub fn foreign_as<'a>(cx: &mut Context<'a>, foreign: &Foreign, shape: &Shape) ->
         return Ok(Value::from_flat(shape, &numbers));
     }
     match shape {
-        Shape::Integer => {
+        &Shape::Integer(ty) => {
             let private = cx.quoter.private(at);
+            let code = match ty {
+                Some(ty) if foreign.origin == Origin::Conversion => {
+                    cx.quoter.inferred_as(code, ty, at)
+                }
+                _ => code,
+            };
+            let own = if let Shape::Integer(own) = foreign.shape { own } else { None };
             let code = Code::of(quote_spanned!(span=> #private::Whole::float))
                 .call(span, Code::of(quote_spanned!(span=> &)).join(code))
                 .then(quote_spanned!(span=> as #float));
-            Ok(Value::Whole(numbers_of(cx, foreign, code, 1)?[0]))
+            Ok(Value::Whole(numbers_of(cx, foreign, code, 1)?[0], ty.or(own)))
         }
         Shape::Bool => {
             let code = Code::of(quote_spanned!(span=> #float::from)).call(span, copied(cx, code));

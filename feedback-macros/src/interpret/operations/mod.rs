@@ -5,6 +5,7 @@ mod assign;
 mod branch;
 mod convert;
 mod foreign;
+mod integer;
 mod linear;
 mod operand;
 mod own_code;
@@ -18,6 +19,7 @@ pub use foreign::{
     foreign_content, foreign_field, foreign_into, foreign_matches, foreign_target, new_foreign,
     read_parameter,
 };
+pub use integer::{fits, narrow};
 pub use linear::{before_elimination, compose, multiply};
 pub use operand::each_number;
 pub use own_code::{

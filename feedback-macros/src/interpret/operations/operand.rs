@@ -32,7 +32,7 @@ impl<'a> Operand<'a> {
 
     /// An integer that has to be known now.
     pub fn integer(&self, cx: &mut Context<'a>) -> Outcome<i128> {
-        if let Value::Integer(integer) = self.convert(cx, &Shape::Integer)? {
+        if let Value::Integer(integer, _) = self.convert(cx, &Shape::INTEGER)? {
             return Ok(integer);
         }
         let message = "the macro has to know this integer, and cannot read constants or \

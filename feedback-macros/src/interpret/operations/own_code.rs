@@ -11,13 +11,16 @@ use crate::algebra::Kind;
 use crate::graph::{Binary, Id};
 use crate::interpret::environment::{Context, STEPS_PER_ARGUMENT};
 use crate::interpret::values::{
-    Call, Code, Evaluated, Foreign, Operand, Origin, Outcome, STATE_A_LENGTH, Shape, Value,
-    generated, mistake,
+    Call, Code, Evaluated, Foreign, IntegerType, Operand, Origin, Outcome, STATE_A_LENGTH, Shape,
+    Typed, Value, generated, mistake,
 };
 
 /// Code that is larger than this is evaluated before it is passed on, so that it cannot double in
 /// each turn of a loop.
 const LARGEST_ARGUMENT: usize = 200;
+
+/// The methods of `Result` and `Option` that keep the type of the content.
+const UNWRAPPING: &str = "ok unwrap expect unwrap_or unwrap_or_else unwrap_or_default";
 
 /// `callee(arguments)`, for a function in scope or a parameter that is one.
 pub fn foreign_call<'a>(cx: &mut Context<'a>, callee: &Foreign, call: &Call<'a>) -> Evaluated<'a> {
@@ -38,10 +41,44 @@ pub fn foreign_method<'a>(
 ) -> Evaluated<'a> {
     let (dot, name, turbofish) = (&method.dot_token, &method.method, &method.turbofish);
     let code = base.code.clone().then(quote!(#dot #name #turbofish));
-    let code = code.call(call.span, arguments_code(cx, call)?).running();
+    let mut code = code.call(call.span, arguments_code(cx, call)?).running();
+    // Known integers are passed without a type, which here would be that of the conversion.
+    if (base.origin, call.name.as_str()) == (Origin::Conversion, "unwrap_or")
+        && let Some(ty) = call.first().and_then(|fallback| fallback.value.integer_type())
+    {
+        code = cx.quoter.inferred_as(code, ty, name.span());
+    }
     let result = derived(cx, base, code, &format!(".{name}"))?;
-    let origin = if base.origin == Origin::Cast { Origin::Cast } else { Origin::Other };
-    Ok(Foreign { span: name.span(), origin, ..result }.into())
+    let origin = match (base.origin, call.name.as_str()) {
+        (_, "try_into") => Origin::Conversion,
+        (Origin::Conversion, name) if UNWRAPPING.split(' ').any(|known| known == name) => {
+            base.origin
+        }
+        (Origin::Cast, _) => Origin::Cast,
+        _ => Origin::Other,
+    };
+    let shape = match base.shape {
+        Shape::Integer(ty) => integer_result(ty, &call.name),
+        _ => Shape::Unknown,
+    };
+    Ok(Foreign { span: name.span(), origin, shape, ..result }.into())
+}
+
+/// The shape of what a method gives for an integer of this type.
+fn integer_result(ty: Typed, method: &str) -> Shape {
+    let is_among = |names: &str| names.split(' ').any(|name| name == method);
+    let family = method.split('_').next().unwrap_or_default();
+    if is_among("abs signum pow isqrt min max clamp midpoint rem_euclid div_euclid div_ceil")
+        || matches!(family, "saturating" | "wrapping" | "next" | "rotate")
+    {
+        Shape::Integer(ty)
+    } else if is_among("abs_diff unsigned_abs") {
+        Shape::Integer(ty.and_then(IntegerType::unsigned))
+    } else if matches!(family, "count" | "leading" | "trailing" | "ilog" | "ilog2" | "ilog10") {
+        Shape::Integer(IntegerType::named("u32"))
+    } else {
+        Shape::Unknown
+    }
 }
 
 pub fn foreign_index<'a>(
@@ -50,12 +87,12 @@ pub fn foreign_index<'a>(
     index: &Operand<'a>,
 ) -> Evaluated<'a> {
     let (position, suffix) = match index.value {
-        Value::Whole(k) => {
+        Value::Whole(k, _) => {
             let is_negative = cx.graph.binary(Binary::Less, k, Id::ZERO);
             cx.panic_if(is_negative);
             (cx.quoter.whole_code(k, quote!(usize), index.source.span()), "[..]".into())
         }
-        Value::Integer(k) => (argument_code(cx, index)?, format!("[{k}]")),
+        Value::Integer(k, _) => (argument_code(cx, index)?, format!("[{k}]")),
         _ => (argument_code(cx, index)?, "[..]".into()),
     };
     let mut code = base.code.clone().group(Delimiter::Bracket, index.source.span(), position);
@@ -72,7 +109,7 @@ pub fn foreign_index<'a>(
 pub fn foreign_cast<'a>(cx: &mut Context<'a>, operand: &Operand<'a>, ty: &Type) -> Evaluated<'a> {
     let span = operand.source.span();
     let code = match operand.value {
-        Value::Whole(whole) => cx.quoter.whole_code(whole, quote!(i128), span),
+        Value::Whole(whole, _) => cx.quoter.whole_code(whole, quote!(i128), span),
         _ => argument_code(cx, operand)?,
     };
     let code = code.then(quote_spanned!(generated(span)=> as #ty)).parenthesised(span);
@@ -124,12 +161,12 @@ fn value_code<'a>(cx: &mut Context<'a>, value: &Value<'a>, at: Span) -> Outcome<
             value_code(cx, &value, at)?
         }
         Value::Function(path) => Code::of(path),
-        Value::Integer(integer) => {
+        Value::Integer(integer, _) => {
             let mut literal = Literal::i128_unsuffixed(*integer);
             literal.set_span(span);
             Code::of(literal).parenthesised(at)
         }
-        &Value::Whole(whole) => cx.quoter.whole_code(whole, quote!(_), at),
+        &Value::Whole(whole, _) => cx.quoter.whole_code(whole, quote!(_), at),
         &Value::Bool(truth) => (cx.quoter.load(&Shape::Number, vec![truth], at))
             .then(quote_spanned!(span=> > 0.5))
             .parenthesised(at),

@@ -26,6 +26,8 @@ pub enum Origin {
     Constant,
     /// A cast to a type that the graph does not hold, or a method's result on one.
     Cast,
+    /// The result of `try_into`, or of methods on that, whose type its use decides.
+    Conversion,
     Other,
 }
 

@@ -15,7 +15,7 @@ impl Range<'_> {
     pub fn known(&self) -> Option<(Option<i128>, Option<i128>)> {
         let known = |bound: &Option<Operand>| match bound {
             None => Some(None),
-            Some(Operand { value: Value::Integer(integer), .. }) => Some(Some(*integer)),
+            Some(Operand { value: Value::Integer(integer, _), .. }) => Some(Some(*integer)),
             Some(_) => None,
         };
         let end = known(&self.end)?.map(|end| end.saturating_add(self.is_closed.into()));

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::integer::Typed;
 use crate::algebra::{Kind, Matrix};
 
 /// A length that is `None` is not known.
@@ -9,7 +10,7 @@ use crate::algebra::{Kind, Matrix};
 pub enum Shape {
     /// A float of the system's precision.
     Number,
-    Integer,
+    Integer(Typed),
     Bool,
     Matrix(Kind, Option<usize>, Option<usize>),
     Array(Box<Shape>, Option<usize>),
@@ -19,6 +20,9 @@ pub enum Shape {
 }
 
 impl Shape {
+    /// An integer of any type.
+    pub const INTEGER: Shape = Shape::Integer(None);
+
     pub fn matrix(kind: Kind, rows: usize, columns: usize) -> Shape {
         Shape::Matrix(kind, Some(rows), Some(columns))
     }
@@ -55,7 +59,7 @@ impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Shape::Number => write!(f, "a number"),
-            Shape::Integer => write!(f, "an integer"),
+            Shape::Integer(_) => write!(f, "an integer"),
             Shape::Bool => write!(f, "a `bool`"),
             Shape::Matrix(Kind::Quaternion, ..) => write!(f, "a `Quaternion`"),
             Shape::Matrix(Kind::UnitQuaternion, ..) => write!(f, "a `UnitQuaternion`"),

@@ -4,21 +4,11 @@ use std::collections::HashMap;
 
 use syn::{BinOp, Expr, GenericArgument, Lit, Path, PathSegment, Stmt, Type};
 
+use super::integer::IntegerType;
 use super::shape::Shape;
 use crate::algebra::Kind;
 use crate::graph::Precision;
 use crate::parse::{generic_arguments, last_segment, path_text, peel, peel_type, type_path};
-
-/// The bits and the signedness of a primitive integer type.
-pub fn integer_type(name: &str) -> Option<(u32, bool)> {
-    let (sign, bits) = name.split_at_checked(1)?;
-    let bits = match bits {
-        "size" => 64,
-        "8" | "16" | "32" | "64" | "128" => bits.parse().ok()?,
-        _ => return None,
-    };
-    matches!(sign, "i" | "u").then_some((bits, sign == "i"))
-}
 
 /// A matrix type's rows or columns.
 #[derive(Clone, Copy)]
@@ -112,7 +102,7 @@ impl Types {
                 None => Shape::Matrix(Kind::Unit, None, None),
             },
             _ if name == self.float => Shape::Number,
-            _ if integer_type(&name).is_some() => Shape::Integer,
+            _ if let Some(ty) = IntegerType::named(&name) => Shape::Integer(Some(ty)),
             _ => self.alias(segment),
         }
     }

@@ -6,6 +6,7 @@ use proc_macro2::Span;
 use syn::{Block, Expr, ExprPath, GenericArgument, Pat, Type};
 
 use super::code::Foreign;
+use super::integer::Typed;
 use super::operator::Operator;
 use super::outcome::{Outcome, counted, mistake};
 use super::sequence::Range;
@@ -21,9 +22,9 @@ pub enum Value<'a> {
     Unset,
     Number(Id),
     /// An integer that is known now.
-    Integer(i128),
+    Integer(i128, Typed),
     /// An integer that is known only at run time, where it is a float.
-    Whole(Id),
+    Whole(Id, Typed),
     Bool(Id),
     Matrix(Matrix),
     Array(List<'a>),
@@ -90,7 +91,29 @@ impl<'a> Value<'a> {
     }
 
     pub fn count(count: usize) -> Self {
-        Value::Integer(count as i128)
+        Value::integer(count as i128)
+    }
+
+    pub fn integer(integer: i128) -> Self {
+        Value::Integer(integer, None)
+    }
+
+    pub fn integer_type(&self) -> Typed {
+        match self {
+            Value::Integer(_, ty) | Value::Whole(_, ty) => *ty,
+            Value::Foreign(foreign) if let Shape::Integer(ty) = foreign.shape => ty,
+            Value::Reference(target) => target.integer_type(),
+            _ => None,
+        }
+    }
+
+    /// An integer with another type. Any other value stays as it is.
+    pub fn with_type(self, ty: Typed) -> Self {
+        match self {
+            Value::Integer(integer, _) => Value::Integer(integer, ty),
+            Value::Whole(whole, _) => Value::Whole(whole, ty),
+            other => other,
+        }
     }
 
     pub fn tuple(members: impl IntoIterator<Item = Self>) -> Self {
@@ -158,7 +181,7 @@ impl<'a> Value<'a> {
     pub fn shape(&self) -> Shape {
         match self {
             Value::Number(_) => Shape::Number,
-            Value::Integer(_) | Value::Whole(_) => Shape::Integer,
+            Value::Integer(_, ty) | Value::Whole(_, ty) => Shape::Integer(*ty),
             Value::Bool(_) => Shape::Bool,
             Value::Matrix(matrix) => matrix.shape(),
             Value::Array(list) => {
@@ -262,7 +285,7 @@ pub fn member_count(value: &Value) -> usize {
 pub fn is_same<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
     use Value::*;
     match (a, b) {
-        (Integer(a), Integer(b)) => a == b,
+        (Integer(a, _), Integer(b, _)) => a == b,
         (Matrix(a), Matrix(b)) => a == b,
         (Factors(p, a), Factors(q, b)) => (p, a) == (q, b),
         (Array(a), Array(b)) | (Tuple(a), Tuple(b)) | (Iterator(a, _), Iterator(b, _)) => {
@@ -332,6 +355,8 @@ pub enum Form<'a> {
     Construct(Site<'a>),
     /// `value.into()`.
     Into(Value<'a>),
+    /// The integer in `value.try_into()`, and what stands in for it where it does not fit.
+    Narrowed(Value<'a>, Option<Value<'a>>),
     Negative(Value<'a>),
     /// An operation whose open operands have the shape of its result, or a matrix times an
     /// open factor.

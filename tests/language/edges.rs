@@ -183,7 +183,7 @@ struct InverseSquare {
 #[test]
 fn an_inverse_square_force_is_right_wherever_the_cube_is_a_float() {
     for scale in [0.0, 1e-100, 1e-80, 1.0, 1e80, 1e100] {
-        let x = Vector3::new(2.0, -3.0, 6.0) * scale;
+        let x = Vector3::<f64>::new(2.0, -3.0, 6.0).scale(scale);
         let expected = -x / x.norm().powi(3);
         let found = rates(&InverseSquare { x });
         assert!(found.iter().zip(&expected).all(|(&a, &b)| agree(a, b)), "{found:?} at {scale}");

@@ -82,7 +82,7 @@ fn twelve_equations_are_solved_by_the_taylor_method_in_lanes() {
 
     // (A + diag x) ẋ = b integrates to Ax + x²/2 = bt + const.
     let potential = |x: Twelve| a * x + 0.5 * x.component_mul(&x);
-    let solver = Solver::new(system.clone()).method(Taylor::default());
+    let solver = Solver::new(system.clone()).method(Taylor::tolerance(1e-12));
     let end = solver.solve(0.0, 3.0).unwrap().end_state().x;
     assert!((potential(end) - potential(x) - 3.0 * system.b).norm() < 1e-8);
     let pivots = |x| (a + SMatrix::<f64, 12, 12>::from_diagonal(&x)).lu().p().len();
@@ -117,8 +117,8 @@ fn a_solution_has_its_derivatives() {
     let system = Mechanism { q, p, base };
     assert_close(&rates(&system), &[v.as_slice(), force.as_slice()].concat(), "the rates");
 
-    let solver = Solver::new(system).method(Taylor::default()).feedback(Feedback::Off);
-    let end = solver.solve(0.0, 10.0).unwrap().end_state();
+    let solver = Solver::new(system).method(Taylor::tolerance(1e-12)).feedback(Feedback::Off);
+    let end = solver.solve(0.0, 10.0).unwrap().end_state().clone();
     assert!((end.p.dot(&velocity(end.q, end.p)) / p.dot(&v) - 1.0).abs() < 1e-8);
 }
 
@@ -143,7 +143,7 @@ banded!(Long, 16);
 
 #[test]
 fn the_work_on_a_band_grows_as_its_length() {
-    let x = SVector::from_fn(|i, _| 2.0 * (i as f64).cos());
+    let x = SVector::<f64, 16>::from_fn(|i, _| 2.0 * (i as f64).cos());
     let entry = |i: usize, j| if i == j { x[i] } else { f64::from(i.abs_diff(j) == 1) };
     let right = DMatrix::from_column_slice(16, 1, x.as_slice());
     let expected = DMatrix::from_fn(16, 16, entry).lu().solve(&right).unwrap();

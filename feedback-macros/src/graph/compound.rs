@@ -47,6 +47,8 @@ impl Transcript {
     }
 
     pub fn clamp(&mut self, number: Id, least: Id, most: Id) -> Id {
+        // The result has to be the very number that was compared, or it could pass a bound.
+        let [number, least, most] = [number, least, most].map(|a| self.as_written(a));
         let is_below = self.binary(Binary::Less, number, least);
         let is_above = self.binary(Binary::Less, most, number);
         let capped = self.select(is_above, most, number);

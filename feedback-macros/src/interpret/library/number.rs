@@ -41,6 +41,7 @@ pub const METHODS: &[Method<OnNumber>] = &[
     Method("to_degrees", 0, |cx, x, _| Ok(cx.graph.scale(180.0 / PI, x).into())),
     Method("sin_cos", 0, |cx, x, _| Ok(Value::tuple(cx.graph.sin_cos(x).map(Value::Number)))),
     Method("fract", 0, |cx, x, _| {
+        let x = cx.graph.as_written(x);
         let whole = cx.graph.unary(Unary::Trunc, x);
         Ok(cx.graph.sub(x, whole).into())
     }),

@@ -23,4 +23,11 @@ struct Tuple(#[state] f64);
 #[dynamics(x = 1.0)]
 enum Choice {}
 
+#[feedback_system]
+#[dynamics(x = { #[cfg_attr(unix, cfg(miri))] let x = 3.0; x })]
+struct Hidden {
+    #[state]
+    x: f64,
+}
+
 fn main() {}

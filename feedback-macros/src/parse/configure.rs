@@ -85,6 +85,12 @@ pub fn is_left_out(attributes: &[Attribute]) -> bool {
     })
 }
 
+/// Whether this is `#[cfg_attr(.., cfg(..))]`.
+fn hides_cfg(attribute: &Attribute) -> bool {
+    let is_cfg = |token| matches!(token, TokenTree::Ident(name) if name == "cfg");
+    matches!(&attribute.meta, Meta::List(list) if list.path.is_ident("cfg_attr") && list.tokens.clone().into_iter().any(is_cfg))
+}
+
 /// The contents of one pair of brackets, without what `#[cfg(false)]` stands on.
 pub fn without_left_out(
     tokens: Vec<TokenTree>,
@@ -101,6 +107,11 @@ pub fn without_left_out(
                 Ok(attributes) if is_left_out(&attributes) => {
                     input.advance_to(&ahead);
                     skip_element(input, delimiter)?;
+                }
+                Ok(attributes) if attributes.iter().any(hides_cfg) => {
+                    return Err(input.error(
+                        "the macro cannot obey a `cfg` inside `cfg_attr`; write one `#[cfg(..)]`",
+                    ));
                 }
                 _ => kept.push(input.parse()?),
             }

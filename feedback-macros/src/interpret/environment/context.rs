@@ -7,7 +7,7 @@ use super::diagnostics::Diagnostics;
 use super::externals::Registry;
 use super::names::Names;
 use super::quoter::Quoter;
-use crate::graph::{Graph, Id, Map};
+use crate::graph::{Id, Map, Transcript};
 use crate::interpret::values::{
     Call, Evaluated, Outcome, Pending, Shape, Snapshot, Stop, Types, Value,
 };
@@ -15,7 +15,7 @@ use crate::limits;
 use crate::parse::Outline;
 
 pub struct Context<'a> {
-    pub graph: &'a mut Graph,
+    pub graph: &'a mut Transcript,
     pub errors: Diagnostics,
     pub budget: Budget,
     pub types: Types,
@@ -25,8 +25,8 @@ pub struct Context<'a> {
     pub callbacks: Callbacks<'a>,
     /// The gradients so far, by their function and their components of the state.
     pub gradients: Map<(Id, Vec<u32>), Vec<Id>>,
-    /// The conditions of the `Option`s whose content is not finite where they are `None`.
-    pub undefined_when_absent: Map<Id, ()>,
+    /// The condition under which Rust would have panicked in the current attribute entry.
+    pub panics: Id,
     /// The condition under which the current expression is reached.
     pub guard: Id,
     pub frames: Vec<Frame>,
@@ -67,7 +67,7 @@ pub struct Exit<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(outline: &'a Outline, graph: &'a mut Graph, callbacks: Callbacks<'a>) -> Self {
+    pub fn new(outline: &'a Outline, graph: &'a mut Transcript, callbacks: Callbacks<'a>) -> Self {
         Context {
             graph,
             errors: Diagnostics::default(),
@@ -78,7 +78,7 @@ impl<'a> Context<'a> {
             quoter: Quoter(outline),
             callbacks,
             gradients: Map::default(),
-            undefined_when_absent: Map::default(),
+            panics: Id::ZERO,
             guard: Id::ONE,
             frames: Vec::new(),
             exits: Vec::new(),
@@ -90,13 +90,33 @@ impl<'a> Context<'a> {
     pub fn spend(&mut self, steps: usize) -> Outcome<()> {
         self.budget.steps = self.budget.steps.saturating_add(steps);
         self.budget.within(&limits::STEPS, self.budget.steps)?;
-        self.budget.within(&limits::NODES, self.graph.len())
+        self.budget.within(&limits::NODES, self.graph.operations())
     }
 
     /// Accounts for a value of this size that is about to be built.
     pub fn allocate(&mut self, size: usize) -> Outcome<()> {
         self.budget.within(&limits::VALUE, size)?;
         self.spend(size)
+    }
+
+    /// Notes that Rust panics if it comes here and `condition` holds.
+    pub fn panic_if(&mut self, condition: Id) {
+        if condition != Id::ZERO {
+            let here = self.graph.and(self.guard, condition);
+            self.panics = self.graph.or(here, self.panics);
+        }
+    }
+
+    pub fn panic_unless(&mut self, condition: Id) {
+        let fails = self.graph.not(condition);
+        self.panic_if(fails);
+    }
+
+    /// Runs `body` ahead of its time, and gives the condition under which it panics.
+    pub fn catch_panics<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> (T, Id) {
+        let outer = std::mem::replace(&mut self.panics, Id::ZERO);
+        let outcome = body(self);
+        (outcome, std::mem::replace(&mut self.panics, outer))
     }
 
     /// The value behind any references.
@@ -111,8 +131,8 @@ impl<'a> Context<'a> {
 
     pub fn node_of(&mut self, value: &Value<'a>) -> Option<Id> {
         match *value {
-            Value::Number(node) | Value::Whole(node) | Value::Bool(node) => Some(node),
-            Value::Integer(integer) => Some(self.graph.constant(integer as f64)),
+            Value::Number(node) | Value::Whole(node, _) | Value::Bool(node) => Some(node),
+            Value::Integer(integer, _) => Some(self.graph.constant(integer as f64)),
             _ => None,
         }
     }

@@ -3,11 +3,11 @@
 use syn::{ExprLit, ExprPath, Lit};
 
 use super::recursion::{evaluate, evaluate_as, isolated};
-use crate::graph::Precision;
+use crate::graph::{Id, Precision};
 use crate::interpret::environment::{Context, Meaning};
 use crate::interpret::operations::read_parameter;
 use crate::interpret::values::{
-    Evaluated, Foreign, Outcome, Stop, Value, integer_type, mistake, suggestion,
+    Evaluated, Foreign, IntegerType, Outcome, Stop, Value, mistake, suggestion,
 };
 use crate::parse::{Entry, path_text};
 
@@ -16,9 +16,12 @@ pub fn evaluate_literal<'a>(cx: &mut Context<'a>, literal: &ExprLit) -> Evaluate
         Lit::Bool(truth) => return Ok(Value::boolean(truth.value)),
         Lit::Float(float) => (float.base10_digits(), float.suffix()),
         Lit::Int(int) if int.suffix().starts_with('f') => (int.base10_digits(), int.suffix()),
-        Lit::Int(int) if int.suffix().is_empty() || integer_type(int.suffix()).is_some() => {
+        Lit::Int(int) if int.suffix().is_empty() || IntegerType::named(int.suffix()).is_some() => {
             let too_large = |_| Stop::Mistake("this integer is too large".into());
-            return int.base10_parse().map(Value::Integer).map_err(too_large);
+            return int
+                .base10_parse()
+                .map(|n| Value::Integer(n, IntegerType::named(int.suffix())))
+                .map_err(too_large);
         }
         Lit::Int(int) => ("", int.suffix()),
         _ => return Ok(Foreign::constant("a literal".into(), literal).into()),
@@ -99,16 +102,15 @@ pub fn look_up<'a>(cx: &mut Context<'a>, path: &'a ExprPath) -> Outcome<Option<V
 
 pub fn global_value<'a>(cx: &mut Context<'a>, index: usize) -> Evaluated<'a> {
     let (name, meaning) = &mut cx.names.globals[index];
-    if let Meaning::Known(value) = meaning {
-        return Ok(value.clone());
-    }
-    let outcome = match std::mem::replace(meaning, Meaning::InProgress) {
-        Meaning::Parameter(field) => read_parameter(cx, field),
-        Meaning::Entry(entry) => evaluate_entry(cx, entry),
-        _ => mistake!("`{name}` is defined in terms of itself"),
+    let (outcome, panics) = match std::mem::replace(meaning, Meaning::InProgress) {
+        Meaning::Known(value, panics) => (Ok(value), panics),
+        Meaning::Parameter(field) => (read_parameter(cx, field), Id::ZERO),
+        Meaning::Entry(entry) => cx.catch_panics(|cx| evaluate_entry(cx, entry)),
+        Meaning::InProgress => mistake!("`{name}` is defined in terms of itself"),
     };
     let value = outcome.as_ref().map_or(Value::Poison, Value::clone);
-    cx.names.globals[index].1 = Meaning::Known(value);
+    cx.names.globals[index].1 = Meaning::Known(value, panics);
+    cx.panic_if(panics);
     outcome
 }
 

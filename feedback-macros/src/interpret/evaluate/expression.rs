@@ -3,7 +3,7 @@
 use proc_macro2::Delimiter;
 use quote::quote;
 use syn::spanned::Spanned;
-use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprRange, ExprStruct, RangeLimits, UnOp};
+use syn::{BinOp, Expr, ExprBinary, ExprCast, ExprStruct, UnOp};
 
 use super::atom::{evaluate_literal, evaluate_path};
 use super::call::{evaluate_call, invoke, method_call};
@@ -11,23 +11,23 @@ use super::control::{
     evaluate_block, evaluate_closure, evaluate_jump, for_loop, if_else, labelled_block, macro_call,
     match_arms, while_loop,
 };
-use super::pattern::if_let;
-use super::pending::resolve;
+use super::pattern::{evaluate_range, if_let};
+use super::pending::{convert_into, resolve};
 use super::place::{assign_with, evaluate_assignment, evaluate_field, evaluate_index, target_of};
 use super::recursion::{evaluate, evaluate_as, evaluate_operand};
-use crate::graph::{Binary, Graph, Id, Unary};
+use crate::graph::{Binary, Id, Transcript, Unary};
 use crate::interpret::environment::{Callbacks, Context, Jump};
 use crate::interpret::operations::{
     argument_code, branch, concrete, defer, foreign_cast, foreign_comparison, foreign_target,
     negate, new_foreign, operate,
 };
 use crate::interpret::values::{
-    Code, Evaluated, Form, Operand, Operator, Outcome, Shape, Stop, Value, integer_type, mistake,
+    Code, Evaluated, Form, IntegerType, Operand, Operator, Outcome, Shape, Stop, Value, mistake,
 };
 use crate::parse::{Outline, last_segment, path_text, peel};
 
 /// A context in which expressions can be evaluated into `graph`.
-pub fn context<'a>(outline: &'a Outline, graph: &'a mut Graph) -> Context<'a> {
+pub fn context<'a>(outline: &'a Outline, graph: &'a mut Transcript) -> Context<'a> {
     Context::new(outline, graph, Callbacks { evaluate: dispatch, invoke, resolve })
 }
 
@@ -56,7 +56,7 @@ fn dispatch<'a>(cx: &mut Context<'a>, source: &'a Expr, expected: &Shape) -> Eva
         Expr::Match(choice) => match_arms(cx, choice),
         Expr::MethodCall(call) => method_call(cx, call, source),
         Expr::Path(path) => evaluate_path(cx, path),
-        Expr::Range(range) => evaluate_range(cx, range),
+        Expr::Range(range) => evaluate_range(cx, range).map(|range| Value::Range(range.into())),
         Expr::Reference(e) if e.mutability.is_some() => target_of(cx, &e.expr).map(Value::Mutable),
         Expr::Reference(e) => borrow(cx, &e.expr),
         Expr::Repeat(repeat) => evaluate_repeat(cx, repeat),
@@ -114,16 +114,6 @@ fn struct_literal<'a>(cx: &mut Context<'a>, literal: &'a ExprStruct) -> Evaluate
     let span = literal.path.span();
     let code = Code::of(&literal.path).group(Delimiter::Brace, span, fields);
     new_foreign(cx, code.parenthesised(span), path_text(&literal.path), span).map(Value::from)
-}
-
-fn evaluate_range<'a>(cx: &mut Context<'a>, range: &'a ExprRange) -> Evaluated<'a> {
-    let mut bound = |bound: &'a Option<Box<Expr>>| {
-        let integer = |bound| evaluate_operand(cx, bound).and_then(|bound| bound.integer(cx));
-        bound.as_deref().map(integer).transpose()
-    };
-    let (start, end) = (bound(&range.start), bound(&range.end));
-    let closed = i128::from(matches!(range.limits, RangeLimits::Closed(_)));
-    Ok(Value::Range(start?.unwrap_or(0), end?.map(|end| end.saturating_add(closed))))
 }
 
 fn evaluate_unary<'a>(cx: &mut Context<'a>, unary: &'a syn::ExprUnary) -> Evaluated<'a> {
@@ -191,14 +181,16 @@ fn evaluate_cast<'a>(cx: &mut Context<'a>, cast: &'a ExprCast) -> Evaluated<'a> 
     if let Value::Pending(_) = value {
         value = concrete(cx, &value)?;
     }
-    let target = last_segment(&cast.ty).and_then(|ty| integer_type(&ty.ident.to_string()));
+    let target = last_segment(&cast.ty).and_then(|ty| IntegerType::named(&ty.ident.to_string()));
     Ok(match (&value, cx.types.shape(&cast.ty), target) {
         (Value::Foreign(_), ..) => foreign_cast(cx, &operand.with(value), &cast.ty)?,
-        (Value::Number(_) | Value::Integer(_) | Value::Whole(_) | Value::Bool(_), shape, _) => {
+        (Value::Number(_) | Value::Integer(..) | Value::Whole(..) | Value::Bool(_), shape, _) => {
             let node = cx.node_of(&value).unwrap_or(Id::ZERO);
             match (shape, target) {
-                (Shape::Number, _) => Value::Number(node),
-                (_, Some(target)) => cast_to_integer(cx.graph, &value, node, target),
+                (Shape::Number, _) => convert_into(cx, &value, &Shape::Number)?,
+                (_, Some(target)) => {
+                    cast_to_integer(cx.graph, &value, node, target).with_type(Some(target))
+                }
                 _ if matches!(*cast.ty, syn::Type::Infer(_)) => defer(cx, Form::Into(value))?,
                 _ => foreign_cast(cx, &operand.with(value), &cast.ty)?,
             }
@@ -208,32 +200,34 @@ fn evaluate_cast<'a>(cx: &mut Context<'a>, cast: &'a ExprCast) -> Evaluated<'a> 
 }
 
 /// Floats saturate, with NaN as zero, and integers wrap.
-fn cast_to_integer<'a>(graph: &mut Graph, value: &Value, node: Id, ty: (u32, bool)) -> Value<'a> {
-    // The type's whole range has to fit an `i128`, with its sign.
-    let (span, signed) = (1i128 << ty.0.min(i128::BITS - 2), ty.1);
-    let least = if signed { -span / 2 } else { 0 };
-    let most = least + span - 1;
+fn cast_to_integer<'a>(
+    graph: &mut Transcript,
+    value: &Value,
+    node: Id,
+    ty: IntegerType,
+) -> Value<'a> {
+    let (least, most) = ty.bounds();
+    let span = most - least + 1;
     match (value, graph.as_constant(node)) {
-        (Value::Integer(n), _) => Value::Integer(n.wrapping_sub(least).rem_euclid(span) + least),
-        (_, Some(number)) => Value::Integer((number as i128).clamp(least, most)),
+        (Value::Integer(n, _), _) => Value::integer(n.wrapping_sub(least).rem_euclid(span) + least),
+        (_, Some(number)) => Value::integer((number as i128).clamp(least, most)),
         (Value::Number(_), _) => {
             let [least, most] = [least, most].map(|n| graph.constant(n as f64));
-            let node = graph.correctly_rounded(node);
             let whole = graph.unary(Unary::Trunc, node);
             let clamped = graph.clamp(whole, least, most);
             let is_number = graph.binary(Binary::Equal, node, node);
-            Value::Whole(graph.select(is_number, clamped, Id::ZERO))
+            Value::Whole(graph.select(is_number, clamped, Id::ZERO), None)
         }
-        (Value::Whole(_), _) => {
+        (Value::Whole(..), _) => {
             let [least, span] = [least, span].map(|n| graph.constant(n as f64));
             let turns = graph.div(node, span);
             let offset = graph.div(least, span);
             let turns = graph.sub(turns, offset);
             let turns = graph.unary(Unary::Floor, turns);
             let excess = graph.mul(turns, span);
-            Value::Whole(graph.sub(node, excess))
+            Value::Whole(graph.sub(node, excess), None)
         }
-        _ => Value::Whole(node),
+        _ => Value::Whole(node, None),
     }
 }
 

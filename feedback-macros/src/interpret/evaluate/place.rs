@@ -11,8 +11,8 @@ use crate::interpret::operations::{
     concrete, concrete_at, defer, foreign_field, foreign_index, merge, operate, write,
 };
 use crate::interpret::values::{
-    Evaluated, Form, Operand, Operator, Outcome, Place, Shape, Step, Stop, Value, member_count,
-    mistake,
+    Evaluated, Form, IntegerType, Operand, Operator, Outcome, Place, Shape, Step, Stop, Value,
+    member_count, mistake,
 };
 use crate::parse::peel;
 
@@ -87,12 +87,14 @@ pub fn evaluate_index<'a>(cx: &mut Context<'a>, index: &'a ExprIndex) -> Evaluat
     match locate(cx, &whole, &position)? {
         Position::Known(step) => Ok(step.of(&whole)),
         Position::Picked(picked) => {
-            let mut result = defer(cx, Form::Undefined)?;
+            let (mut result, mut is_in_range) = (defer(cx, Form::Undefined)?, Id::ZERO);
             for k in 0..member_count(&whole) {
                 let position = cx.graph.constant(k as f64);
                 let is_picked = cx.graph.binary(Binary::Equal, picked, position);
                 result = merge(cx, is_picked, &Step::Member(k).of(&whole), &result)?;
+                is_in_range = cx.graph.or(is_picked, is_in_range);
             }
+            cx.panic_unless(is_in_range);
             Ok(result)
         }
     }
@@ -109,21 +111,24 @@ fn locate<'a>(cx: &mut Context<'a>, whole: &Value<'a>, index: &Operand<'a>) -> O
             }
             format!("({i}, {j})")
         }
-        (Value::Array(_), Value::Range(start, end)) => {
+        (Value::Array(_), Value::Range(range)) => {
+            let (start, end) = range.integers(cx)?;
             let end = end.unwrap_or(len);
             if 0 <= start && start <= end && end <= len {
                 return Ok(Position::Known(Step::Slice(start as usize, end as usize)));
             }
             format!("{start}..{end}")
         }
-        (Value::Array(_) | Value::Matrix(_), _) => match index.convert(cx, &Shape::Integer)? {
-            Value::Integer(k) if (0..len).contains(&k) => {
-                return Ok(Position::Known(Step::Member(k as usize)));
+        (Value::Array(_) | Value::Matrix(_), _) => {
+            match index.convert(cx, &Shape::Integer(Some(IntegerType::INDEX)))? {
+                Value::Integer(k, _) if (0..len).contains(&k) => {
+                    return Ok(Position::Known(Step::Member(k as usize)));
+                }
+                Value::Integer(k, _) => k.to_string(),
+                Value::Whole(picked, _) => return Ok(Position::Picked(picked)),
+                _ => return Err(Stop::Reported),
             }
-            Value::Integer(k) => k.to_string(),
-            Value::Whole(picked) => return Ok(Position::Picked(picked)),
-            _ => return Err(Stop::Reported),
-        },
+        }
         _ => mistake!("cannot index {}{}", whole.describe(), cx.errors.assumption()),
     };
     mistake!("index {shown} is out of range for {}", whole.describe())

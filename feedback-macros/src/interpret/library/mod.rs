@@ -2,7 +2,9 @@
 
 mod construct;
 mod dispatch;
+mod factors;
 mod grad;
+mod integer;
 mod matrix;
 mod number;
 mod option;

@@ -26,13 +26,13 @@ pub const METHODS: &[Method<OnOption>] = &[
         None => Ok(Value::none()),
     }),
     Method("unwrap_or", 1, |cx, is_some, content, call| {
-        branch(cx, is_some, |_| Ok(held(content)), |_| Ok(call[0].value.clone()))
+        unwrap_or(cx, is_some, content, |_| Ok(call[0].value.clone()))
     }),
     Method("unwrap_or_else", 1, |cx, is_some, content, call| {
-        branch(cx, is_some, |_| Ok(held(content)), |cx| call[0].apply(cx, []))
+        unwrap_or(cx, is_some, content, |cx| call[0].apply(cx, []))
     }),
     Method("unwrap_or_default", 0, |cx, is_some, content, _| {
-        branch(cx, is_some, |_| Ok(held(content)), |cx| defer(cx, Form::Default))
+        unwrap_or(cx, is_some, content, |cx| defer(cx, Form::Default))
     }),
     Method("map", 1, |cx, is_some, content, call| {
         let map = |cx: &mut _| Ok(call[0].apply(cx, [held(content)])?.some_if(Id::ONE));
@@ -47,7 +47,21 @@ fn held<'a>(content: Option<&Value<'a>>) -> Value<'a> {
     content.cloned().unwrap_or(Value::Poison)
 }
 
-/// Where Rust would panic, this gives NaN.
+fn unwrap_or<'a>(
+    cx: &mut Context<'a>,
+    is_some: Id,
+    content: Option<&Value<'a>>,
+    fallback: impl FnOnce(&mut Context<'a>) -> Evaluated<'a>,
+) -> Evaluated<'a> {
+    if let Some(Value::Pending(pending)) = content
+        && let (Form::Narrowed(integer, None), Id::ONE) = (&pending.form, is_some)
+    {
+        let fallback = fallback(cx)?;
+        return defer(cx, Form::Narrowed(integer.clone(), Some(fallback)));
+    }
+    branch(cx, is_some, |_| Ok(held(content)), fallback)
+}
+
 fn unwrap<'a>(
     cx: &mut Context<'a>,
     is_some: Id,
@@ -57,9 +71,6 @@ fn unwrap<'a>(
     if is_some == Id::ZERO && cx.guard == Id::ONE {
         mistake!("this calls `{}` on `None`", call.name);
     }
-    match content {
-        Some(content @ Value::Factors(_)) => Ok(content.clone()),
-        Some(content) if cx.undefined_when_absent.contains_key(&is_some) => Ok(content.clone()),
-        _ => branch(cx, is_some, |_| Ok(held(content)), |cx| defer(cx, Form::Undefined)),
-    }
+    cx.panic_unless(is_some);
+    content.cloned().map_or_else(|| defer(cx, Form::Undefined), Ok)
 }

@@ -6,10 +6,12 @@ use proc_macro2::Span;
 use syn::{Block, Expr, ExprPath, GenericArgument, Pat, Type};
 
 use super::code::Foreign;
+use super::integer::Typed;
 use super::operator::Operator;
 use super::outcome::{Outcome, counted, mistake};
+use super::sequence::Range;
 use super::shape::Shape;
-use crate::algebra::Matrix;
+use crate::algebra::{Factorisation, Matrix};
 use crate::graph::Id;
 
 #[derive(Clone)]
@@ -20,21 +22,20 @@ pub enum Value<'a> {
     Unset,
     Number(Id),
     /// An integer that is known now.
-    Integer(i128),
+    Integer(i128, Typed),
     /// An integer that is known only at run time, where it is a float.
-    Whole(Id),
+    Whole(Id, Typed),
     Bool(Id),
     Matrix(Matrix),
     Array(List<'a>),
     Tuple(List<'a>),
-    /// `start..end`, or `start..`.
-    Range(i128, Option<i128>),
-    /// Items, and for each the condition under which `filter` has kept it.
-    Iterator(List<'a>, Rc<[Id]>),
+    Range(Rc<Range<'a>>),
+    /// The values of items, and for each its `is_there` and its `panics`.
+    Iterator(List<'a>, Rc<[(Id, Id)]>),
     /// The condition for `Some`, and its content unless that never holds.
     Optional(Id, List<'a>),
     /// A decomposition of this matrix, ready to solve with.
-    Factors(Matrix),
+    Factors(Factorisation, Matrix),
     Closure(Rc<Closure<'a>>),
     /// A function or a method that is named but not called.
     Function(&'a ExprPath),
@@ -90,7 +91,29 @@ impl<'a> Value<'a> {
     }
 
     pub fn count(count: usize) -> Self {
-        Value::Integer(count as i128)
+        Value::integer(count as i128)
+    }
+
+    pub fn integer(integer: i128) -> Self {
+        Value::Integer(integer, None)
+    }
+
+    pub fn integer_type(&self) -> Typed {
+        match self {
+            Value::Integer(_, ty) | Value::Whole(_, ty) => *ty,
+            Value::Foreign(foreign) if let Shape::Integer(ty) = foreign.shape => ty,
+            Value::Reference(target) => target.integer_type(),
+            _ => None,
+        }
+    }
+
+    /// An integer with another type. Any other value stays as it is.
+    pub fn with_type(self, ty: Typed) -> Self {
+        match self {
+            Value::Integer(integer, _) => Value::Integer(integer, ty),
+            Value::Whole(whole, _) => Value::Whole(whole, ty),
+            other => other,
+        }
     }
 
     pub fn tuple(members: impl IntoIterator<Item = Self>) -> Self {
@@ -103,7 +126,7 @@ impl<'a> Value<'a> {
 
     pub fn iterator(items: impl IntoIterator<Item = Self>) -> Self {
         let items: List = items.into_iter().collect();
-        let kept = vec![Id::ONE; items.len()];
+        let kept = vec![(Id::ONE, Id::ZERO); items.len()];
         Value::Iterator(items, kept.into())
     }
 
@@ -158,7 +181,7 @@ impl<'a> Value<'a> {
     pub fn shape(&self) -> Shape {
         match self {
             Value::Number(_) => Shape::Number,
-            Value::Integer(_) | Value::Whole(_) => Shape::Integer,
+            Value::Integer(_, ty) | Value::Whole(_, ty) => Shape::Integer(*ty),
             Value::Bool(_) => Shape::Bool,
             Value::Matrix(matrix) => matrix.shape(),
             Value::Array(list) => {
@@ -179,7 +202,7 @@ impl<'a> Value<'a> {
             Value::Range(..) => "a range".into(),
             Value::Iterator(..) => "an iterator".into(),
             Value::Optional(..) => "an `Option`".into(),
-            Value::Factors(_) => "a decomposition".into(),
+            Value::Factors(..) => "a decomposition".into(),
             Value::Closure(_) | Value::Function(_) => "a function".into(),
             Value::Mutable(_) => "a mutable reference".into(),
             Value::Reference(target) => target.describe(),
@@ -262,12 +285,13 @@ pub fn member_count(value: &Value) -> usize {
 pub fn is_same<'a>(a: &Value<'a>, b: &Value<'a>) -> bool {
     use Value::*;
     match (a, b) {
-        (Integer(a), Integer(b)) => a == b,
-        (Matrix(a), Matrix(b)) | (Factors(a), Factors(b)) => a == b,
+        (Integer(a, _), Integer(b, _)) => a == b,
+        (Matrix(a), Matrix(b)) => a == b,
+        (Factors(p, a), Factors(q, b)) => (p, a) == (q, b),
         (Array(a), Array(b)) | (Tuple(a), Tuple(b)) | (Iterator(a, _), Iterator(b, _)) => {
             Rc::ptr_eq(&a.items, &b.items)
         }
-        (Range(a, b), Range(c, d)) => (a, b) == (c, d),
+        (Range(a), Range(b)) => Rc::ptr_eq(a, b) || a.known().is_some() && a.known() == b.known(),
         (Closure(a), Closure(b)) => Rc::ptr_eq(a, b),
         (Mutable(a), Mutable(b)) => a == b,
         (Foreign(a), Foreign(b)) => Rc::ptr_eq(a, b),
@@ -331,6 +355,8 @@ pub enum Form<'a> {
     Construct(Site<'a>),
     /// `value.into()`.
     Into(Value<'a>),
+    /// The integer in `value.try_into()`, and what stands in for it where it does not fit.
+    Narrowed(Value<'a>, Option<Value<'a>>),
     Negative(Value<'a>),
     /// An operation whose open operands have the shape of its result, or a matrix times an
     /// open factor.

@@ -55,7 +55,6 @@ mod system;
 #[cfg(feature = "std")]
 mod dynamic;
 mod linalg;
-#[cfg(feature = "alloc")]
 mod roots;
 mod settings;
 
@@ -73,6 +72,7 @@ mod event;
 mod monitor;
 
 mod output;
+mod switch;
 
 mod integrator;
 

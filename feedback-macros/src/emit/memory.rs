@@ -22,12 +22,13 @@ impl Table {
     }
 }
 
-/// The constants, laid out as direction | targets | gains | parameters | hoisted terms, and the
+/// The constants, laid out as direction | targets | gains | parameters | modes | hoisted terms, and the
 /// values saved by the series that is being written.
 #[derive(Default)]
 pub struct Memory {
     pub first_gain: usize,
     pub first_parameter: usize,
+    pub first_mode: usize,
     pub first_hoisted: usize,
     pub hoisted: Table,
     pub saved: Table,
@@ -36,12 +37,13 @@ pub struct Memory {
 impl Memory {
     pub const FIRST_TARGET: usize = 1;
 
-    pub fn new(model: &Model) -> Memory {
+    pub fn new(model: &Model, modes: usize) -> Memory {
         let parameters: usize = model.parameters.iter().map(|p| p.len).sum();
         let first_gain = Self::FIRST_TARGET + model.residuals.len();
         let first_parameter = first_gain + gains(&model.potential).len();
-        let first_hoisted = first_parameter + parameters;
-        Memory { first_gain, first_parameter, first_hoisted, ..Memory::default() }
+        let first_mode = first_parameter + parameters;
+        let first_hoisted = first_mode + modes;
+        Memory { first_gain, first_parameter, first_mode, first_hoisted, ..Memory::default() }
     }
 
     /// The place of an input that is read from a buffer.
@@ -54,6 +56,7 @@ impl Memory {
             Input::Direction => (Buffer::Constants, 0),
             Input::Target(i) => (Buffer::Constants, Self::FIRST_TARGET + i as usize),
             Input::Parameter(i) => (Buffer::Constants, self.first_parameter + i as usize),
+            Input::Mode(i) => (Buffer::Constants, self.first_mode + i as usize),
             Input::Hoisted(id) => {
                 (Buffer::Constants, self.first_hoisted + self.hoisted.position(id))
             }

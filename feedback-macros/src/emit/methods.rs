@@ -21,14 +21,18 @@ pub struct Methods<'a> {
 }
 
 impl<'a> Methods<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        Methods { model, memory: Memory::new(model), called: Map::default() }
+    pub fn new(model: &'a Model, kernels: &Kernels) -> Self {
+        Methods {
+            model,
+            memory: Memory::new(model, kernels.switches.kinds.len()),
+            called: Map::default(),
+        }
     }
 
     /// The kernels that are evaluated at a point.
     pub fn kernels(&mut self, kernels: &Kernels) -> TokenStream {
         use Buffer::*;
-        let feedback = kernels.feedback.as_ref();
+        let (feedback, switches) = (kernels.feedback.as_ref(), &kernels.switches);
         let (tangent, tangents) = match &kernels.tangents {
             Some(Ok((dynamics, field))) => (Some(quote!(Ok(()))), [Some(dynamics), field.as_ref()]),
             Some(Err(external)) => {
@@ -47,6 +51,10 @@ impl<'a> Methods<'a> {
             ("gradient", feedback.map(|f| &f.gradient), &[Out]),
             ("pull", feedback.and_then(|f| f.pull.as_ref()), &[Out]),
             ("lyapunov", feedback.map(|f| &f.lyapunov), &[Out]),
+            ("frozen_dynamics", switches.dynamics.as_ref(), &[Out]),
+            ("frozen_field", switches.field.as_ref(), &[Out]),
+            ("watched", switches.values.as_ref(), &[Out]),
+            ("watched_rates", switches.rates.as_ref(), &[Tangent, Out]),
             ("dynamics_tangent", tangents[0], &[Tangent, Out]),
             ("field_tangent", tangents[1], &[Tangent, Out]),
         ];
@@ -59,7 +67,12 @@ impl<'a> Methods<'a> {
             }
         }
         let (corrects, tangent) = (kernels.correction.is_some(), tangent.iter());
+        let (count, first_mode) = (switches.kinds.len(), self.memory.first_mode);
+        let kinds = switches.kinds.iter().map(|kind| format_ident!("{}", format!("{kind:?}")));
         quote! {
+            type Watched = __rt::Fixed<#count>;
+            const WATCHES: &'static [__rt::Watch] = &[#(__rt::Watch::#kinds),*];
+            const MODES: ::core::primitive::usize = #first_mode;
             const LANES: ::core::primitive::bool = #lanes;
             const CORRECTS: ::core::primitive::bool = #corrects;
             #(

@@ -37,6 +37,7 @@ pub fn stub(outline: &Outline) -> TokenStream {
             type Blocks = __rt::Fixed<0>;
             type Entries = __rt::Fixed<0>;
             type Envelope = __rt::Fixed<0>;
+            type Watched = __rt::Fixed<0>;
             type PlainSeries = __rt::NoSeries;
             type FeedbackSeries = __rt::NoSeries;
             const GAINS: __rt::Gains = __rt::Gains::Undeclared;

@@ -12,7 +12,7 @@ use crate::parse::Outline;
 
 /// The struct, its state type and their impls.
 pub fn system(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream {
-    let mut methods = Methods::new(model);
+    let mut methods = Methods::new(model, kernels);
     let point_kernels = methods.kernels(kernels);
     let (plain, with_feedback) = (format_ident!("__Plain"), format_ident!("__Feedback"));
     let plain_series = methods.series(&plain, &kernels.series);

@@ -114,6 +114,8 @@ pub enum Input {
     Direction,
     /// Where a component of the quantities is held.
     Target(u32),
+    /// The value by which a switch is frozen.
+    Mode(u32),
     /// The residual below which the correction leaves a component alone.
     Noise(u32),
     /// The weight of a block of the state.
@@ -162,7 +164,7 @@ impl Input {
         match self {
             Parameter(_) | Direction | DampingFloor | DampingResidual | Hoisted(_) => Level::Run,
             Time | State(_) | Residual(_) | Target(_) | Noise(_) | Weight(_) | Tangent(_)
-            | Saved(_) => Level::Point,
+            | Mode(_) | Saved(_) => Level::Point,
             Order | InverseOrder | TimeCoefficient | Coefficient(_) | Sum(_) => Level::Order,
         }
     }

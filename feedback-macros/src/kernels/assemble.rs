@@ -3,12 +3,14 @@
 use super::error::{KernelError, check_size};
 use super::feedback::DeclaredField;
 use super::jacobian::Jacobians;
+use super::switches::Switches;
 use super::{correction, positions};
 use crate::differentiate::{Derivative, Scaling, Term, value_at};
 use crate::graph::{Graph, Id, Input, Level};
 use crate::model::Model;
 use crate::program::{Buffer, Program, stores};
 use crate::series::{self, Series};
+use crate::transform::{Frozen, freeze};
 
 pub struct Kernels {
     pub dynamics: Program,
@@ -20,6 +22,8 @@ pub struct Kernels {
     pub pattern: Vec<Vec<u32>>,
     pub correction: Option<Program>,
     pub feedback: Option<Feedback>,
+    pub switches: Switches,
+    /// Like all series, it is that of the frozen field.
     pub series: Result<Series, String>,
     /// The tangents of the dynamics and of the field, or the external that is in the way.
     pub tangents: Option<Result<(Program, Option<Program>), usize>>,
@@ -50,6 +54,15 @@ impl Kernels {
         let declared = DeclaredField::new(model, &mut jacobians)?;
         let graph = &mut model.graph;
         let externals: Vec<&str> = model.externals.iter().map(|e| e.name.as_str()).collect();
+        let (len, none) = (model.dynamics.len(), [&[][..]; 2]);
+        let [field, smallest] =
+            declared.as_ref().map_or(none, |one| [&one.field, &one.smallest_field]);
+        let Frozen { rates, watched } =
+            freeze(graph, &[&model.dynamics, field, smallest].concat(), len);
+        let (frozen, rest) = rates.split_at(len);
+        let (frozen_field, frozen_smallest) = rest.split_at(field.len());
+        let switches =
+            Switches::new(graph, &watched, [[&model.dynamics, frozen], [field, frozen_field]]);
         let mut feedback = None;
         if let Some(declared) = &declared {
             let field = Program::of(graph, &declared.field);
@@ -60,7 +73,7 @@ impl Kernels {
                 gradient,
                 pull: declared.pull.as_ref().map(|pull| Program::of(graph, pull)),
                 lyapunov: Program::of(graph, &[declared.lyapunov]),
-                series: series::expand(graph, &declared.smallest_field, &externals),
+                series: series::expand(graph, frozen_smallest, &externals),
             });
         }
         let velocities = positions::find(graph, &model.fields, &model.dynamics).map(|marks| {
@@ -73,7 +86,7 @@ impl Kernels {
             Ok((tangent(graph, &model.dynamics)?, field.transpose()?))
         });
         Ok(Kernels {
-            series: series::expand(graph, &model.dynamics, &externals),
+            series: series::expand(graph, frozen, &externals),
             dynamics,
             velocities,
             quantities,
@@ -81,6 +94,7 @@ impl Kernels {
             pattern,
             correction,
             feedback,
+            switches,
             tangents,
         })
     }

@@ -8,5 +8,6 @@ mod error;
 mod feedback;
 mod jacobian;
 mod positions;
+mod switches;
 
 pub use assemble::Kernels;

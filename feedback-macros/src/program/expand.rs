@@ -126,9 +126,10 @@ impl Expansion<'_> {
         let image = match self.source.node(id) {
             _ if id == Id::NEGATIVE_ZERO => id,
             Node::Constant(value) => self.graph.constant(value.get()),
-            Node::Input(input @ (Input::Parameter(_) | Input::Direction | Input::Target(_))) => {
-                self.graph.input(input)
-            }
+            Node::Input(
+                input
+                @ (Input::Parameter(_) | Input::Direction | Input::Target(_) | Input::Mode(_)),
+            ) => self.graph.input(input),
             _ if level == Level::Run => self.graph.input(Input::Hoisted(id)),
             _ => self.graph.input(Input::Saved(id)),
         };

@@ -1,5 +1,9 @@
-//! Functions from a model to a model, which derive equations that the user has not written.
+//! Derives from a model the equations that the user has not written.
 
 mod residuals;
+mod switches;
+mod watches;
 
 pub use residuals::add_residuals;
+pub use switches::{Frozen, freeze};
+pub use watches::{Watch, Watched};

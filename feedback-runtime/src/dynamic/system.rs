@@ -227,6 +227,7 @@ impl<E: Equations> System for Dynamic<E> {
     type Blocks = Runtime;
     type Entries = Runtime;
     type Envelope = Runtime;
+    type Watched = crate::system::Fixed<0>;
     type PlainSeries = NoSeries;
     type FeedbackSeries = NoSeries;
 

@@ -16,6 +16,8 @@ pub enum Slot {
     Slope,
     /// The system's constants.
     Constants,
+    /// Both ends of the range in which each switch keeps its mode.
+    Cells,
     /// See `Corrector`.
     Weights,
     /// See `Corrector`.
@@ -26,15 +28,25 @@ pub enum Slot {
     Surprise,
 }
 
+/// What the engine has to say of a step that it has taken.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Report {
+    /// Nothing.
+    Plain,
+    /// Its correction was surprising.
+    Surprising,
+    /// It may have passed a switch or a pulse, and has not been corrected.
+    Doubtful,
+}
+
 /// Reads and writes single lanes.
 pub trait LaneAccess {
     /// The number of lanes.
     fn width(&self) -> usize;
     /// See `MethodInfo`.
     fn info(&self) -> MethodInfo;
-    /// Reads a lane's clock, and how its last step went: if it was taken, whether its correction was
-    /// surprising.
-    fn report(&self, lane: usize, clock: &mut Clock) -> Result<bool, StepFailure>;
+    /// Reads a lane's clock, and how its last step went.
+    fn report(&self, lane: usize, clock: &mut Clock) -> Result<Report, StepFailure>;
     /// Tells a lane where it is and where to stop.
     fn schedule(&mut self, lane: usize, timeline: &Timeline, stops: &Stops);
     /// Reads a lane's controller.
@@ -55,7 +67,7 @@ pub trait LaneAccess {
 
 /// The lanes and their method.
 pub trait Engine<S: System>: LaneAccess {
-    /// Steps until some lanes reach a stop, fail or are surprised, and returns those lanes' bits.
+    /// Steps until some lanes reach a stop, fail or have a report, and returns those lanes' bits.
     fn run(&mut self, system: &S, observer: Option<&mut StepObserver<'_, S::Real>>) -> u32;
 }
 

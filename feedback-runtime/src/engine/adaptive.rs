@@ -1,8 +1,9 @@
-//! The loop of adaptive steps: propose, attempt, correct, accept or reject.
+//! The loop of adaptive steps: propose, attempt, screen, correct, accept or reject.
 
 use super::access::{StepObserver, show};
 use super::lanes::LaneState;
-use crate::feedback::{Correction, Corrector, Field, VectorField};
+use super::screen::doubts;
+use crate::feedback::{Correction, Corrector, Field, Frozen, VectorField};
 use crate::method::AdaptiveStep;
 use crate::number::{Lanes, Scalar, copy, finite, not};
 use crate::step::{Interval, StepFailure, Trial};
@@ -20,7 +21,7 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>, const FEE
     lanes: &mut LaneState<S, T>,
     mut observer: Option<&mut StepObserver<'_, S::Real>>,
 ) -> u32 {
-    let field = Field::<S, T, FEEDBACK>(system, constants.as_ref());
+    let field = Frozen(Field::<S, T, FEEDBACK>(system, constants.as_ref()));
     let zero = lanes.clock.time.constant(0.0);
     let (one, direction) = (zero.constant(1.0), zero.constant(lanes.direction));
     lanes.tolerances.rescale(lanes.controller.tolerance_scale);
@@ -43,7 +44,13 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>, const FEE
         let mut accepted = error.less_equal(one) * finite(end, T::narrow(zero)).widen();
         let (mut unprojected, mut evaluations) = (zero, zero.constant(A::EVALUATIONS as f64));
         if T::WIDTH > 1 || accepted.bits() != 0 {
-            let live = T::narrow(if T::WIDTH > 1 { accepted } else { one });
+            let mut live = T::narrow(if T::WIDTH > 1 { accepted } else { one });
+            if const { !S::WATCHES.is_empty() } {
+                // A step that may have passed a switch is corrected once that is known.
+                let (system, cells) = ((system, field.constants()), lanes.cells.as_ref());
+                let doubtful = doubts(method, system, cells, interval, [start, end]);
+                (live, lanes.doubtful) = (live * not(doubtful), doubtful.widen());
+            }
             let at = [T::narrow(interval.to), T::narrow(interval.length), live];
             let corrected = corrector.apply(correction, (system, field.constants()), at, end);
             (unprojected, lanes.surprised) =
@@ -71,7 +78,9 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>, const FEE
         } else {
             conclude(method, lanes, &trial, [error, unprojected, zero]);
         }
+        let doubtful = if const { S::WATCHES.is_empty() } { 0 } else { lanes.doubtful.bits() };
         let wanted = lanes.surprised.bits()
+            | doubtful
             | lanes.stops.output.less_equal(lanes.clock.time).bits()
             | lanes.stops.steps.less_equal(lanes.clock.steps).bits();
         let attention = (wanted & accepted.bits() | lanes.failure.bits()) & lanes.active;
@@ -102,6 +111,7 @@ fn conclude<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>>(
         }
     }
     method.commit(keep);
+    let is_retry = lanes.controller.rejected;
     lanes.controller.update(trial, error, accepted, A::ERROR_ORDER);
 
     let clock = &mut lanes.clock;
@@ -114,5 +124,10 @@ fn conclude<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>>(
     let cause =
         inaccurate.select(StepFailure::Inaccurate.code(one), StepFailure::NotFinite.code(one));
     let cause = unprojected.select(StepFailure::Unprojected.code(one), cause);
-    lanes.failure = accepted.select(one.constant(0.0), trial.is_shortest() * cause);
+    let mut fails = trial.is_shortest();
+    if method.falls_back() {
+        // A shorter step seldom mends a series that is not finite.
+        fails = fails.larger(is_retry * cause.equal(StepFailure::NotFinite.code(one)));
+    }
+    lanes.failure = accepted.select(one.constant(0.0), fails * cause);
 }

@@ -4,7 +4,7 @@ use crate::method::Setup;
 use crate::number::Lanes;
 use crate::persist::persist;
 use crate::step::{Clock, Controller, Grid, StepLimits, StepSettings, Stepping, Stops, Tolerances};
-use crate::system::{System, Vector};
+use crate::system::{Array, Extent, System, Vector};
 
 /// All lanes, without the method and the feedback.
 #[derive(Clone)]
@@ -35,6 +35,10 @@ pub struct LaneState<S: System, T: Lanes> {
     pub slope: Vector<S, T>,
     /// The field at the end of an attempt.
     pub trial_slope: Vector<S, T>,
+    /// The range in which each switch keeps its mode.
+    pub cells: Array<S::Watched, [T; 2]>,
+    /// Whether the last step may have carried a watched number out of its range.
+    pub doubtful: T::Wide,
 }
 
 persist!([S: System, T: Lanes] LaneState<S, T> { controller } vectors { slope });
@@ -63,6 +67,8 @@ impl<S: System, T: Lanes<Real = S::Real>> LaneState<S, T> {
             limits: StepLimits::new::<S::Real>(settings),
             slope: vector(),
             trial_slope: vector(),
+            cells: S::Watched::filled(0, [zero; 2]),
+            doubtful: wide,
         }
     }
 }

@@ -8,9 +8,10 @@ mod adaptive;
 mod dispatch;
 mod fixed;
 mod lanes;
+mod screen;
 mod typed;
 
-pub use access::{Engine, Lane, Slot, StepObserver};
+pub use access::{Engine, Lane, Report, Slot, StepObserver};
 pub use dispatch::ScalarEngine;
 #[cfg(feature = "std")]
 pub use dispatch::{MAX_WIDTH, widest};

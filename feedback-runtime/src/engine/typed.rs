@@ -1,6 +1,6 @@
 //! The engine for one system, one method and one number type.
 
-use super::access::{Engine, LaneAccess, Slot, StepObserver};
+use super::access::{Engine, LaneAccess, Report, Slot, StepObserver};
 use super::lanes::LaneState;
 use super::{adaptive, fixed};
 use crate::feedback::{Correction, Corrector};
@@ -55,6 +55,7 @@ impl<S: System, M: Method<S>, T: Lanes<Real = S::Real>> TypedEngine<S, M, T> {
             Slot::End => lanes.end.as_mut(),
             Slot::Slope => lanes.slope.as_mut(),
             Slot::Constants => constants.as_mut(),
+            Slot::Cells => lanes.cells.as_mut().as_flattened_mut(),
             Slot::Weights => corrector.weights.as_mut(),
             Slot::Noise => corrector.noise.as_mut(),
             Slot::Origin => corrector.origin.as_mut(),
@@ -130,10 +131,15 @@ impl<S: System, M: Method<S>, T: Lanes<Real = S::Real>> LaneAccess for TypedEngi
     fn info(&self) -> MethodInfo {
         self.scheme.info()
     }
-    fn report(&self, lane: usize, clock: &mut Clock) -> Result<bool, StepFailure> {
+    fn report(&self, lane: usize, clock: &mut Clock) -> Result<Report, StepFailure> {
         let lanes = &self.core.lanes;
         *clock = lanes.clock.lane(lane);
-        StepFailure::of(lanes.failure.lane(lane)).map_or(Ok(lanes.surprised.lane(lane) != 0.0), Err)
+        match StepFailure::of(lanes.failure.lane(lane)) {
+            Some(failure) => Err(failure),
+            None if lanes.doubtful.lane(lane) != 0.0 => Ok(Report::Doubtful),
+            None if lanes.surprised.lane(lane) != 0.0 => Ok(Report::Surprising),
+            None => Ok(Report::Plain),
+        }
     }
     fn schedule(&mut self, lane: usize, timeline: &Timeline, stops: &Stops) {
         self.core.lanes.clock.set_lane(lane, &timeline.clock);

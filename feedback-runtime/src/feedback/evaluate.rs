@@ -1,10 +1,10 @@
 //! One system's kernels behind an interface of plain `f64` slices.
 
-use super::{Correction, Corrector};
+use super::{Corrected, Correction, Corrector, Field, Frozen, VectorField};
 use crate::number::{Noisy, Real, read_lane, write_lane};
 use crate::settings::Feedback;
 use crate::system::constants::TARGETS;
-use crate::system::{Array, Extent, Gains, Hold, Sizes, System, Vector};
+use crate::system::{Array, Extent, Gains, Hold, Sizes, System, Vector, has_switches};
 
 /// A kernel from a state to a state.
 #[derive(Clone, Copy, PartialEq)]
@@ -13,6 +13,10 @@ pub enum Kernel {
     Dynamics,
     /// X − direction · A∇V.
     Field,
+    /// X, with its switches frozen by the modes.
+    FrozenDynamics,
+    /// `Field`, likewise.
+    FrozenField,
     /// ∇V.
     Gradient,
     /// A∇V.
@@ -23,6 +27,11 @@ impl Kernel {
     /// The field that a method integrates.
     pub fn of(feedback: Feedback) -> Self {
         if feedback == Feedback::Declared { Self::Field } else { Self::Dynamics }
+    }
+
+    /// The same, as an adaptive method sees it.
+    pub fn frozen(feedback: Feedback) -> Self {
+        if feedback == Feedback::Declared { Self::FrozenField } else { Self::FrozenDynamics }
     }
 }
 
@@ -48,6 +57,28 @@ pub trait Evaluate {
     fn rate_noise(&mut self, t: f64, x: &[f64], out: &mut [f64]);
     /// Corrects an interpolated point, with a lane's weights and noise.
     fn correct(&mut self, correction: Correction, t: f64, memory: [&[f64]; 2], x: &mut [f64]);
+    /// Corrects the end of a step as the engine does, and brings a lane's memory up to date.
+    fn conclude(
+        &mut self,
+        correction: Correction,
+        t: f64,
+        memory: Memory,
+        x: &mut [f64],
+    ) -> Corrected<f64>;
+    /// Freezes the switches by these modes.
+    fn set_modes(&mut self, modes: &[f64]);
+    /// Writes the watched numbers, or their rates along `slope`.
+    fn watched(&mut self, t: f64, x: &[f64], slope: Option<&[f64]>, out: &mut [f64]);
+    /// Writes their rounding errors.
+    fn watched_noise(&mut self, t: f64, x: &[f64], out: &mut [f64]);
+}
+
+/// What a `Corrector` remembers of one lane.
+pub struct Memory<'a> {
+    pub weights: &'a mut [f64],
+    pub surprise: &'a mut [f64],
+    pub origin: &'a [f64],
+    pub noise: &'a [f64],
 }
 
 /// The arguments and results of the kernels in one number type.
@@ -141,9 +172,15 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         write_lane(plain.x.as_mut(), 0, x);
         let (c, x, result) = (plain.constants.as_ref(), plain.x.as_ref(), plain.out.as_mut());
         match kernel {
-            Kernel::Dynamics => system.dynamics(c, t, x, result),
+            Kernel::FrozenDynamics if const { has_switches::<S>() } => {
+                Frozen(Field::<S, _, false>(system, c)).eval_inline(t, x, result);
+            }
+            Kernel::Dynamics | Kernel::FrozenDynamics => system.dynamics(c, t, x, result),
             _ if const { matches!(S::GAINS, Gains::Undeclared) } => {}
-            Kernel::Field => system.field(c, t, x, result),
+            Kernel::FrozenField if const { has_switches::<S>() } => {
+                Frozen(Field::<S, _, true>(system, c)).eval_inline(t, x, result);
+            }
+            Kernel::Field | Kernel::FrozenField => system.field(c, t, x, result),
             Kernel::Gradient => system.gradient(c, t, x, result),
             Kernel::Pull => system.pull(c, t, x, result),
         }
@@ -211,5 +248,60 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         let system = (self.0, plain.constants.as_ref());
         corrector.apply_between(correction, system, S::Real::of(t), plain.x.as_mut());
         read_lane(plain.x.as_ref(), 0, x);
+    }
+
+    fn conclude(
+        &mut self,
+        correction: Correction,
+        t: f64,
+        memory: Memory,
+        x: &mut [f64],
+    ) -> Corrected<f64> {
+        let Evaluator { plain, corrector, .. } = self.1;
+        write_lane(corrector.weights.as_mut(), 0, memory.weights);
+        write_lane(corrector.origin.as_mut(), 0, memory.origin);
+        write_lane(corrector.noise.as_mut(), 0, memory.noise);
+        write_lane(plain.x.as_mut(), 0, x);
+        corrector.surprise = S::Real::of(memory.surprise[0]);
+        let (system, at) = ((self.0, plain.constants.as_ref()), [t, 0.0, 1.0].map(S::Real::of));
+        let Corrected { failed, surprising } =
+            corrector.apply(correction, system, at, plain.x.as_mut());
+        read_lane(corrector.weights.as_ref(), 0, memory.weights);
+        read_lane(plain.x.as_ref(), 0, x);
+        memory.surprise[0] = corrector.surprise.into();
+        Corrected { failed: failed.into(), surprising: surprising.into() }
+    }
+
+    fn set_modes(&mut self, modes: &[f64]) {
+        self.1.constants.as_mut()[S::MODES..][..modes.len()].copy_from_slice(modes);
+        write_lane(&mut self.1.plain.constants.as_mut()[S::MODES..], 0, modes);
+    }
+
+    fn watched(&mut self, t: f64, state: &[f64], slope: Option<&[f64]>, out: &mut [f64]) {
+        if const { S::WATCHES.is_empty() } {
+            return;
+        }
+        let (Buffers { constants, x, out: v, .. }, t) = (&mut self.1.plain, S::Real::of(t));
+        let mut values = S::Watched::filled(0, t);
+        write_lane(x.as_mut(), 0, state);
+        if let Some(slope) = slope {
+            write_lane(v.as_mut(), 0, slope);
+            self.0.watched_rates(constants.as_ref(), t, x.as_ref(), v.as_ref(), values.as_mut());
+        } else {
+            self.0.watched(constants.as_ref(), t, x.as_ref(), values.as_mut());
+        }
+        read_lane(values.as_ref(), 0, out);
+    }
+
+    fn watched_noise(&mut self, t: f64, x: &[f64], out: &mut [f64]) {
+        if const { S::WATCHES.is_empty() } {
+            return;
+        }
+        let t = self.1.load_noisy(t, x);
+        let (Buffers { constants, x, .. }, mut values) = (&self.1.noisy, S::Watched::filled(0, t));
+        self.0.watched(constants.as_ref(), t, x.as_ref(), values.as_mut());
+        for (out, value) in out.iter_mut().zip(values.as_ref()) {
+            *out = value.error();
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The vector field that a method integrates: X, or X − A∇V.
 
-use crate::number::{Lanes, with_target_features};
-use crate::system::System;
+use crate::number::{Lanes, finite, not, with_target_features};
+use crate::system::{Extent, System, has_switches};
 
 /// The most operations that a field may have and still be copied into every stage of a method.
 const INLINED_OPERATIONS: usize = 64;
@@ -71,5 +71,42 @@ impl<S: System, T: Lanes<Real = S::Real>, const FEEDBACK: bool> VectorField<S, T
     #[cfg_attr(optimized, inline(always))]
     fn constants(&self) -> &[T] {
         self.1
+    }
+}
+
+/// A field with its switches frozen. Beyond a switch a frozen branch may have no value, like the root
+/// of a negative number; the branch that holds there stands in for it.
+#[derive(Clone, Copy)]
+pub struct Frozen<F>(pub F);
+
+impl<S: System, T: Lanes<Real = S::Real>, F: VectorField<S, T>> VectorField<S, T> for Frozen<F> {
+    const HAS_FEEDBACK: bool = F::HAS_FEEDBACK;
+    #[cfg_attr(optimized, inline(always))]
+    fn system(&self) -> &S {
+        self.0.system()
+    }
+    #[cfg_attr(optimized, inline(always))]
+    fn constants(&self) -> &[T] {
+        self.0.constants()
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn eval_inline(&self, t: T, x: &[T], out: &mut [T]) {
+        if const { !has_switches::<S>() } {
+            return self.0.eval_inline(t, x, out);
+        } else if const { F::HAS_FEEDBACK } {
+            self.system().frozen_field(self.constants(), t, x, out);
+        } else {
+            self.system().frozen_dynamics(self.constants(), t, x, out);
+        }
+        let lacks_value = not(finite(out, t));
+        if lacks_value.bits() != 0 {
+            core::hint::cold_path();
+            let mut live = S::Dimension::filled(0, t);
+            eval_outlined(self.0, t, x, live.as_mut());
+            for (out, &live) in out.iter_mut().zip(live.as_ref()) {
+                *out = lacks_value.select(live, *out);
+            }
+        }
     }
 }

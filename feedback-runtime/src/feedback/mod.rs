@@ -7,6 +7,6 @@ mod linearization;
 mod projection;
 
 pub use correction::{Corrected, Correction, Corrector, first_surprise};
-pub use evaluate::{Evaluate, Evaluator, Kernel};
-pub use field::{Field, VectorField};
+pub use evaluate::{Evaluate, Evaluator, Kernel, Memory};
+pub use field::{Field, Frozen, VectorField};
 pub use linearization::Linearization;

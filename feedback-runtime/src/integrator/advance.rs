@@ -1,12 +1,15 @@
 //! The loop: let the engine step, then fire events, save, and check.
 
+use super::direct::{Direct, Outcome, load_modes};
 use super::run::{Reload, Run};
-use crate::engine::{Engine, Lane, Slot};
+use super::scratch::{RESERVED_SURFACES, Scratch};
+use crate::engine::{Engine, Lane, Report, Slot};
 use crate::fault::{Fault, fault};
 use crate::monitor::{Storage, Workspace};
 use crate::output::Callbacks;
 use crate::solution::{Ending, Statistics};
-use crate::step::Clock;
+use crate::step::{Clock, StepFailure, StepLimits, Stepping};
+use crate::switch::Switches;
 use crate::system::{Extent, Sizes, StateBuffer, System, Vector, flatten};
 #[cfg(feature = "alloc")]
 use crate::{engine::StepObserver, event::EventDetector, output::Interpolant, output::Output};
@@ -34,6 +37,14 @@ pub enum StopReason {
     SharesEngine,
 }
 
+/// Who takes the step that is under way.
+#[derive(Clone, Copy, PartialEq)]
+enum Taker {
+    Engine,
+    /// The integrator itself.
+    Direct,
+}
+
 /// One run of one system, in one lane of an engine that the caller holds.
 #[derive(Clone)]
 pub struct Integrator<S: System> {
@@ -44,8 +55,10 @@ pub struct Integrator<S: System> {
     pub buffer: StateBuffer<S>,
     pub storage: Storage<S>,
     pub sizes: Sizes,
-    /// Whether the engine has been let run, and has not been read since.
-    is_stepping: bool,
+    pub switches: Switches<S>,
+    pub(super) scratch: Scratch,
+    /// Who has been told to step, and has not been heard from since.
+    pending: Option<Taker>,
     #[cfg(feature = "alloc")]
     pub output: Output<S::State>,
     #[cfg(feature = "alloc")]
@@ -65,12 +78,15 @@ impl<S: System> Integrator<S> {
         Self {
             x: flatten::<S>(&buffer.state, &sizes),
             storage: Storage::new(&system, &sizes),
-            is_stepping: false,
+            switches: Switches::new(),
+            scratch: Scratch::default(),
+            pending: None,
             #[cfg(feature = "alloc")]
             output: Output::new::<S::Real>(&sizes),
             #[cfg(feature = "alloc")]
             interpolant: Interpolant::new(
                 sizes,
+                &run.timeline.stepping,
                 run.monitor.feedback(),
                 run.monitor.settings.arithmetic,
             ),
@@ -97,36 +113,41 @@ impl<S: System> Integrator<S> {
         // What came of a step that was reported from within the engine's loop, and ended that.
         let mut reported = None;
         loop {
-            let (lane, stepped) =
-                (&mut Lane { engine, index }, core::mem::take(&mut self.is_stepping));
-            let surprised = stepped && self.collect(lane)?;
-            let ending = match reported {
-                Some(ending) => ending?,
-                None => self.process(lane, stepped, callbacks)?,
-            };
-            let Run { timeline, monitor, .. } = &self.run;
-            let ending = ending.or(timeline.arrived().then_some(Ending::Reached));
-            let last = ending.is_some() && !matches!(until, Until::Step | Until::StopTime);
-            if stepped && ending.is_none() {
-                self.run.check_step_limit()?;
-            }
-            if last || surprised || stepped && timeline.clock.steps >= monitor.next_check {
-                callbacks.show_progress(timeline.now());
-                self.with(|Run { timeline, monitor, .. }, work, x, scratch| {
-                    monitor.review(work, lane, (timeline, x), last, scratch)
-                })?;
-            }
-            match ending {
-                Some(ending) => return Ok(StopReason::Ended(ending)),
-                None if stepped && until == Until::Step => return Ok(StopReason::Stepped),
-                None => {}
+            let lane = &mut Lane { engine, index };
+            let (taker, outcome) = self.collect(lane)?;
+            if let Outcome::Taken { is_surprising } = outcome {
+                let ending = match reported.take() {
+                    Some(ending) => ending?,
+                    None => self.process(lane, taker, callbacks)?,
+                };
+                let (Run { timeline, monitor, .. }, stepped) = (&self.run, taker.is_some());
+                let ending = ending.or(timeline.arrived().then_some(Ending::Reached));
+                let last = ending.is_some() && !matches!(until, Until::Step | Until::StopTime);
+                if stepped && ending.is_none() {
+                    self.run.check_step_limit()?;
+                }
+                if last || is_surprising || stepped && timeline.clock.steps >= monitor.next_check {
+                    callbacks.show_progress(timeline.now());
+                    self.with(|Run { timeline, monitor, .. }, work, x, scratch| {
+                        monitor.review(work, lane, (timeline, x), last, scratch)
+                    })?;
+                }
+                match ending {
+                    Some(ending) => return Ok(StopReason::Ended(ending)),
+                    None if stepped && until == Until::Step => return Ok(StopReason::Stepped),
+                    None => {}
+                }
             }
 
+            if self.run.regime.is_direct() || self.switches.open().sliding().next().is_some() {
+                self.pending = Some(Taker::Direct);
+                continue;
+            }
             let (next_output, observes) = self.next_output(lane, callbacks);
             let next_output = if until == Until::Step { f64::NEG_INFINITY } else { next_output };
             let Run { timeline, monitor, .. } = &self.run;
             engine.schedule(index, timeline, &timeline.stops(next_output, monitor.next_check));
-            self.is_stepping = true;
+            self.pending = Some(Taker::Engine);
             if engine.width() > 1 {
                 return Ok(StopReason::SharesEngine);
             }
@@ -134,13 +155,88 @@ impl<S: System> Integrator<S> {
         }
     }
 
-    /// Reads the clock and the state. Returns whether the last correction was surprising.
+    /// Brings the clock and the state up to date with the step under way, if there is one. Returns
+    /// who has finished it, and how.
     #[inline]
-    fn collect(&mut self, lane: &mut Lane) -> Result<bool, Fault> {
-        lane.read(Slot::End, self.x.as_mut());
-        lane.engine.report(lane.index, &mut self.run.timeline.clock).or_else(|failure| {
+    fn collect(&mut self, lane: &mut Lane) -> Result<(Option<Taker>, Outcome), Fault> {
+        let taken = |taker, is_surprising| Ok((taker, Outcome::Taken { is_surprising }));
+        let outcome = match self.pending.take() {
+            None => return taken(None, false),
+            Some(Taker::Direct) => self.direct(lane, |direct, x| direct.step(x)),
+            Some(Taker::Engine) => {
+                lane.read(Slot::End, self.x.as_mut());
+                match lane.engine.report(lane.index, &mut self.run.timeline.clock) {
+                    Ok(Report::Doubtful) => self.direct(lane, |direct, x| direct.finish(x)),
+                    Ok(report) => return taken(Some(Taker::Engine), report == Report::Surprising),
+                    Err(_) if lane.engine.info().falls_back => {
+                        self.run.regime.fall_back(self.run.timeline.clock.steps);
+                        Ok(Outcome::Undone)
+                    }
+                    Err(failure) => Err(failure),
+                }
+            }
+        };
+        outcome.map(|outcome| (Some(Taker::Direct), outcome)).or_else(|failure| {
             self.with(|run, work, x, scratch| Err(run.fail(work, lane, (failure, x), scratch)))
         })
+    }
+
+    /// Lends `body` a direct step and the state.
+    fn direct(
+        &mut self,
+        lane: &mut Lane,
+        body: fn(&mut Direct, &mut [f64]) -> Result<Outcome, StepFailure>,
+    ) -> Result<Outcome, StepFailure> {
+        let Self { system, run, x, storage, switches, scratch, sizes, .. } = self;
+        let Stepping::Adaptive(settings) = run.timeline.stepping else {
+            return Ok(Outcome::Undone);
+        };
+        let (method, surfaces) = (
+            (&settings, StepLimits::new::<S::Real>(&settings), !S::LANES),
+            switches.open().sliding().count(),
+        );
+        let outcome = scratch.lend::<S, _>(sizes.dimension, surfaces, |scratch| {
+            storage.open(system, |work, _| {
+                body(
+                    &mut Direct::new(
+                        (run, lane, &mut work.linear),
+                        method,
+                        switches.open(),
+                        scratch,
+                    ),
+                    x.as_mut(),
+                )
+            })
+        });
+        outcome.unwrap_or_else(|| {
+            run.regime.unfreeze();
+            switches.open().leaders.fill(0.0);
+            Ok(Outcome::Undone)
+        })
+    }
+
+    /// Allocates now what direct steps would allocate later.
+    pub fn reserve(&mut self) {
+        if let Stepping::Adaptive(_) = self.run.timeline.stepping {
+            self.scratch.lend::<S, _>(self.sizes.dimension, RESERVED_SURFACES, |_| ());
+        }
+    }
+
+    /// Tells the lane of the modes. If `reset`, they are first taken from the current state.
+    pub fn load_modes(&mut self, lane: &mut Lane, reset: bool) {
+        if const { !S::WATCHES.is_empty() }
+            && matches!(self.run.timeline.stepping, Stepping::Adaptive(_))
+        {
+            let (system, mut switches) =
+                (&mut (&self.system, &mut self.storage.evaluator), self.switches.open());
+            let mut scratch = S::Watched::filled(0, [0.0; 2]);
+            let (scratch, at) =
+                (scratch.as_mut().as_flattened_mut(), (self.run.timeline.now(), self.x.as_ref()));
+            if reset {
+                switches.reset(system, at, &mut scratch[..S::WATCHES.len()]);
+            }
+            load_modes(lane, system, &switches, scratch);
+        }
     }
 
     /// Calls `body` with the run, a workspace, the state and scratch, and dates its fault.
@@ -161,9 +257,13 @@ impl<S: System> Integrator<S> {
 
     /// See `Run::set_stop_time`.
     pub fn set_stop_time(&mut self, lane: &mut Lane, end: f64) -> Result<(), Fault> {
-        self.with(|run, work, x, scratch| {
+        let loaded = self.with(|run, work, x, scratch| {
             run.set_stop_time(&mut work.linear, lane, (end, x), scratch)
-        })
+        })?;
+        if loaded {
+            self.load_modes(lane, true);
+        }
+        Ok(())
     }
 
     /// Goes on from the current state and parameters: integrals take new targets, and the method
@@ -217,13 +317,13 @@ impl<S: System> Integrator<S> {
     fn process(
         &mut self,
         lane: &mut Lane,
-        stepped: bool,
+        taker: Option<Taker>,
         callbacks: &mut Callbacks<S::State>,
     ) -> Status {
         let mut ending = None;
         let passed_output = self.output.schedule.peek() < self.run.timeline.clock.time;
-        if stepped && (passed_output || self.output.looks_inside_steps(callbacks)) {
-            ending = self.look_inside(lane, callbacks)?;
+        if taker.is_some() && (passed_output || self.output.looks_inside_steps(callbacks)) {
+            ending = self.look_inside(lane, taker == Some(Taker::Direct), callbacks)?;
         }
         let scheduled = self.output.schedule.take_until(self.run.timeline.clock.time);
         if scheduled || self.output.reports_steps(callbacks) {
@@ -272,7 +372,7 @@ impl<S: System> Integrator<S> {
 /// Without an allocator there is no output.
 #[cfg(not(feature = "alloc"))]
 impl<S: System> Integrator<S> {
-    fn process(&mut self, _: &mut Lane, _: bool, _: &mut Callbacks<S::State>) -> Status {
+    fn process(&mut self, _: &mut Lane, _: Option<Taker>, _: &mut Callbacks<S::State>) -> Status {
         Ok(None)
     }
 

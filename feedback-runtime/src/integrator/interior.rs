@@ -70,11 +70,13 @@ impl<S: System> Integrator<S> {
     pub(super) fn look_inside(
         &mut self,
         lane: &mut Lane,
+        is_direct: bool,
         callbacks: &mut Callbacks<S::State>,
     ) -> Status {
         let Self { system, storage, interpolant, buffer, run: Run { timeline, .. }, .. } = self;
         let (mut system, events) = ((&*system, &mut storage.evaluator), &callbacks.events[..]);
-        interpolant.build(timeline, &mut system, lane, self.x.as_ref());
+        let known = is_direct.then(|| &self.scratch.vectors[0][..]);
+        interpolant.build(timeline, &mut system, lane, (self.x.as_ref(), known));
         if self.output.dense {
             self.output.segment(interpolant.record(&mut system))?;
         }

@@ -1,9 +1,12 @@
 //! The one loop above the engine. A solve, a stepper and an ensemble all call `Integrator::advance`.
 
 mod advance;
+mod direct;
 #[cfg(feature = "alloc")]
 mod interior;
+mod regime;
 mod run;
+mod scratch;
 #[cfg(feature = "alloc")]
 mod solve;
 

@@ -1,5 +1,6 @@
 //! The part of an integration that does not depend on the system's type, and so is compiled once.
 
+use super::regime::Regime;
 use crate::engine::{Lane, Slot};
 use crate::fault::{Fault, fault, require_finite, require_resolvable};
 use crate::feedback::{Kernel, Linearization, first_surprise};
@@ -32,9 +33,10 @@ pub struct Run {
     pub timeline: Timeline,
     pub monitor: Monitor,
     pub reload: Reload,
+    pub regime: Regime,
 }
 
-persist!([] Run { timeline, monitor, reload });
+persist!([] Run { timeline, monitor, reload, regime });
 
 impl Run {
     /// Validates the settings of a run that starts at `t`.
@@ -50,17 +52,18 @@ impl Run {
         let setup = Setup { layout: system.layout(), sizes: Sizes::of(system), feedback };
         let timeline = Timeline::new(method.stepping(&setup)?, t);
         let monitor = Monitor::new(Settings { feedback: Some(feedback), ..settings });
-        Ok((setup, Self { timeline, monitor, reload: Reload::All }))
+        Ok((setup, Self { timeline, monitor, reload: Reload::All, regime: Regime::default() }))
     }
 
-    /// Makes the lane head for `end` from the state `x`. An infinite `end` sets no limit.
+    /// Makes the lane head for `end` from the state `x`. An infinite `end` sets no limit. Returns
+    /// whether the lane had to be loaded.
     pub fn set_stop_time(
         &mut self,
         linear: &mut Linearization,
         lane: &mut Lane,
         (end, x): (f64, &[f64]),
         scratch: &mut [f64],
-    ) -> Result<(), Fault> {
+    ) -> Result<bool, Fault> {
         if let (Stepping::Fixed(step), t) = (&self.timeline.stepping, self.timeline.now()) {
             let farthest = if end.is_finite() && end.abs() > t.abs() { end } else { t };
             require_resolvable("the step", *step, farthest)?;
@@ -70,12 +73,13 @@ impl Run {
                 (self.reload.max(Reload::State), Default::default());
             linear.system.reload(self.timeline.direction);
         }
-        if self.reload != Reload::Nothing {
+        let loads = self.reload != Reload::Nothing;
+        if loads {
             self.load(linear, lane, x, scratch);
         }
-        self.timeline.lay_grid(self.reload != Reload::Nothing);
+        self.timeline.lay_grid(loads);
         self.reload = Reload::Nothing;
-        Ok(())
+        Ok(loads)
     }
 
     fn load(
@@ -86,6 +90,7 @@ impl Run {
         scratch: &mut [f64],
     ) {
         let (([slope], scratch), timeline) = (carve(scratch, x.len()), &mut self.timeline);
+        self.regime = Regime::default();
         lane.engine.restart(lane.index, timeline.direction);
         lane.write(Slot::End, x);
         lane.write(Slot::Constants, linear.system.constants());

@@ -91,7 +91,7 @@ impl<S: System, T: Lanes<Real = S::Real>> FixedStep<S, T> for PastSlopes<S::Dime
 
 impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for PastSlopes<S::Dimension, T> {
     fn info(&self) -> MethodInfo {
-        MethodInfo { stability: 1.28, degree: 3, error_order: None }
+        MethodInfo::new(1.28, 3, None)
     }
 
     fn run(&mut self, step_loop: impl StepLoop<S, T>) -> u32 {

@@ -50,6 +50,15 @@ pub struct MethodInfo {
     pub degree: usize,
     /// `AdaptiveStep::ERROR_ORDER`, or `None` for a fixed step.
     pub error_order: Option<usize>,
+    /// Whether Runge–Kutta steps take over where it fails.
+    pub falls_back: bool,
+}
+
+impl MethodInfo {
+    /// That of a method which has nothing to fall back on.
+    pub const fn new(stability: f64, degree: usize, error_order: Option<usize>) -> Self {
+        Self { stability, degree, error_order, falls_back: false }
+    }
 }
 
 /// A method with its storage, for numbers of the type `T`.
@@ -103,6 +112,8 @@ pub trait AdaptiveStep<S: System, T: Lanes<Real = S::Real>> {
     const EVALUATIONS: usize;
     /// Whether `attempt` reads the slope.
     const USES_SLOPE: bool = true;
+    /// The share of the solution's curvature within a step by which `estimate` may be off.
+    const ROUGHNESS: f64;
 
     /// The length of step to try from (t, x), given the controller's signed suggestion, which is
     /// binding where the last attempt was `rejected`.
@@ -125,6 +136,13 @@ pub trait AdaptiveStep<S: System, T: Lanes<Real = S::Real>> {
         vectors: (&[T], &[T], &mut [T]),
         tolerances: &Tolerances<S::Dimension, T>,
     ) -> T::Wide;
+    /// Writes the state at a fraction of the last attempt, without evaluating the field.
+    fn estimate(&self, length: T::Wide, fraction: f64, ends: [&[T]; 2], x: &mut [T]);
+    /// See `MethodInfo`.
+    #[cfg_attr(optimized, inline(always))]
+    fn falls_back(&self) -> bool {
+        false
+    }
     /// The field at the end of the last attempt, if that evaluated it.
     #[cfg_attr(optimized, inline(always))]
     fn end_slope(&self) -> Option<&[T]> {

@@ -136,7 +136,7 @@ impl<S: System, T: Lanes<Real = S::Real>, M: OneStep<S>> Scheme<S, T>
 {
     fn info(&self) -> MethodInfo {
         // Euler's stability, which few methods fall short of.
-        MethodInfo { stability: 2.0, degree: 3, error_order: None }
+        MethodInfo::new(2.0, 3, None)
     }
 
     fn run(&mut self, step_loop: impl StepLoop<S, T>) -> u32 {

@@ -13,7 +13,7 @@ embedded_pair!(
 
 impl EmbeddedPair<12> for Dop853 {
     const TABLEAU: Tableau<12> = TABLEAU;
-    const INFO: MethodInfo = MethodInfo { stability: 6.39, degree: 7, error_order: Some(8) };
+    const INFO: MethodInfo = MethodInfo::new(6.39, 7, Some(8));
 
     #[cfg_attr(optimized, inline(always))]
     fn error<T: Lanes>(k: &[impl AsRef<[T]>], zero: T, scale: impl Fn(usize) -> T) -> T::Wide {

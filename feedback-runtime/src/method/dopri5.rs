@@ -48,7 +48,7 @@ embedded_pair!(
 
 impl EmbeddedPair<6> for Dopri5 {
     const TABLEAU: Tableau<6> = TABLEAU;
-    const INFO: MethodInfo = MethodInfo { stability: 3.3, degree: 4, error_order: Some(5) };
+    const INFO: MethodInfo = MethodInfo::new(3.3, 4, Some(5));
 
     #[cfg_attr(optimized, inline(always))]
     fn error<T: Lanes>(k: &[impl AsRef<[T]>], zero: T, scale: impl Fn(usize) -> T) -> T::Wide {

@@ -43,6 +43,8 @@ impl<
 {
     const ERROR_ORDER: Option<usize> = P::INFO.error_order;
     const EVALUATIONS: usize = SLOPES - 1;
+    /// For a wave, the cubic is off by a sixth of the curvature in a step of two radians.
+    const ROUGHNESS: f64 = 0.5;
 
     #[cfg_attr(optimized, inline(always))]
     fn attempt(
@@ -65,6 +67,19 @@ impl<
             #[inline(always)]
             |i| h / tolerances.allowed(i, start[i].abs().larger(end[i].abs())),
         )
+    }
+
+    /// Hermite's cubic. The last stage is at the end of the step.
+    #[cfg_attr(optimized, inline(always))]
+    fn estimate(&self, length: T::Wide, s: f64, [start, end]: [&[T]; 2], x: &mut [T]) {
+        let (h, first, last) = (T::narrow(length), self.0[0].as_ref(), self.0[STAGES - 1].as_ref());
+        let blend = h.constant(s * s * (3.0 - 2.0 * s));
+        let weights =
+            [h * h.constant(s * (1.0 - s) * (1.0 - s)), h * h.constant(s * s * (s - 1.0))];
+        for (i, x) in x.iter_mut().enumerate() {
+            let bend = first[i].mul_add(weights[0], last[i] * weights[1]);
+            *x = start[i] + (end[i] - start[i]).mul_add(blend, bend);
+        }
     }
 
     #[cfg_attr(optimized, inline(always))]

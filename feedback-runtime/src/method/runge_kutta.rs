@@ -66,7 +66,7 @@ impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> Sc
     fn info(&self) -> MethodInfo {
         // A cubic through an Euler step would bulge, and cross levels that the steps do not.
         let degree = if N == 1 { 1 } else { 3 };
-        MethodInfo { stability: self.coefficients.stability(), degree, error_order: None }
+        MethodInfo::new(self.coefficients.stability(), degree, None)
     }
 
     fn run(&mut self, step_loop: impl StepLoop<S, T>) -> u32 {

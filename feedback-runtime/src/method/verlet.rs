@@ -133,7 +133,7 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> Scheme<S, T>
     for Leapfrog<S::Dimension, T, KICK_FIRST>
 {
     fn info(&self) -> MethodInfo {
-        MethodInfo { stability: 2.0, degree: 3, error_order: None }
+        MethodInfo::new(2.0, 3, None)
     }
 
     fn run(&mut self, step_loop: impl StepLoop<S, T>) -> u32 {

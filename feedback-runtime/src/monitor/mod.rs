@@ -12,7 +12,6 @@ mod start;
 mod stiffness;
 mod workspace;
 
-#[cfg(all(feature = "serde", feature = "alloc"))]
 pub use flow::scatter;
 pub use review::Monitor;
 #[cfg(feature = "diffsol")]

@@ -22,7 +22,7 @@ const WINDOWS: (u32, u32) = (4, 200);
 const NEAR_LIMIT: f64 = 0.6;
 /// A mode decays if the cosine of its eigenvalue is below this. Oscillations need their short steps.
 const DECAYING: f64 = -0.3;
-/// At a jump, at least this share of the steps fail although they hardly move the state.
+/// At a jump, at least this share of the steps fail or are cut although they hardly move the state.
 const CHATTER_REJECTIONS: f64 = 0.02;
 /// Hardly is this share of the state's size, and this many absolute tolerances.
 const CREEP: (f64, f64) = (1e-4, 1e3);
@@ -38,9 +38,11 @@ pub struct StiffnessMonitor {
     streak: u32,
     /// No eigenvalue is estimated before this many steps.
     rest_until: f64,
+    /// The steps in the current window that a switch has cut short.
+    pub cuts: f64,
 }
 
-persist!([] StiffnessMonitor { mark, streak, rest_until });
+persist!([] StiffnessMonitor { mark, streak, rest_until, cuts });
 
 impl StiffnessMonitor {
     /// Checks a run that stands at `x`, with a method of this `stability`. If `declared`, it
@@ -59,6 +61,7 @@ impl StiffnessMonitor {
             return Ok(());
         }
         let mark = core::mem::replace(&mut self.mark, clock);
+        let failed = clock.rejections - mark.rejections + core::mem::take(&mut self.cuts);
         let (step, rest) = ((clock.time - mark.time) / steps, timeline.stop_time - clock.time);
         let needed = rest / step;
         let granted = settings.steps.map_or(0.0, |allowed| allowed as f64 - clock.steps);
@@ -68,14 +71,14 @@ impl StiffnessMonitor {
         }
 
         let limits = |rate: f64| rate * step > NEAR_LIMIT * stability;
-        let dynamics = spectrum(linear, Kernel::Dynamics, (t, x), scratch);
+        let dynamics = spectrum(linear, Kernel::FrozenDynamics, (t, x), scratch);
         let stiff = limits(dynamics.radius) && dynamics.cosine * timeline.direction < DECAYING;
         let hampered = needed > HAMPERED_STEPS;
         let gains = if declared && hampered { feedback_rate(linear, t, x, scratch) } else { 0.0 };
         let slope = &mut scratch[..x.len()];
         linear.system.eval(Kernel::Dynamics, t, x, slope);
         let creep = |i: usize| CREEP.0 * linear.scale(i) + CREEP.1 * settings.absolute;
-        let chatters = clock.rejections - mark.rejections > CHATTER_REJECTIONS * steps
+        let chatters = failed > CHATTER_REJECTIONS * steps
             && (0..x.len()).all(|i| slope[i].abs() * step < creep(i));
         let endless = needed > HOPELESS_STEPS && !open_ended || hampered && chatters;
         if !(stiff || limits(gains) || endless) {
@@ -99,8 +102,8 @@ impl StiffnessMonitor {
         } else {
             fault!(
                 TooManySteps,
-                "with steps of {step:.1e}, {needed:.1e} more would be needed. If the dynamics jump here, model the jump with an \
-                 `Event`; otherwise shorten the span, loosen the tolerance, or allow the steps with `max_steps`"
+                "with steps of {step:.1e}, {needed:.1e} more would be needed. If the run chatters on a jump, smooth that: it \
+                 cannot slide on one inside your own function, or on several that act together. Otherwise shorten the span, loosen the tolerance, or allow the steps with `max_steps`"
             )
         })
     }

@@ -4,16 +4,14 @@ use alloc::{vec, vec::Vec};
 
 use crate::engine::{Lane, Slot};
 use crate::feedback::{Correction, Evaluate, Kernel};
-use crate::method::{DENSE_SCRATCH, LastStep};
+use crate::method::{DENSE_SCRATCH, LastStep, hermite};
 use crate::number::{Fused, Scalar, carve, copy, finite, with_target_features};
 use crate::roots::INNER;
 use crate::settings::{Arithmetic, Feedback};
 use crate::solution::Shape;
-use crate::step::{Interval, Timeline};
+use crate::step::{Stepping, Timeline};
 use crate::system::Sizes;
 
-/// A slope that rises more than this in a step would overflow in the cubic's coefficients.
-const STEEPEST: f64 = 1e300;
 /// How many components are estimated side by side: one vector register's worth.
 const BLOCK: usize = 4;
 
@@ -34,9 +32,16 @@ pub struct Interpolant {
 
 impl Interpolant {
     /// It allocates when it is first used.
-    pub fn new(sizes: Sizes, feedback: Feedback, arithmetic: Arithmetic) -> Self {
+    pub fn new(
+        sizes: Sizes,
+        stepping: &Stepping,
+        feedback: Feedback,
+        arithmetic: Arithmetic,
+    ) -> Self {
         let shape = Shape { sizes, degree: 0, correction: Correction::of(feedback) };
-        let (record, scratch, kernel) = (Vec::new(), Vec::new(), Kernel::of(feedback));
+        let is_fixed = matches!(stepping, Stepping::Fixed(_));
+        let kernel = if is_fixed { Kernel::of(feedback) } else { Kernel::frozen(feedback) };
+        let (record, scratch) = (Vec::new(), Vec::new());
         let fused = Fused::zero().filter(|_| arithmetic != Arithmetic::Portable);
         Self { shape, record, lacks_shifts: false, kernel, scratch, fused }
     }
@@ -76,32 +81,33 @@ impl Interpolant {
         }
     }
 
-    /// Makes the record of the step that ended in the state `end`.
+    /// Makes the record of the step that ended in the state `end`. Its polynomial is the engine's,
+    /// unless it is `known`.
     pub fn build(
         &mut self,
         timeline: &mut Timeline,
         system: &mut dyn Evaluate,
         lane: &mut Lane,
-        end: &[f64],
+        (end, known): (&[f64], Option<&[f64]>),
     ) {
-        let (n, clock) = (end.len(), &mut timeline.clock);
+        let (n, interval, clock) = (end.len(), timeline.last_step(), &mut timeline.clock);
         if self.record.is_empty() {
             self.shape.degree = lane.engine.info().degree;
             self.record = vec![0.0; self.shape.record_len() + BLOCK];
             self.scratch = vec![0.0; DENSE_SCRATCH * n];
         }
         let shape = self.shape;
-        let [from, to, length] =
-            [clock.previous, clock.time, clock.step].map(|time| time * timeline.direction);
-        let interval = Interval { from, to, length };
         let (head, rest) = self.record[..shape.record_len()].split_at_mut(shape.shifts());
         let (([start, last], polynomial), scratch) = (carve(rest, n), &mut self.scratch[..]);
         lane.read(Slot::Start, start);
         copy(end, last);
         self.lacks_shifts = true;
-        head[..2].copy_from_slice(&[from, to]);
+        head[..2].copy_from_slice(&[interval.from, interval.to]);
         lane.read(Slot::Weights, &mut head[2..]);
         lane.read(Slot::Noise, &mut head[2 + shape.sizes.blocks..]);
+        if let Some(known) = known {
+            return copy(known, polynomial);
+        }
 
         let mut field = |t: f64, x: &[f64], out: &mut [f64]| system.eval(self.kernel, t, x, out);
         let step = LastStep { interval, start, field: &mut field, scratch };
@@ -146,25 +152,5 @@ fn horner<T: Scalar<Real = f64>>(
                 *out = sum;
             }
         }
-    }
-}
-
-/// The cubic through both ends with the field's slopes; where one is not finite, with the chord's.
-fn hermite(step: LastStep<'_>, end: &[f64], polynomial: &mut [f64]) {
-    let LastStep { interval, start, field, scratch } = step;
-    let n = end.len();
-    let (first, last) = scratch[..2 * n].split_at_mut(n);
-    field(interval.from, start, first);
-    field(interval.to, end, last);
-    polynomial.fill(0.0);
-    for i in 0..n {
-        let change = end[i] - start[i];
-        let [first, last] = [first[i], last[i]].map(|slope| {
-            Some(slope * interval.length).filter(|rise| rise.abs() < STEEPEST).unwrap_or(change)
-        });
-        polynomial[i] = start[i];
-        polynomial[n + i] = first;
-        polynomial[2 * n + i] = 3.0 * change - 2.0 * first - last;
-        polynomial[3 * n + i] = first + last - 2.0 * change;
     }
 }

@@ -5,6 +5,9 @@
 /// may be rounded to one value over very many floats of the time.
 const NUDGE_GROWTH: f64 = 4.0;
 
+/// Roots are located to this share of the step, where the floats near t = 0 are finer than that.
+pub const RESOLUTION: f64 = 1e-3 * f64::EPSILON;
+
 /// A time and the value there.
 pub type Point = (f64, f64);
 

@@ -11,9 +11,9 @@ pub const DEGREE: usize = 8;
 /// The number of nodes between the ends.
 pub const INNER: usize = DEGREE - 1;
 /// How many of the last Chebyshev coefficients estimate what the samples do not show.
-const TAIL: usize = 3;
+pub const TAIL: usize = 3;
 /// The estimate is their sum times this margin.
-const UNSEEN: f64 = 4.0;
+pub const UNSEEN: f64 = 4.0;
 /// What is unseen may be as steep as the next Chebyshev polynomial, which rises by up to 2 · 9² / 8
 /// times its size from one Bernstein coefficient to the next.
 const UNSEEN_RISE: f64 = 20.0;
@@ -35,18 +35,24 @@ pub fn inner_nodes([a, b]: [f64; 2]) -> [f64; INNER] {
     core::array::from_fn(|i| (a + (b - a) * (0.5 - 0.5 * COSINES[i + 1])).smaller(b))
 }
 
+/// The nodes, or the values there, with those at the ends.
+#[inline]
+pub fn with_ends(first: f64, inner: [f64; INNER], last: f64) -> [f64; DEGREE + 1] {
+    core::array::from_fn(|i| if i == 0 { first } else { *inner.get(i - 1).unwrap_or(&last) })
+}
+
 const fn binomial(n: usize, k: usize) -> f64 {
     if k == 0 { 1.0 } else { binomial(n - 1, k - 1) * n as f64 / k as f64 }
 }
 
 /// The weight of sample i in the coefficient of Tₖ.
-const fn chebyshev(i: usize, k: usize) -> f64 {
+pub const fn chebyshev(i: usize, k: usize) -> f64 {
     let halvings = i.is_multiple_of(DEGREE) as u32 + k.is_multiple_of(DEGREE) as u32;
     COSINES[(DEGREE - i) * k % (2 * DEGREE)] * 2.0 / (DEGREE << halvings) as f64
 }
 
 /// Bernstein coefficient j of Tₖ.
-const fn bernstein(k: usize, j: usize) -> f64 {
+pub const fn bernstein(k: usize, j: usize) -> f64 {
     let (mut sum, mut i) = (0.0, (j + k).saturating_sub(DEGREE));
     while i <= j && i <= k {
         let sign = if (k + i).is_multiple_of(2) { 1.0 } else { -1.0 };

@@ -2,8 +2,8 @@
 //!
 //! So a pair of crossings is found even if no sample falls between them at first.
 
-use super::bracket::narrow;
-use super::samples::{DEGREE, INNER, Polynomial, inner_nodes};
+use super::bracket::{RESOLUTION, narrow};
+use super::samples::{DEGREE, INNER, Polynomial, inner_nodes, with_ends};
 use crate::number::Scalar;
 use crate::persist::persist;
 
@@ -13,8 +13,6 @@ const DEPTH: u32 = 14;
 const DEPTH_FROM_ROOT: u32 = 50;
 /// More unresolved intervals than this in one step are more than a few kinks and tangencies.
 const UNRESOLVED: u32 = 512;
-/// Roots are located to this share of the step, where the floats near t = 0 are finer than that.
-const RESOLUTION: f64 = 1e-3 * f64::EPSILON;
 
 /// A function of the time within a step.
 pub trait StepFunction {
@@ -179,11 +177,6 @@ impl<'a, F: StepFunction> Search<'a, F> {
         }
         Ok(bracket[1])
     }
-}
-
-#[inline]
-fn with_ends(first: f64, inner: [f64; INNER], last: f64) -> [f64; DEGREE + 1] {
-    core::array::from_fn(|i| if i == 0 { first } else { *inner.get(i - 1).unwrap_or(&last) })
 }
 
 fn require_finite(time: f64, value: f64) -> Result<f64, Obstacle> {

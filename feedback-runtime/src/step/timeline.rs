@@ -1,6 +1,6 @@
 //! One run's place in time, and how far the engine may take it.
 
-use super::{Clock, Grid, Stepping, Stops, intervals_in};
+use super::{Clock, Grid, Interval, Stepping, Stops, intervals_in};
 use crate::number::{Function, Scalar};
 use crate::persist::persist;
 
@@ -41,6 +41,14 @@ impl Timeline {
     #[inline]
     pub fn now(&self) -> f64 {
         self.true_time(self.clock.time)
+    }
+
+    /// The last step, in true time.
+    #[inline]
+    pub fn last_step(&self) -> Interval<f64> {
+        let Clock { previous, time, step, .. } = self.clock;
+        let [from, to, length] = [previous, time, step].map(|time| time * self.direction);
+        Interval { from, to, length }
     }
 
     /// Whether the run stands at its stop time.

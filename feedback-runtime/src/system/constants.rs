@@ -1,10 +1,10 @@
 //! Where things are in the vector of terms that do not change during a run:
 //!
 //! ```text
-//! direction | m targets | gains | parameters | terms hoisted by the macro
+//! direction | m targets | gains | parameters | modes | terms hoisted by the macro
 //! ```
 //!
-//! The runtime overwrites the targets of integrals, so no hoisted term depends on a target.
+//! The runtime writes the modes and the targets of integrals, so no hoisted term depends on those.
 
 use super::{Gains, Layout, Parameter};
 

@@ -1,6 +1,6 @@
 //! The traits that generated code implements.
 
-use super::{Extent, Field, Gains, Layout, Operations, Series};
+use super::{Extent, Field, Gains, Layout, Operations, Series, Watch};
 use crate::fault::Fault;
 use crate::number::{Real, Scalar};
 
@@ -46,10 +46,13 @@ pub trait System: Sized {
     /// column with row i, or i itself: the envelope of J Jᵀ.
     #[doc(hidden)]
     type Envelope: Extent;
-    /// The Taylor recurrences of `dynamics`.
+    /// The number of `WATCHES`.
+    #[doc(hidden)]
+    type Watched: Extent;
+    /// The Taylor recurrences of `frozen_dynamics`.
     #[doc(hidden)]
     type PlainSeries: Series<Self::Real>;
-    /// The Taylor recurrences of `field`.
+    /// The Taylor recurrences of `frozen_field`.
     #[doc(hidden)]
     type FeedbackSeries: Series<Self::Real>;
 
@@ -69,6 +72,12 @@ pub trait System: Sized {
     /// function whose derivative they would need.
     #[doc(hidden)]
     const TANGENT: Result<(), &'static str> = Err("the dynamics");
+    /// Why each number that `watched` writes is watched.
+    #[doc(hidden)]
+    const WATCHES: &'static [Watch] = &[];
+    /// Where the constants hold a mode for each: the value by which the frozen kernels decide it.
+    #[doc(hidden)]
+    const MODES: usize = 0;
     /// The operation counts of the kernels.
     #[doc(hidden)]
     const OPERATIONS: Operations;
@@ -153,6 +162,35 @@ pub trait System: Sized {
     /// V, as the only entry of `out`.
     #[doc(hidden)]
     fn lyapunov<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
+
+    /// X with its switches frozen, which is smooth.
+    #[doc(hidden)]
+    #[cfg_attr(optimized, inline(always))]
+    fn frozen_dynamics<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+        self.dynamics(c, t, x, out);
+    }
+    /// `field` with the switches of X frozen.
+    #[doc(hidden)]
+    #[cfg_attr(optimized, inline(always))]
+    fn frozen_field<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+        self.field(c, t, x, out);
+    }
+    /// The watched numbers, with the switches within them frozen. One in a branch that is not taken
+    /// is constant.
+    #[doc(hidden)]
+    fn watched<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
+    /// The rates of the switching functions among them where that of x is v. A rate is NaN if it
+    /// would need a derivative of the user's own code.
+    #[doc(hidden)]
+    fn watched_rates<T: Scalar<Real = Self::Real>>(
+        &self,
+        _c: &[T],
+        _t: T,
+        _x: &[T],
+        _v: &[T],
+        _out: &mut [T],
+    ) {
+    }
 
     /// The derivative of `dynamics` with respect to x, times v.
     #[doc(hidden)]

@@ -11,12 +11,15 @@ mod series;
 mod sizes;
 mod state;
 mod stated;
+mod watch;
 
 pub use contract::*;
 pub use extent::{Array, Extent, Fixed};
 pub use flat::Flat;
 pub use layout::{Element, Field, Gains, Hold, Layout, Operations, Parameter, Quantity};
 pub use series::{NoSeries, Order, Series, Smoothness};
-pub use sizes::{Sizes, Vector, is_small};
+pub use sizes::{Sizes, Vector, has_switches, is_small};
 pub(crate) use state::{StateBuffer, flatten};
 pub use stated::{Stated, Whole, stated};
+pub(crate) use watch::UNLIMITED;
+pub use watch::Watch;

@@ -167,7 +167,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         [largest::<T>(sizes[0]), largest::<T>(sizes[1])]
     }
 
-    /// Writes (x(s) − x(0)) / s and x′(s), by Horner's rule in s² on the odd and the even terms.
+    /// Writes (x(s) − x(0)) / s and, if there is room for it, x′(s), by Horner's rule in s² on the odd
+    /// and the even terms.
     #[cfg_attr(optimized, inline(always))]
     pub fn increment(&self, s: T, quotient: &mut [T], derivative: &mut [T]) {
         let terms = &self.terms.get()[Self::STRIDE..(self.order + 1) * Self::STRIDE];
@@ -210,7 +211,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         for i in 0..N {
             let slope = even_slope[i].mul_add(s, odd_slope[i]).mul_add(s.constant(2.0), -odd[i]);
             scatter(even[i].mul_add(s, odd[i]), &mut quotient[(first + i) * T::GROUP..]);
-            scatter(slope, &mut derivative[(first + i) * T::GROUP..]);
+            scatter(slope, derivative.get_mut((first + i) * T::GROUP..).unwrap_or_default());
         }
     }
 }

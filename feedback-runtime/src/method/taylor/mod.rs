@@ -5,4 +5,5 @@ mod groups;
 mod polynomial;
 mod sums;
 
+pub use expansion::MAX_ORDER;
 pub use polynomial::Taylor;

@@ -23,8 +23,9 @@ const SAMPLES: u32 = 16;
 adaptive_method!(
     /// The adaptive Taylor method, whose order follows the tolerance.
     ///
-    /// It needs dynamics that have a Taylor series: no branch on the state or the time, and no
-    /// call of the user's own functions with them. Other systems get an error.
+    /// It needs dynamics that have a Taylor series between their switches, and so refuses those
+    /// that use the value of the user's own function of the state or the time. At switches and
+    /// pulses it takes Runge–Kutta steps where the series cannot serve.
     Taylor
 );
 
@@ -61,6 +62,7 @@ impl<S: System> Method<S> for Taylor {
             reach: zero.widen(),
             carry: vector(),
             new_carry: vector(),
+            falls_back: !S::WATCHES.is_empty(),
         }
     }
 }
@@ -76,6 +78,8 @@ pub struct Polynomial<S: System, T: Lanes> {
     /// What rounding took from the state, to be added in the next step.
     carry: Vector<S, T>,
     new_carry: Vector<S, T>,
+    /// See `MethodInfo`.
+    falls_back: bool,
 }
 
 persist!([S: System, T: Lanes] Polynomial<S, T> {} vectors { carry });
@@ -84,6 +88,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
     const ERROR_ORDER: Option<usize> = None;
     const EVALUATIONS: usize = 2;
     const USES_SLOPE: bool = false;
+    const ROUGHNESS: f64 = 0.0;
 
     #[cfg_attr(optimized, inline(always))]
     fn propose(
@@ -141,6 +146,20 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
     }
 
     #[cfg_attr(optimized, inline(always))]
+    fn estimate(&self, length: T::Wide, fraction: f64, [start, _]: [&[T]; 2], x: &mut [T]) {
+        let s = T::narrow(length / self.unit * length.constant(fraction));
+        self.expansion.increment(s, x, &mut []);
+        for (x, &start) in x.iter_mut().zip(start) {
+            *x = x.mul_add(s, start);
+        }
+    }
+
+    #[cfg_attr(optimized, inline(always))]
+    fn falls_back(&self) -> bool {
+        self.falls_back
+    }
+
+    #[cfg_attr(optimized, inline(always))]
     fn commit(&mut self, accepted: T) {
         for (carry, &new) in self.carry.as_mut().iter_mut().zip(self.new_carry.as_ref()) {
             *carry = accepted.select(new, *carry);
@@ -169,7 +188,10 @@ impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for Polynomial<S, T> {
     /// A partial sum of e⁻ᶻ of degree p stays within one up to about z = p/e + 1.4.
     fn info(&self) -> MethodInfo {
         let degree = self.expansion.order();
-        MethodInfo { stability: 0.37 * degree as f64 + 1.4, degree, error_order: None }
+        MethodInfo {
+            falls_back: self.falls_back,
+            ..MethodInfo::new(0.37 * degree as f64 + 1.4, degree, None)
+        }
     }
 
     fn dense(&self, lane: usize, step: LastStep<'_>, polynomial: &mut [f64]) -> Option<usize> {

@@ -112,6 +112,7 @@ fn restore_integrator<S: System>(
     integrator.watch(count);
     lists.load("events", &mut integrator.detector)?;
     lists.load("state", integrator.x.as_mut())?;
+    lists.load("switches", &mut integrator.switches)?;
     lists.load("checks", &mut integrator.storage)?;
     lists.load("output", &mut integrator.output)?;
     let targets = lists.list(format_args!("targets"), integrator.sizes.components)?;
@@ -125,5 +126,7 @@ fn restore_integrator<S: System>(
         lane.write(Slot::End, x);
         lane.write(Slot::Constants, work.linear.system.constants());
         Ok(())
-    })
+    })?;
+    integrator.load_modes(lane, false);
+    Ok(())
 }

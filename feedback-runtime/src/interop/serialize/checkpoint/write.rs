@@ -45,7 +45,7 @@ impl<S: System + Serialize, M: StoredMethod<S>, E> Serialize for Stepper<S, M, E
 
 /// All but the engine's.
 fn lists<S: System>(integrator: &Integrator<S>, ending: Option<Ending>) -> Lists {
-    let Integrator { system, run, x, storage, sizes, output, detector, .. } = integrator;
+    let Integrator { system, run, x, storage, sizes, output, detector, switches, .. } = integrator;
     let (mut lists, settings, feedback) =
         (Lists::default(), run.monitor.settings, run.monitor.feedback());
     let tolerance = if let Feedback::Projection(tolerance) = feedback { tolerance } else { 0.0 };
@@ -60,6 +60,7 @@ fn lists<S: System>(integrator: &Integrator<S>, ending: Option<Ending>) -> Lists
     save_stepping(&mut lists, &run.timeline.stepping, system.layout());
     probe::save(&mut lists, system, run.timeline.now(), x.as_ref());
     lists.save("run", run);
+    lists.save("switches", switches);
     lists.save("checks", storage);
     lists.save("output", output);
     lists.save("events", detector);

@@ -1,0 +1,299 @@
+//! The steps that the integrator takes or finishes itself, one lane at a time: those that may have
+//! passed a switch or a pulse, those along a switch, and those where a series fails.
+
+use super::run::Run;
+use crate::engine::{Lane, Slot};
+use crate::feedback::{Correction, Evaluate, Kernel, Linearization, Memory};
+use crate::method::{DENSE_SCRATCH, DirectPair, LastStep, MAX_ORDER, hermite};
+use crate::number::{carve, finite};
+use crate::step::{Interval, StepFailure, StepLimits, StepSettings};
+use crate::switch::{Modes, Path, Switched, Verdict, walk};
+
+/// After a cut the next step is at most the longer of this multiple of what stood, and this share of
+/// what was tried. A frozen field may allow any step, but the switches must still be resolved.
+const AFTER_CUT: (f64, f64) = (2.0, 1.0 / 6.0);
+/// A step whose corrected end is of no use is taken again with this share of its length.
+const RETRY: f64 = 0.2;
+/// A step of no more than this many of the shortest gets nowhere.
+const CRAWL: f64 = 16.0;
+
+/// What has become of a step.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Outcome {
+    /// It stands, and its polynomial is at the front of the scratch.
+    Taken { is_surprising: bool },
+    /// The run is where it was before.
+    Undone,
+}
+
+/// The vectors of states and of watched numbers that a step needs on this many surfaces.
+pub const fn scratch(surfaces: usize) -> [usize; 2] {
+    let (own, walk) = (Switched::scratch(surfaces), Verdict::scratch(surfaces));
+    [MAX_ORDER + 3 + own[0] + DENSE_SCRATCH + walk[0], own[1] + walk[1]]
+}
+
+/// One step of one lane.
+pub struct Direct<'a, 'l> {
+    run: &'a mut Run,
+    lane: &'a mut Lane<'l>,
+    settings: &'a StepSettings,
+    limits: StepLimits,
+    switched: Switched<'a>,
+    noise: &'a [f64],
+    /// Whether a step may go on past a switch that changes nothing.
+    may_pass: bool,
+    start: &'a mut [f64],
+    /// The error allowed in each component, beside the relative one.
+    absolute: &'a mut [f64],
+    polynomial: &'a mut [f64],
+    states: &'a mut [f64],
+    values: &'a mut [f64],
+}
+
+impl<'a, 'l> Direct<'a, 'l> {
+    /// The fields of two sets of modes can be compared unless the system `calls_user`.
+    pub fn new(
+        (run, lane, linear): (&'a mut Run, &'a mut Lane<'l>, &'a mut Linearization),
+        (settings, limits, calls_user): (&'a StepSettings, StepLimits, bool),
+        switches: Modes<'a>,
+        [states, mut values]: [&'a mut [f64]; 2],
+    ) -> Self {
+        let (n, feedback) = (linear.squares.len(), run.monitor.feedback());
+        let (polynomial, states) = states.split_at_mut((lane.engine.info().degree + 1) * n);
+        let ([start, absolute], mut states) = carve(states, n);
+        settings.spread_absolute(linear.layout, absolute);
+        let scale = lane.engine.controller(lane.index).tolerance_scale;
+        absolute.iter_mut().for_each(|absolute| *absolute *= scale);
+        let kernel =
+            if run.regime.is_frozen() { Kernel::frozen(feedback) } else { Kernel::of(feedback) };
+        let (system, numbers) = (&mut *linear.system, [run.timeline.direction, linear.epsilon]);
+        let switched =
+            Switched::new((system, kernel, switches), numbers, n, [&mut states, &mut values]);
+        let (noise, may_pass) = (&*linear.noise, !calls_user);
+        Self {
+            run,
+            lane,
+            settings,
+            limits,
+            switched,
+            noise,
+            may_pass,
+            start,
+            absolute,
+            polynomial,
+            states,
+            values,
+        }
+    }
+
+    /// Takes a Runge–Kutta step from `x`.
+    pub fn step(&mut self, x: &mut [f64]) -> Result<Outcome, StepFailure> {
+        self.start.copy_from_slice(x);
+        self.lane.write(Slot::Start, x);
+        let (t, time) = (self.run.timeline.now(), self.run.timeline.clock.time);
+        if !self.switched.prepare(t, x) {
+            self.run.regime.unfreeze();
+            return Ok(self.load(x, Outcome::Undone));
+        }
+        if !self.switched.slides() && !self.run.regime.is_direct() {
+            return Ok(self.load(x, Outcome::Undone));
+        }
+        let Self {
+            run, lane, settings, limits, switched, start, absolute, polynomial, states, ..
+        } = self;
+        let (pair, timeline) = (DirectPair::within(lane.engine.info().degree), &mut run.timeline);
+        let allowed = |i: usize, size: f64| absolute[i] + settings.relative * size;
+        let mut field = |t: f64, x: &[f64], out: &mut [f64]| switched.field(t, x, out);
+        field(t, start, &mut states[..x.len()]);
+        let mut controller = lane.engine.controller(lane.index);
+        let interval = loop {
+            let trial = limits.trial(time, controller.next, timeline.stop_time);
+            let [from, to, length] =
+                [time, trial.end, trial.length].map(|time| time * timeline.direction);
+            let interval = Interval { from, to, length };
+            let error = (pair.attempt)(
+                LastStep { interval, start, field: &mut field, scratch: states },
+                x,
+                &allowed,
+            );
+            controller.update(&trial, error, f64::from(error <= 1.0), pair.info.error_order);
+            (timeline.clock.previous, timeline.clock.step) = (time, trial.length);
+            if error <= 1.0 {
+                (timeline.clock.time, timeline.clock.steps) =
+                    (trial.end, timeline.clock.steps + 1.0);
+                break interval;
+            }
+            timeline.clock.rejections += 1.0;
+            if trial.is_shortest() != 0.0 {
+                return Err(if error.is_finite() {
+                    StepFailure::Inaccurate
+                } else {
+                    StepFailure::NotFinite
+                });
+            }
+        };
+        lane.engine.set_controller(lane.index, &controller);
+        (pair.interpolate)(
+            LastStep { interval, start, field: &mut field, scratch: states },
+            polynomial,
+        );
+        if finite(polynomial, 0.0) == 0.0 {
+            hermite(
+                LastStep { interval, start, field: &mut field, scratch: states },
+                x,
+                polynomial,
+            );
+        }
+        let (growth, was_frozen) = (controller.next / timeline.clock.step, run.regime.is_frozen());
+        run.regime.note_step(growth);
+        self.conclude(x, was_frozen)
+    }
+
+    /// Finishes the engine's last step, which has ended in the uncorrected state `x`.
+    pub fn finish(&mut self, x: &mut [f64]) -> Result<Outcome, StepFailure> {
+        let Self { run, lane, switched, start, polynomial, states, .. } = self;
+        lane.read(Slot::Start, start);
+        let interval = run.timeline.last_step();
+        let mut field = |t: f64, x: &[f64], out: &mut [f64]| switched.field(t, x, out);
+        let step = LastStep { interval, start, field: &mut field, scratch: states };
+        if lane.engine.dense(lane.index, step, polynomial).is_none()
+            || finite(polynomial, 0.0) == 0.0
+        {
+            hermite(
+                LastStep { interval, start, field: &mut field, scratch: states },
+                x,
+                polynomial,
+            );
+        }
+        self.conclude(x, true)
+    }
+
+    /// Cuts the last step at its first switch, and corrects its end.
+    fn conclude(&mut self, x: &mut [f64], was_frozen: bool) -> Result<Outcome, StepFailure> {
+        let (clock, n, m) =
+            (self.run.timeline.clock, x.len(), self.switched.switches.watches.len());
+        let (span, floor) = ([clock.previous, clock.time], self.limits.floor(clock.previous));
+        let tolerance = if self.may_pass { self.settings.relative } else { 0.0 };
+        let path = Path {
+            polynomial: self.polynomial,
+            span,
+            direction: self.switched.direction,
+            floor,
+            tolerance,
+        };
+        let verdict = match was_frozen && m > 0 {
+            true => walk(&mut self.switched, &path, n, [self.states, self.values]),
+            false => Verdict::Whole,
+        };
+        match verdict {
+            Verdict::Whole => self.run.regime.note_progress(false, m),
+            Verdict::Retake(time) => return Ok(self.undo(x, time - clock.previous)),
+            Verdict::Cut { time, is_past } => {
+                if time < clock.time {
+                    path.at(time, x);
+                }
+                let allowed = |i: usize| self.absolute[i] + self.settings.relative * x[i].abs();
+                let has_moved = (0..n).any(|i| (x[i] - self.start[i]).abs() > allowed(i));
+                let is_crawl = time - clock.previous <= CRAWL * floor;
+                self.run.regime.note_progress(is_crawl || !is_past && !has_moved, m);
+                if time == clock.previous {
+                    return Ok(self.undo(x, clock.step));
+                }
+                self.cut(time, n);
+            }
+        }
+        let t = self.run.timeline.now();
+        let ([weights, origin, surprise], _) = carve(self.states, n);
+        for (slot, vector) in
+            [(Slot::Weights, &mut *weights), (Slot::Origin, origin), (Slot::Surprise, surprise)]
+        {
+            self.lane.read(slot, vector);
+        }
+        let (memory, correction) = (
+            Memory { weights, surprise, origin, noise: self.noise },
+            Correction::of(self.run.monitor.feedback()),
+        );
+        let corrected = self.switched.system.conclude(correction, t, memory, x);
+        self.lane.write(Slot::Weights, weights);
+        self.lane.write(Slot::Surprise, surprise);
+        if matches!(verdict, Verdict::Whole) {
+            self.switched.project(t, x);
+        }
+        if !was_frozen {
+            self.switched.switches.reset(self.switched.system, (t, x), &mut self.values[..m]);
+        }
+        let outcome = self.load(x, Outcome::Taken { is_surprising: corrected.surprising != 0.0 });
+        if corrected.failed == 0.0 && self.states[..n].iter().all(|rate| rate.is_finite()) {
+            return Ok(outcome);
+        }
+        let step = self.run.timeline.clock.step;
+        self.switched.switches.reset(
+            self.switched.system,
+            (self.run.timeline.last_step().from, self.start),
+            &mut self.values[..m],
+        );
+        let outcome = self.undo(x, RETRY * step);
+        let failure =
+            if corrected.failed == 0.0 { StepFailure::NotFinite } else { StepFailure::Unprojected };
+        if step > floor { Ok(outcome) } else { Err(failure) }
+    }
+
+    /// Ends the last step at `time`.
+    fn cut(&mut self, time: f64, n: usize) {
+        let (clock, mut power) = (&mut self.run.timeline.clock, 1.0);
+        let (tried, stood) = (clock.step, time - clock.previous);
+        for terms in self.polynomial.chunks_exact_mut(n) {
+            terms.iter_mut().for_each(|term| *term *= power);
+            power *= stood / tried;
+        }
+        (clock.time, clock.step) = (time, stood);
+        self.run.monitor.stiffness.cuts += 1.0;
+        let mut controller = self.lane.engine.controller(self.lane.index);
+        controller.next = controller.next.min((AFTER_CUT.0 * stood).max(AFTER_CUT.1 * tried));
+        self.lane.engine.set_controller(self.lane.index, &controller);
+    }
+
+    /// Takes back the last step, and has the next attempt be no longer than `length`.
+    fn undo(&mut self, x: &mut [f64], length: f64) -> Outcome {
+        let (clock, mut controller) =
+            (&mut self.run.timeline.clock, self.lane.engine.controller(self.lane.index));
+        (clock.time, clock.steps, clock.rejections) =
+            (clock.previous, clock.steps - 1.0, clock.rejections + 1.0);
+        (controller.next, controller.rejected) = (length, 1.0);
+        self.lane.engine.set_controller(self.lane.index, &controller);
+        x.copy_from_slice(self.start);
+        self.load(x, Outcome::Undone)
+    }
+
+    /// Tells the lane of the state and the modes, and leaves the slope at the front of the scratch.
+    fn load(&mut self, x: &mut [f64], outcome: Outcome) -> Outcome {
+        let Self { run, lane, switched, states, values, .. } = self;
+        if !run.regime.is_frozen() {
+            switched.switches.leaders.fill(0.0);
+        }
+        lane.engine.restart(lane.index, run.timeline.direction);
+        lane.write(Slot::End, x);
+        lane.read(Slot::End, x);
+        load_modes(lane, switched.system, &switched.switches, values);
+        switched.system.eval(switched.kernel, run.timeline.now(), x, &mut states[..x.len()]);
+        lane.write(Slot::Slope, states);
+        run.timeline.clock.evaluations += 1.0 + core::mem::take(&mut switched.evaluations);
+        outcome
+    }
+}
+
+/// Freezes the system and the lane by these modes. It uses two vectors of watched numbers.
+pub fn load_modes(
+    lane: &mut Lane,
+    system: &mut dyn Evaluate,
+    switches: &Modes,
+    scratch: &mut [f64],
+) {
+    system.set_modes(switches.modes);
+    lane.write(Slot::Constants, system.constants());
+    let cells = scratch.as_chunks_mut().0.iter_mut();
+    for (cell, (watch, &mode)) in cells.zip(switches.watches.iter().zip(&*switches.modes)) {
+        *cell = watch.cell(mode);
+    }
+    lane.write(Slot::Cells, scratch);
+}

@@ -1,0 +1,12 @@
+//! Steps from switch to switch, and slides along those into which both sides push.
+//!
+//! All of it is compiled once: it sees a system through `Evaluate`, and a step as a polynomial.
+
+mod crossing;
+mod modes;
+mod sliding;
+mod walk;
+
+pub use modes::{Modes, Switches};
+pub use sliding::Switched;
+pub use walk::{Path, Verdict, walk};

@@ -35,7 +35,9 @@ fn assert_resumes<S, M>(
     let mut resumed = stepper.clone();
     for order in 0..36 {
         resumed = copies(&resumed).into_iter().nth(order % 3).unwrap();
-        resumed.set_events(events.to_vec());
+        if !events.is_empty() {
+            resumed.set_events(events.to_vec());
+        }
         assert_eq!(resumed.ending(), stepper.ending());
         for one in [&mut stepper, &mut resumed] {
             let way = if order < 24 { 1.0 } else { -1.0 };
@@ -54,7 +56,7 @@ fn assert_resumes<S, M>(
     }
     assert!(events.is_empty() || stepper.events().len() > 2);
     let [resumed, unbroken] = [resumed, stepper].map(|one| serde_json::to_string(&one).unwrap());
-    assert_eq!(resumed, unbroken);
+    assert!(resumed == unbroken, "the checkpoints differ at the end");
 }
 
 /// The two-step Adams–Bashforth method, which remembers its last slope.
@@ -191,21 +193,4 @@ fn a_stepper_with_refused_parameters_is_not_stored() {
     let mut stepper = Solver::new(CIRCLE).stepper(0.0).unwrap();
     stepper.change_parameters(|spring| spring.stiffness = f64::NAN).unwrap_err();
     assert!(serde_json::to_string(&stepper).unwrap_err().to_string().contains("mend that"));
-}
-
-#[test]
-fn zz_write() {
-    let [a, b] = events();
-    let mut stepper = Solver::new(CIRCLE).event(a).event(b).stepper(0.0).unwrap();
-    stepper.advance_to(2.0).unwrap();
-    std::fs::write(
-        "tests/embedding/stored/version-2.json",
-        serde_json::to_string(&stepper).unwrap(),
-    )
-    .unwrap();
-    std::fs::write(
-        "tests/embedding/stored/version-2.postcard",
-        postcard::to_allocvec(&stepper).unwrap(),
-    )
-    .unwrap();
 }

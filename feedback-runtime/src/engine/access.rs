@@ -48,6 +48,7 @@ pub trait LaneAccess {
     /// Puts a lane to use with no history. All lanes in use have the same direction.
     fn restart(&mut self, lane: usize, direction: f64);
     /// Takes a lane out of use.
+    #[cfg(feature = "std")]
     fn retire(&mut self, lane: usize);
     /// See `Scheme::dense`.
     fn dense(&self, lane: usize, step: LastStep<'_>, polynomial: &mut [f64]) -> Option<usize>;

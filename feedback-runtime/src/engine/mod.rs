@@ -10,7 +10,9 @@ mod fixed;
 mod lanes;
 mod typed;
 
-pub use access::{Engine, Lane, Slot, StepObserver};
+#[cfg(feature = "alloc")]
+pub use access::StepObserver;
+pub use access::{Engine, Lane, Slot};
 pub use dispatch::ScalarEngine;
 #[cfg(feature = "std")]
 pub use dispatch::{MAX_WIDTH, widest};

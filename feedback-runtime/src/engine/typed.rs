@@ -157,6 +157,7 @@ impl<S: System, M: Method<S>, T: Lanes<Real = S::Real>> LaneAccess for TypedEngi
         self.core.lanes.direction = direction;
         self.scheme.restart(lane);
     }
+    #[cfg(feature = "std")]
     fn retire(&mut self, lane: usize) {
         self.core.lanes.active &= !(1 << lane);
     }

@@ -9,5 +9,7 @@ mod solve;
 
 pub use advance::{Integrator, StopReason, Until};
 pub use run::Run;
+#[cfg(feature = "std")]
+pub use solve::Outcome;
 #[cfg(feature = "alloc")]
-pub use solve::{Outcome, Solve};
+pub use solve::Solve;

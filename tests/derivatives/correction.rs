@@ -5,8 +5,8 @@ use feedback_runtime::Real;
 use feedback_runtime::prelude::*;
 use nalgebra::{DMatrix, DVector};
 
-use crate::probe::{Probe, assert_close, widened};
-use crate::systems::*;
+use super::probe::{Probe, assert_close, widened};
+use super::systems::*;
 
 /// The step as `System::correction` specifies it, and the new weights.
 fn dense(

@@ -6,7 +6,7 @@ use std::cell::Cell;
 
 use feedback_runtime::prelude::*;
 
-use crate::probe::{Probe, assert_close};
+use super::probe::{Probe, assert_close};
 
 fn rates<S: System<Real = f64>>(system: S) -> Vec<f64> {
     let probe = Probe::new(system);

@@ -3,8 +3,8 @@
 use feedback_runtime::__private::State;
 use feedback_runtime::prelude::*;
 
-use crate::probe::{Probe, assert_close};
-use crate::systems::*;
+use super::probe::{Probe, assert_close};
+use super::systems::*;
 
 /// Checks X, ∇V, Jᵀ K r and the field in both directions of time against `formulas`, which gives
 /// X and ∇V at a state.

@@ -2,7 +2,7 @@
 
 use feedback_runtime::prelude::*;
 
-use crate::probe::{Probe, assert_close};
+use super::probe::{Probe, assert_close};
 
 /// A rotation of the plane with r = (x² + y² − 2, x y − its start), at (x, y) = (2, 3) after a
 /// start at (1, 1). There X = (3, −2), r = (11, 5), and the rows of J are (4, 6) and (3, 2).
@@ -50,7 +50,7 @@ fn a_users_own_potential_and_metric_enter_by_the_chain_rule() {
 #[cfg(feature = "tangent")]
 #[test]
 fn tangents_equal_central_differences() {
-    use crate::systems::{Kepler, kepler};
+    use super::systems::{Kepler, kepler};
 
     let probe = Probe::new(kepler());
     let (x, v, h) = (&probe.nearby(0.2)[0], &probe.nearby(1.0)[1], 1e-6);

@@ -5,8 +5,8 @@ use std::f64::consts::{FRAC_PI_2, LN_2, LN_10};
 use feedback_runtime::__private::{Order, Series, Smoothness};
 use feedback_runtime::prelude::*;
 
-use crate::probe::{Probe, assert_close, zeros};
-use crate::systems::*;
+use super::probe::{Probe, assert_close, zeros};
+use super::systems::*;
 
 /// The coefficients, by component and order, of the field along the solution from `start`.
 fn expand<Z: Series<f64>>(c: &[f64], start: &[f64], orders: usize) -> Vec<Vec<f64>> {

@@ -3,8 +3,8 @@
 use feedback_runtime::__private::Extent;
 use feedback_runtime::prelude::*;
 
-use crate::probe::Probe;
-use crate::systems::*;
+use super::probe::Probe;
+use super::systems::*;
 
 macro_rules! positions {
     ($($field:ident: $type:ty = $rate:expr),*) => {{

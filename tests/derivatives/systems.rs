@@ -2,18 +2,8 @@
 
 use feedback_runtime::prelude::*;
 
-#[feedback_system]
-#[define(r = x.norm(), l = x.cross(&v))]
-#[dynamics(x = v, v = -mu * x / r.powi(3))]
-#[integral(angular_momentum = l, gain = 4.0)]
-#[integral(lenz = v.cross(&l) - mu * x / r, gain = 2.0)]
-pub struct Kepler {
-    #[state]
-    pub x: Vector3<f64>,
-    #[state]
-    pub v: Vector3<f64>,
-    pub mu: f64,
-}
+use crate::systems::Problem;
+pub use crate::systems::{Kepler, KeplerState, RigidBody, RigidBodyState};
 
 pub fn kepler() -> Kepler {
     Kepler { x: vector![1.0, 0.2, -0.1], v: vector![0.1, 1.2, 0.3], mu: 1.3 }
@@ -38,26 +28,8 @@ pub fn perturbed_kepler() -> PerturbedKepler {
     PerturbedKepler { x, v, mu, delta: 0.25 }
 }
 
-#[feedback_system]
-#[define(momentum = inertia.component_mul(&omega))]
-#[dynamics(r = r * omega.cross_matrix(), omega = momentum.cross(&omega).component_div(&inertia))]
-#[constraint(rotation = r.transpose() * r - Matrix3::identity(), gain = 25.0)]
-#[integral(energy = 0.5 * omega.dot(&momentum), gain = 100.0)]
-#[integral(spatial_momentum = r * momentum, gain = 50.0)]
-pub struct RigidBody {
-    #[state]
-    pub r: Matrix3<f64>,
-    #[state]
-    pub omega: Vector3<f64>,
-    pub inertia: Vector3<f64>,
-}
-
 pub fn rigid_body() -> RigidBody {
-    RigidBody {
-        r: Matrix3::identity(),
-        omega: vector![1.0, 1.0, 1.0],
-        inertia: vector![3.0, 2.0, 1.0],
-    }
+    RigidBody::paper()
 }
 
 /// Large enough that its kernels are cut into parts.

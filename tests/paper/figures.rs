@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use feedback_runtime::plot::{Curve, Figure, Panel};
 
-use crate::picture::Picture;
+use super::picture::Picture;
 
 fn draw(panel: Panel, mut curve: Curve, points: impl IntoIterator<Item = [f64; 2]>) -> Picture {
     points.into_iter().for_each(|[x, y]| curve.push(x, y));

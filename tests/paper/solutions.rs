@@ -2,7 +2,7 @@
 
 use feedback_runtime::prelude::*;
 
-use crate::picture::Picture;
+use super::picture::Picture;
 use crate::systems::{Kepler, Problem, RigidBody};
 
 fn picture<S: System>(solution: &Solution<S>) -> Picture {

@@ -2,6 +2,7 @@
 
 use feedback_runtime::prelude::*;
 
+use crate::methods::Outcome;
 use crate::systems::{Kepler, Pendulum, RigidBody, assert_close};
 
 /// The energy is right if `sign` is 1, `slip` is 0 and the kick never comes.
@@ -79,7 +80,8 @@ fn a_wrong_quantity_is_caught_in_any_units() {
                 .method(Euler::step(0.01 * length / speed));
             solver.solve(0.0, 30.0 * length / speed)
         };
-        solve(system.clone()).unwrap();
+        let drift = solve(system.clone()).unwrap().max_drift("energy").unwrap();
+        assert_close(drift / (speed * speed), 0.0, 1e-5, length);
         assert_eq!(solve(Mistyped { sign: -1.0, ..system }).unwrap_err().name(), Some("energy"));
     }
 }
@@ -87,7 +89,8 @@ fn a_wrong_quantity_is_caught_in_any_units() {
 #[test]
 fn the_check_can_be_switched_off_and_does_not_run_without_feedback() {
     let solver = || Solver::new(Mistyped { sign: 1.001, ..RIGHT });
-    assert!(solver().check_conservation(false).solve(0.0, 5.0).is_ok());
+    let held = solver().check_conservation(false).solve(0.0, 5.0).unwrap();
+    assert_eq!((held.ending(), held.end_time()), (Ending::Reached, 5.0));
     assert!(
         solver().feedback(Feedback::Off).solve(0.0, 5.0).unwrap().max_drift("energy").unwrap()
             > 1e-4
@@ -96,31 +99,29 @@ fn the_check_can_be_switched_off_and_does_not_run_without_feedback() {
 
 #[test]
 fn constraints_that_hold_only_on_the_level_set_raise_no_alarm() {
+    let rod = |outcome: Outcome<Pendulum>| outcome.unwrap().max_drift("rod").unwrap();
     for feedback in [Feedback::Declared, Feedback::Auto] {
         for angle in [1e-8, 1e-3, 1.0, 3.0] {
             let solver = || {
                 Solver::new(Pendulum::released(angle, 1.0, 1.0)).feedback(feedback).save(Save::End)
             };
-            solver().solve(0.0, 200.0).unwrap();
+            assert_close(rod(solver().solve(0.0, 200.0)), 0.0, 1e-6, (feedback, angle));
+            // Euler lengthens it at the rate h |v|², with |v|² < 4, and the gains undo that at the rate 4.
             for step in [0.1, 0.001] {
-                solver().method(Euler::step(step)).solve(0.0, 200.0).unwrap();
+                let drift = rod(solver().method(Euler::step(step)).solve(0.0, 200.0));
+                assert_close(drift, 0.0, 2.0 * step, (feedback, angle));
             }
         }
     }
     for (length, g) in [(1e-9, 1e12), (1e7, 1e-3)] {
         let (solver, time) =
             (Solver::new(Pendulum::released(2.0, length, g)), f64::sqrt(length / g));
-        solver
-            .feedback(Feedback::Auto)
-            .method(Euler::step(0.1 * time))
-            .solve(0.0, 200.0 * time)
-            .unwrap();
+        let solver = solver.feedback(Feedback::Auto).method(Euler::step(0.1 * time));
+        assert_close(rod(solver.solve(0.0, 200.0 * time)) / (length * length), 0.0, 0.02, length);
     }
-    Solver::new(RigidBody::default())
-        .feedback(Feedback::Auto)
-        .method(Euler::step(0.2))
-        .solve(0.0, 500.0)
-        .unwrap();
+    // One step alone leaves RᵀR off by h² ‖Ω̂²‖ = 0.17.
+    let body = Solver::new(RigidBody::default()).feedback(Feedback::Auto).method(Euler::step(0.2));
+    assert_close(body.solve(0.0, 500.0).unwrap().max_drift("rotation").unwrap(), 0.0, 0.1, "RᵀR");
 }
 
 /// The length is constant only because the velocity stays tangent, which is not declared.
@@ -138,7 +139,8 @@ struct RodOnly {
 fn a_constraint_that_rests_on_an_undeclared_one_raises_no_alarm() {
     let solver = || Solver::new(RodOnly { x: Vector2::x(), v: Vector2::zeros() });
     assert!(solver().solve(0.0, 300.0).unwrap().max_drift("rod").unwrap() < 1e-12);
-    solver().method(Euler::step(0.01)).solve(0.0, 10.0).unwrap();
+    let coarse = solver().method(Euler::step(0.01)).solve(0.0, 10.0).unwrap();
+    assert_close(coarse.end_state().x.norm(), 1.0, 1e-4, "length");
 }
 
 #[feedback_system]
@@ -191,7 +193,7 @@ fn a_start_within_rounding_of_a_constraint_is_accepted() {
     let turn = Rotation3::from_euler_angles(0.3, -1.1, 2.0);
     let r = (0..100).fold(Matrix3::identity(), |r, _| turn * r);
     let solve = |r| Solver::new(RigidBody { r, ..RigidBody::default() }).solve(0.0, 0.01);
-    solve(r).unwrap();
+    assert_eq!(solve(r).unwrap().states()[0].r, r);
     assert_eq!(solve(r * (1.0 + 1e-9)).unwrap_err().name(), Some("rotation"));
     let impossible = Solver::new(RigidBody { r: Matrix3::zeros(), ..RigidBody::default() })
         .start(Start::Projected);

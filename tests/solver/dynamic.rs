@@ -110,7 +110,8 @@ fn the_field_of_a_hand_written_system_follows_its_gains() {
     assert_eq!(field.lyapunov(0.0, &vec![2.0, 0.0]), 4.5);
     assert_eq!(field.gradient(0.0, &vec![2.0, 0.0]), [12.0, 0.0]);
     assert_eq!(field.eval(0.0, &vec![2.0, 0.0]), [-12.0, 2.0]);
-    assert!(field.eval_flat(0.0, &[1.0], &mut [0.0; 2]).is_err());
+    let fault = field.eval_flat(0.0, &[1.0], &mut [0.0; 2]).unwrap_err();
+    assert_eq!(fault.to_string(), "a state has 2 components, but the slices have 1 and 2");
 }
 
 #[test]

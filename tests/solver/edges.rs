@@ -208,7 +208,8 @@ fn the_limits_on_steps_are_kept() {
             assert_eq!(solution.times()[1], 1e-3);
             assert!(solution.times().windows(2).all(|pair| pair[1] - pair[0] <= 0.02 + 1e-15));
             let steps = spring().method(method).solve(0.0, 50.0).unwrap().statistics().steps;
-            assert!(spring().method(method.max_steps(steps)).solve(0.0, 50.0).is_ok());
+            let enough = spring().method(method.max_steps(steps)).solve(0.0, 50.0).unwrap();
+            assert_eq!((enough.end_time(), enough.statistics().steps), (50.0, steps));
             let error = spring().method(method.max_steps(steps - 1)).solve(0.0, 50.0).unwrap_err();
             assert_eq!((error.kind(), error.solution().times().len() as u64), (ErrorKind::TooManySteps, steps));
             let error = spring().method(method.min_step(10.0)).solve(0.0, 50.0).unwrap_err();

@@ -3,7 +3,7 @@
 use feedback_runtime::prelude::*;
 
 use crate::methods::{ADAPTIVE, FIXED, KUTTA3, Kind, Outcome, all};
-use crate::systems::{Kepler, Particle, Riccati, SPRING, Tank, assert_close};
+use crate::systems::{Kepler, Particle, Pendulum, Riccati, SPRING, Tank, assert_close};
 
 #[track_caller]
 fn assert_fails<S: System>(
@@ -75,7 +75,7 @@ fn a_faulty_tableau_is_refused() {
     let (weights, nodes) = ([0.25, 0.5, 0.25], [0.0, 0.5, 1.0]);
     let solve =
         |tableau| Solver::new(SPRING).method(RungeKutta::step(tableau, 0.1)).solve(0.0, 1.0);
-    solve(KUTTA3).unwrap();
+    assert_close(solve(KUTTA3).unwrap().end_state().x, 1.0_f64.cos(), 1e-3, "cos 1");
     assert_fails(
         solve(Tableau::new([[0.5; 3]; 3], weights, nodes)),
         ErrorKind::InvalidSetting,
@@ -229,10 +229,12 @@ fn a_stiff_problem_is_reported_as_stiff_unless_it_is_short_or_allowed() {
             kind,
         );
         // A long run at a loose tolerance has large steps too, but is not stiff.
-        kind.adaptive(1e-3, Solver::new(SPRING).feedback(Feedback::Auto).save(Save::End), 0.0, 1e6)
-            .unwrap();
+        let long = Solver::new(SPRING).feedback(Feedback::Auto).save(Save::End);
+        let end = kind.adaptive(1e-3, long, 0.0, 1e6).unwrap().end_state().clone();
+        assert_close(end.x.hypot(end.v), 1.0, 1e-3, kind);
     }
-    solver(-1e6).method(Dopri5::tolerance(1e-6).max_steps(1_000_000)).solve(0.0, 1.0).unwrap();
+    let allowed = solver(-1e6).method(Dopri5::tolerance(1e-6).max_steps(1_000_000));
+    assert_close(allowed.solve(0.0, 1.0).unwrap().end_state().y, 1.0_f64.cos(), 2e-5, "cos 1");
 }
 
 #[feedback_system]
@@ -283,7 +285,24 @@ fn the_memory_limit_names_the_way_out() {
         ErrorKind::MemoryLimit,
         &[],
     );
-    Kind::Dopri5.usual(limited().save(Save::Every(2.0)), 0.0, 100.0).unwrap();
+    let sparse = Kind::Dopri5.usual(limited().save(Save::Every(2.0)), 0.0, 100.0);
+    assert_eq!(sparse.unwrap().times().len(), 51);
+}
+
+/// The start has the energy −2, and no point on the rod's circle has less than −1.
+#[test]
+fn a_projection_onto_an_empty_level_set_fails_in_the_first_step() {
+    let pendulum = Pendulum { x: vector![0.0, -2.0], ..Pendulum::released(0.0, 1.0, 1.0) };
+    let solver = || {
+        let solver = Solver::new(pendulum.clone()).start(Start::AsGiven).check_conservation(false);
+        solver.feedback(Feedback::Projection(1e-9))
+    };
+    for outcome in [solver().solve(0.0, 1.0), solver().method(Euler::step(0.01)).solve(0.0, 1.0)] {
+        let error = assert_fails(outcome, ErrorKind::ProjectionFailed, &["`Feedback::Auto`"]);
+        assert_eq!(error.time(), Some(0.0));
+        assert_eq!(error.solution().times(), [0.0]);
+        assert_eq!(error.solution().end_state().x, pendulum.x);
+    }
 }
 
 #[test]

@@ -62,9 +62,8 @@ fn a_full_disk_is_an_error() {
     let error =
         Kind::Rk4.usual(Solver::new(SPRING).stream_csv(&mut room[..]), 0.0, 1.0).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Output);
-    assert!(
-        Kind::Rk4.usual(Solver::new(SPRING), 0.0, 1.0).unwrap().write_csv(&mut room[..]).is_err()
-    );
+    let written = Kind::Rk4.usual(Solver::new(SPRING), 0.0, 1.0).unwrap().write_csv(&mut room[..]);
+    assert_eq!(written.unwrap_err().kind(), std::io::ErrorKind::WriteZero);
 }
 
 #[test]

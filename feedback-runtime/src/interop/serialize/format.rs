@@ -11,6 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::number::Number;
 use super::table::{List, Table};
 use crate::number::Real;
+use crate::solution;
 use crate::system::{Element, Field, Sizes, System, constants};
 
 /// The format in which solutions are written.
@@ -59,7 +60,7 @@ pub struct Layout {
 }
 
 /// A field with the lengths of its arrays and of its element, or a quantity with its length.
-#[derive(Serialize, Deserialize, PartialEq)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Entry {
     pub name: String,
@@ -96,8 +97,10 @@ pub struct Run {
     pub parameters: Vec<Parameter>,
     pub start: Point,
     pub end: Point,
-    pub ending: Ending,
-    pub statistics: Statistics,
+    #[serde(with = "Ending")]
+    pub ending: solution::Ending,
+    #[serde(with = "Statistics")]
+    pub statistics: solution::Statistics,
     pub times: List,
     pub states: Table,
     pub events: Vec<Event>,
@@ -138,9 +141,9 @@ pub struct Point {
     pub state: List,
 }
 
-#[derive(Serialize, Deserialize, Clone, Copy)]
-#[serde(rename_all = "snake_case")]
-pub enum Ending {
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "solution::Ending", rename_all = "snake_case")]
+enum Ending {
     Reached,
     Event(usize),
     Observer,
@@ -148,11 +151,11 @@ pub enum Ending {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Statistics {
-    pub steps: u64,
-    pub rejections: u64,
-    pub evaluations: u64,
+#[serde(remote = "solution::Statistics", deny_unknown_fields)]
+struct Statistics {
+    steps: u64,
+    rejections: u64,
+    evaluations: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -245,12 +248,12 @@ impl Run {
             sum.floats(&point.state.0);
         }
         match self.ending {
-            Ending::Reached => sum.words([0]),
-            Ending::Event(index) => sum.words([1, index as u64]),
-            Ending::Observer => sum.words([2]),
-            Ending::Failed => sum.words([3]),
+            solution::Ending::Reached => sum.words([0]),
+            solution::Ending::Event(index) => sum.words([1, index as u64]),
+            solution::Ending::Observer => sum.words([2]),
+            solution::Ending::Failed => sum.words([3]),
         }
-        let Statistics { steps, rejections, evaluations } = self.statistics;
+        let solution::Statistics { steps, rejections, evaluations } = self.statistics;
         sum.words([steps, rejections, evaluations]);
         sum.floats(&self.times.0);
         sum.floats(&self.states.values);

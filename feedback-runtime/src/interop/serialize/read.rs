@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::format::{self, Dense, Entry, Layout, Parameter, Run, Stored, bits};
 use crate::feedback::Correction;
-use crate::solution::{Ending, Epoch, EventRecord, Shape, Solution, Statistics, Track};
+use crate::solution::{Epoch, EventRecord, Shape, Solution, Track};
 use crate::system::{Sizes, StateBuffer, System, flatten};
 
 /// Refuses data that is damaged, that belongs to another system, or whose floats were not read
@@ -49,7 +49,6 @@ fn restore<S: System>(
         epochs: epochs.collect(),
         segments: run.dense.as_ref().map(join).unwrap_or_default(),
     };
-    let format::Statistics { steps, rejections, evaluations } = run.statistics;
     Ok(Solution {
         system,
         track,
@@ -57,13 +56,8 @@ fn restore<S: System>(
         start_time: run.start.time.0,
         end_time: run.end.time.0,
         end_state: state(&run.end.state.0),
-        ending: match run.ending {
-            format::Ending::Reached => Ending::Reached,
-            format::Ending::Event(index) => Ending::Event(index),
-            format::Ending::Observer => Ending::Observer,
-            format::Ending::Failed => Ending::Failed,
-        },
-        statistics: Statistics { steps, rejections, evaluations },
+        ending: run.ending,
+        statistics: run.statistics,
     })
 }
 
@@ -98,17 +92,12 @@ pub fn check_layout(kind: &str, stored: &Layout, own: &Layout) -> Result<(), Str
         let entries = entries.iter().map(|Entry { name, shape }| format!("{name} {shape:?}"));
         entries.collect::<Vec<_>>().join(", ")
     };
-    let (what, [found, expected]) = if stored.name != own.name {
-        ("name", [stored, own].map(|layout| layout.name.clone()))
-    } else if stored.precision != own.precision {
-        ("precision", [stored, own].map(|layout| layout.precision.clone()))
-    } else if stored.fields != own.fields {
-        ("state fields", [stored, own].map(|layout| list(&layout.fields)))
-    } else if stored.quantities != own.quantities {
-        ("quantities", [stored, own].map(|layout| list(&layout.quantities)))
-    } else {
-        return Ok(());
+    let aspects = |Layout { name, precision, fields, quantities }: &Layout| {
+        [name.clone(), precision.clone(), list(fields), list(quantities)]
     };
+    let names = ["name", "precision", "state fields", "quantities"];
+    let mut pairs = aspects(stored).into_iter().zip(aspects(own)).zip(names);
+    let Some(((found, expected), what)) = pairs.find(|((a, b), _)| a != b) else { return Ok(()) };
     Err(format!(
         "the stored {kind} belongs to another system: it has the {what} `{found}`, not `{expected}`"
     ))

@@ -24,10 +24,9 @@ macro_rules! __state_extras {
 
             const __FIELDS: &[$crate::__private::Field] = <$state as $crate::FlatState<_>>::FIELDS;
             const __LEN: ::core::primitive::usize = __state::dimension(__FIELDS);
-            const __NAMES: __state::Names = __state::Names {
-                state: ::core::stringify!($state),
-                fields: &__state::field_names::<{ __FIELDS.len() }>(__FIELDS),
-            };
+            const __NAME: &::core::primitive::str = ::core::stringify!($state);
+            const __KEYS: [&::core::primitive::str; __FIELDS.len()] =
+                __state::field_names(__FIELDS);
 
             #[automatically_derived]
             impl __serde::Serialize for $state {
@@ -35,7 +34,7 @@ macro_rules! __state_extras {
                     &self,
                     __to: __S,
                 ) -> __Result<__S::Ok, __S::Error> {
-                    __state::serialize::<_, _, _, __LEN>(self, __NAMES, __to)
+                    __state::serialize::<_, _, _, __LEN>(self, __NAME, __to)
                 }
             }
 
@@ -44,23 +43,14 @@ macro_rules! __state_extras {
                 fn deserialize<__D: __serde::Deserializer<'de>>(
                     __from: __D,
                 ) -> __Result<Self, __D::Error> {
-                    __state::deserialize::<_, _, _, __LEN, { __FIELDS.len() }>(__NAMES, __from)
+                    __state::deserialize::<_, _, _, __LEN, _>(__NAME, &__KEYS, __from)
                 }
             }
         };
     };
 }
 
-/// The names that serde wants as constants.
-#[derive(Clone, Copy)]
-pub struct Names {
-    /// Of the state type.
-    pub state: &'static str,
-    /// Of its fields.
-    pub fields: &'static [&'static str],
-}
-
-/// The name of each of the `N` fields.
+/// The name of each of the `N` fields, which serde wants as a constant.
 pub const fn field_names<const N: usize>(fields: &[Field]) -> [&'static str; N] {
     let (mut names, mut i) = ([""; N], 0);
     while i < N {
@@ -86,13 +76,12 @@ pub const fn dimension(mut fields: &[Field]) -> usize {
 /// Writes a state of `LEN` floats.
 pub fn serialize<R: Real, X: FlatState<R>, S: Serializer, const LEN: usize>(
     state: &X,
-    names: Names,
+    name: &'static str,
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
     let mut x = [R::of(0.0); LEN];
     state.pack(&mut x);
-    let (mut record, mut rest) =
-        (serializer.serialize_struct(names.state, X::FIELDS.len())?, &x[..]);
+    let (mut record, mut rest) = (serializer.serialize_struct(name, X::FIELDS.len())?, &x[..]);
     for &field in X::FIELDS {
         let values = rest.split_off(..field.size()).unwrap_or_default();
         record.serialize_field(field.name, &Part { field, values })?;
@@ -102,15 +91,16 @@ pub fn serialize<R: Real, X: FlatState<R>, S: Serializer, const LEN: usize>(
 
 /// Reads a state of `LEN` floats in `N` fields.
 pub fn deserialize<'de, R: Real, X: FlatState<R>, D, const LEN: usize, const N: usize>(
-    names: Names,
+    name: &'static str,
+    keys: &'static [&'static str; N],
     deserializer: D,
 ) -> Result<X, D::Error>
 where
     D: Deserializer<'de>,
 {
     let mut x = [R::of(0.0); LEN];
-    let record = Record { names, fields: X::FIELDS, seen: &mut [false; N], x: &mut x };
-    deserializer.deserialize_struct(names.state, names.fields, record)?;
+    let record = Record { name, keys, fields: X::FIELDS, seen: &mut [false; N], x: &mut x };
+    deserializer.deserialize_struct(name, keys, record)?;
     Ok(X::unpack(&x))
 }
 
@@ -189,7 +179,8 @@ impl<'de, R: Real> Visitor<'de> for List<'_, R> {
 }
 
 struct Record<'a, R> {
-    names: Names,
+    name: &'static str,
+    keys: &'static [&'static str],
     fields: &'static [Field],
     seen: &'a mut [bool],
     x: &'a mut [R],
@@ -206,7 +197,7 @@ impl<'de, R: Real> Visitor<'de> for Record<'_, R> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the fields of `{}`", self.names.state)
+        write!(f, "the fields of `{}`", self.name)
     }
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<(), A::Error> {
@@ -218,14 +209,14 @@ impl<'de, R: Real> Visitor<'de> for Record<'_, R> {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<(), A::Error> {
-        while let Some(index) = map.next_key_seed(Key(self.names.fields))? {
+        while let Some(index) = map.next_key_seed(Key(self.keys))? {
             if core::mem::replace(&mut self.seen[index], true) {
-                return Err(Error::duplicate_field(self.names.fields[index]));
+                return Err(Error::duplicate_field(self.keys[index]));
             }
             map.next_value_seed(self.part(index))?;
         }
         let missing = self.seen.iter().position(|seen| !seen);
-        missing.map_or(Ok(()), |index| Err(Error::missing_field(self.names.fields[index])))
+        missing.map_or(Ok(()), |index| Err(Error::missing_field(self.keys[index])))
     }
 }
 

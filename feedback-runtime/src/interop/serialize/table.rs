@@ -20,12 +20,6 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn of<'a>(rows: impl Iterator<Item = &'a [f64]>) -> Self {
-        let mut table = Self::default();
-        rows.for_each(|row| table.push(row));
-        table
-    }
-
     /// Adds a row, which is as long as the others.
     pub fn push(&mut self, row: &[f64]) {
         self.values.extend_from_slice(row);

@@ -8,7 +8,7 @@ use super::format::{self, Dense, Layout, Parameter, Point, Run, Stored, VERSION}
 use super::number::Number;
 use super::table::{List, Table};
 use crate::feedback::Correction;
-use crate::solution::{Ending, EventRecord, Shape, Solution, Statistics};
+use crate::solution::{EventRecord, Shape, Solution};
 use crate::system::{Sizes, StateBuffer, System, flatten};
 
 /// Writes the system, the points, events, targets and dense output, the ending and the statistics,
@@ -22,9 +22,8 @@ impl<S: System + Serialize> Serialize for Solution<S> {
 }
 
 fn run<S: System>(solution: &Solution<S>) -> Run {
-    let Solution { system, track, dense, start_time, end_time, end_state, ending, statistics } =
-        solution;
-    let (sizes, Statistics { steps, rejections, evaluations }) = (Sizes::of(system), *statistics);
+    let Solution { system, track, dense, .. } = solution;
+    let sizes = Sizes::of(system);
     let flat = |state: &S::State| List(flatten::<S>(state, &sizes).as_ref().into());
     let point = |time: f64, state| Point { time: Number(time), state: flat(state) };
     let mut states = Table::default();
@@ -34,18 +33,12 @@ fn run<S: System>(solution: &Solution<S>) -> Run {
         step: dense.map_or(0, |shape| epoch.segment / shape.record_len()),
         values: List(epoch.targets.clone()),
     });
-    let start = StateBuffer::new(system, &sizes);
     Run {
         parameters: Parameter::all(system),
-        start: point(*start_time, &start.state),
-        end: point(*end_time, end_state),
-        ending: match *ending {
-            Ending::Reached => format::Ending::Reached,
-            Ending::Event(index) => format::Ending::Event(index),
-            Ending::Observer => format::Ending::Observer,
-            Ending::Failed => format::Ending::Failed,
-        },
-        statistics: format::Statistics { steps, rejections, evaluations },
+        start: point(solution.start_time, &StateBuffer::new(system, &sizes).state),
+        end: point(solution.end_time, &solution.end_state),
+        ending: solution.ending,
+        statistics: solution.statistics,
         times: List(track.times.clone()),
         states,
         events: events::<S>(&track.events, &sizes),
@@ -65,13 +58,13 @@ pub fn events<S: System>(records: &[EventRecord<S::State>], sizes: &Sizes) -> Ve
 
 /// The records of the steps, as one table for each of their parts.
 fn split(shape: Shape, segments: &[f64]) -> Dense {
-    let mut start = 0;
-    let [spans, weights, noise, shifts, coefficients] = shape.parts().map(|len| {
-        start += len;
-        Table::of(
-            segments.chunks_exact(shape.record_len()).map(|record| &record[start - len..start]),
-        )
-    });
+    let mut tables: [Table; 5] = Default::default();
+    for mut record in segments.chunks_exact(shape.record_len()) {
+        for (table, len) in tables.iter_mut().zip(shape.parts()) {
+            table.push(record.split_off(..len).unwrap_or_default());
+        }
+    }
+    let [spans, weights, noise, shifts, coefficients] = tables;
     let correction = match shape.correction {
         // A pull is in proportion to the step, and an interpolated point takes none.
         Correction::None | Correction::Pull => format::Correction::None,

@@ -15,23 +15,25 @@ pub fn items(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream
     let blocks: usize = model.fields.iter().map(StateField::blocks).sum();
     let entries: usize = pattern.iter().map(Vec::len).sum();
     let envelope = envelope(pattern, dimension);
+    let operations = [
+        Some(&kernels.dynamics),
+        kernels.feedback.as_ref().map(|feedback| &feedback.field),
+        Some(&kernels.jacobian),
+        kernels.correction.as_ref(),
+    ]
+    .map(|program| program.map_or(0, Program::operations));
+    let counts = counts([dimension, components, blocks, entries, envelope], operations);
     let gains = match model.potential {
         Potential::Undeclared => quote!(Undeclared),
         Potential::Gains(_) => quote!(Each),
         Potential::Matrix(_) => quote!(Matrix),
         Potential::Custom(_) => quote!(Custom),
     };
-    let has_quantities = !model.quantities.is_empty();
-    let (operations, layout) = (operations(kernels), layout(outline, model, kernels));
+    let (has_quantities, layout) = (!model.quantities.is_empty(), layout(outline, model, kernels));
     quote! {
-        type Dimension = __rt::Fixed<#dimension>;
-        type Components = __rt::Fixed<#components>;
-        type Blocks = __rt::Fixed<#blocks>;
-        type Entries = __rt::Fixed<#entries>;
-        type Envelope = __rt::Fixed<#envelope>;
+        #counts
         const GAINS: __rt::Gains = __rt::Gains::#gains;
         const HAS_QUANTITIES: ::core::primitive::bool = #has_quantities;
-        const OPERATIONS: __rt::Operations = #operations;
         #[inline(always)]
         fn layout(&self) -> __rt::Layout<'_> {
             #layout
@@ -39,21 +41,20 @@ pub fn items(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream
     }
 }
 
-fn operations(kernels: &Kernels) -> TokenStream {
-    let [dynamics, field, jacobian, correction] = [
-        Some(&kernels.dynamics),
-        kernels.feedback.as_ref().map(|feedback| &feedback.field),
-        Some(&kernels.jacobian),
-        kernels.correction.as_ref(),
-    ]
-    .map(|program| program.map_or(0, Program::operations));
+/// The lengths of the vectors and of the kernels.
+pub fn counts(
+    [dimension, components, blocks, entries, envelope]: [usize; 5],
+    [dynamics, field, jacobian, correction]: [usize; 4],
+) -> TokenStream {
     quote! {
-        __rt::Operations {
-            dynamics: #dynamics,
-            field: #field,
-            jacobian: #jacobian,
-            correction: #correction,
-        }
+        type Dimension = __rt::Fixed<#dimension>;
+        type Components = __rt::Fixed<#components>;
+        type Blocks = __rt::Fixed<#blocks>;
+        type Entries = __rt::Fixed<#entries>;
+        type Envelope = __rt::Fixed<#envelope>;
+        const OPERATIONS: __rt::Operations = __rt::Operations {
+            dynamics: #dynamics, field: #field, jacobian: #jacobian, correction: #correction,
+        };
     }
 }
 

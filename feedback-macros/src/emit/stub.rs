@@ -3,6 +3,7 @@
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
+use super::layout;
 use super::state::{self, enclose, real};
 use crate::parse::Outline;
 
@@ -12,7 +13,7 @@ pub fn stub(outline: &Outline) -> TokenStream {
     let (name, state) = (&item.ident, state::name(outline));
     let (parameters, arguments, bounds) = item.generics.split_for_impl();
     let definition = state::definition(outline, |ty| concrete(outline, ty.to_token_stream()));
-    let never = quote!({ ::core::unreachable!() });
+    let (never, counts) = (quote!({ ::core::unreachable!() }), layout::counts([0; 5], [0; 4]));
     let impls = quote! {
         impl ::core::clone::Clone for #state {
             fn clone(&self) -> Self #never
@@ -31,19 +32,13 @@ pub fn stub(outline: &Outline) -> TokenStream {
         impl #parameters #runtime::System for #name #arguments #bounds {
             type Real = __Real;
             type State = #state;
-            type Dimension = __rt::Fixed<0>;
-            type Components = __rt::Fixed<0>;
             type Constants = __rt::Fixed<0>;
-            type Blocks = __rt::Fixed<0>;
-            type Entries = __rt::Fixed<0>;
-            type Envelope = __rt::Fixed<0>;
             type PlainSeries = __rt::NoSeries;
             type FeedbackSeries = __rt::NoSeries;
             const GAINS: __rt::Gains = __rt::Gains::Undeclared;
             const HAS_QUANTITIES: ::core::primitive::bool = false;
             const LANES: ::core::primitive::bool = false;
-            const OPERATIONS: __rt::Operations =
-                __rt::Operations { dynamics: 0, field: 0, jacobian: 0, correction: 0 };
+            #counts
             fn layout(&self) -> __rt::Layout<'_> #never
             fn start(&self, _: &mut [__Real]) {}
             fn constants(&self, _: __Real, _: &mut [__Real]) {}

@@ -29,7 +29,6 @@ pub struct Dynamic<E> {
     /// The targets, then the gains.
     constants: Vec<f64>,
     start: Vec<f64>,
-    has_gains: bool,
     flaw: Option<Fault>,
     scratch: LockedScratch,
 }
@@ -68,7 +67,6 @@ impl<E: Equations> Dynamic<E> {
             columns: Vec::new(),
             positions: equations.positions(),
             constants: Vec::new(),
-            has_gains: false,
             flaw: None,
             scratch: LockedScratch::default(),
             equations,
@@ -150,7 +148,7 @@ impl<E: Equations> Dynamic<E> {
         }
         let quantity = |&Invariant { name, len, hold, .. }| Quantity { name, len, hold };
         self.quantities = invariants.iter().map(quantity).collect();
-        (self.row_starts, self.columns, self.has_gains) = (row_starts, columns, !gains.is_empty());
+        (self.row_starts, self.columns) = (row_starts, columns);
         self.constants = [targets, gains].concat();
         Ok(())
     }
@@ -244,7 +242,7 @@ impl<E: Equations> System for Dynamic<E> {
     }
 
     fn has_gains(&self) -> bool {
-        self.has_gains
+        self.constants.len() > self.layout().rows()
     }
 
     fn validate(&self) -> Result<(), Fault> {

@@ -5,8 +5,7 @@
 
 use super::Workspace;
 use super::flow::{follow, scatter, spectrum};
-use crate::fault::{Fault, fault};
-use crate::feedback::{Kernel, Linearization};
+use crate::feedback::Kernel;
 use crate::number::{Function2, Scalar, carve};
 
 /// The share of its terms below which a rate counts as zero, in `f64` and in `f32`: about two
@@ -41,19 +40,6 @@ pub enum Verdict {
     Changes(usize, f64),
 }
 
-impl Verdict {
-    /// The error, if the verdict is one.
-    pub fn require(self, linear: &Linearization) -> Result<Self, Fault> {
-        let Self::Changes(row, rate) = self else { return Ok(self) };
-        let name = linear.layout.quantity_name(row);
-        Err(fault!(
-            NotConserved about name,
-            "`{name}` is not conserved by the dynamics: it changes at the rate {rate:.3e}, so feedback would bend the \
-             trajectory. Check its formula and the dynamics; to hold it all the same, use `.check_conservation(false)`"
-        ))
-    }
-}
-
 /// Checks the point (t, x) of the last linearisation, on a run that began at `began`.
 pub fn conservation(
     work: &mut Workspace,
@@ -61,47 +47,37 @@ pub fn conservation(
     x: &[f64],
     scratch: &mut [f64],
 ) -> Verdict {
-    let Workspace { linear, origin, typical, spare_rows, .. } = work;
-    let ([noise, central], _) = carve(spare_rows, typical.len());
-    let shares = if linear.is_generated { NEGLIGIBLE } else { NEGLIGIBLE_IN_OWN_CODE };
-    let negligible = shares[usize::from(linear.is_single)];
-    let mut rates = Rates { linear, typical, noise, central, negligible };
-    rates.measure(t, x, scratch);
-    let mut rows = rates.linear.rates.iter().zip(&*rates.typical);
+    work.measure_rates(t, x, scratch);
+    let (mut rows, negligible) = (work.linear.rates.iter().zip(&*work.typical), work.negligible());
     if !rows.any(|(rate, typical)| rate.abs() > negligible * typical) {
         return Verdict::Conserved;
     }
     let ([point], scratch) = carve(scratch, x.len());
     loop {
         point.copy_from_slice(x);
-        let share = rates.measure_on_level_set(t, point, scratch);
-        let Some(row) = (0..rates.typical.len()).find(|&row| rates.changes(row, share)) else {
+        let share = work.measure_on_level_set(t, point, scratch);
+        let Some(row) = (0..work.typical.len()).find(|&row| work.changes(row, share)) else {
             return Verdict::ConservedOnLevelSet;
         };
-        let rate = rates.linear.rates[row];
-        point.copy_from_slice(origin);
-        if t == began || !rates.rests_on_undeclared_set(row, [began, t], point, scratch) {
+        let rate = work.linear.rates[row];
+        point.copy_from_slice(work.origin);
+        if t == began || !work.rests_on_undeclared_set(row, [began, t], point, scratch) {
             return Verdict::Changes(row, rate);
         }
-        rates.typical[row] = f64::INFINITY;
+        work.typical[row] = f64::INFINITY;
     }
 }
 
-/// Measures df/dt.
-struct Rates<'a, 'b> {
-    linear: &'a mut Linearization<'b>,
-    typical: &'a mut [f64],
-    /// How far it may be from zero for reasons other than a wrong quantity.
-    noise: &'a mut [f64],
-    /// Its value at one point, while the neighbours of that are examined.
-    central: &'a mut [f64],
-    negligible: f64,
-}
+/// The measurement of df/dt.
+impl Workspace<'_> {
+    fn negligible(&self) -> f64 {
+        let shares = if self.linear.is_generated { NEGLIGIBLE } else { NEGLIGIBLE_IN_OWN_CODE };
+        shares[usize::from(self.linear.is_single)]
+    }
 
-impl Rates<'_, '_> {
     /// Completes the rates at the point of the last linearisation, and widens `typical`.
-    fn measure(&mut self, t: f64, x: &[f64], scratch: &mut [f64]) {
-        let (([slope, speeds], _), linear) = (carve(scratch, x.len()), &mut *self.linear);
+    fn measure_rates(&mut self, t: f64, x: &[f64], scratch: &mut [f64]) {
+        let (([slope, speeds], _), linear) = (carve(scratch, x.len()), &mut self.linear);
         linear.system.eval(Kernel::Dynamics, t, x, slope);
         linear.layout.block_norms(slope, speeds);
         for (row, typical) in self.typical.iter_mut().enumerate() {
@@ -121,11 +97,11 @@ impl Rates<'_, '_> {
     /// `typical` that the remaining distance can account for.
     fn measure_on_level_set(&mut self, t: f64, x: &mut [f64], scratch: &mut [f64]) -> f64 {
         let distance = self.linear.project(t, x, false, ITERATIONS, scratch);
-        self.linear.system.rate_noise(t, x, self.noise);
+        self.linear.system.rate_noise(t, x, self.rate_noise);
         let roundings = self.linear.epsilon.apply2(Function2::Powf, -LOST_DIGITS);
         let underflow = UNDERFLOW[usize::from(self.linear.is_single)];
-        self.noise.iter_mut().for_each(|noise| *noise = *noise * roundings + underflow);
-        self.measure(t, x, scratch);
+        self.rate_noise.iter_mut().for_each(|noise| *noise = *noise * roundings + underflow);
+        self.measure_rates(t, x, scratch);
         // The rates at points as far away as the level set may still be show what that is worth.
         let ([nearby], scratch) = carve(scratch, x.len());
         let radius = distance.clamp(self.linear.epsilon, 1.0);
@@ -136,17 +112,17 @@ impl Rates<'_, '_> {
                     x[i] + radius * scatter(pattern + i) * Scalar::sqrt(self.linear.squares[i]);
             }
             self.linear.linearize(t, nearby);
-            self.measure(t, nearby, scratch);
-            for (row, noise) in self.noise.iter_mut().enumerate() {
+            self.measure_rates(t, nearby, scratch);
+            for (row, noise) in self.rate_noise.iter_mut().enumerate() {
                 *noise += DISTANCE_MARGIN * (self.linear.rates[row] - self.central[row]).abs();
             }
         }
-        self.negligible + DISTANCE_MARGIN * distance
+        self.negligible() + DISTANCE_MARGIN * distance
     }
 
     /// Whether a row's rate is beyond rounding and beyond this share of its terms.
     fn changes(&self, row: usize, share: f64) -> bool {
-        self.linear.rates[row].abs() > share * self.typical[row] + self.noise[row]
+        self.linear.rates[row].abs() > share * self.typical[row] + self.rate_noise[row]
     }
 
     /// Whether a row is constant along the true solution only because that stays on a set which was
@@ -162,14 +138,14 @@ impl Rates<'_, '_> {
         scratch: &mut [f64],
     ) -> bool {
         let suspect = self.linear.rates[row].abs() / self.typical[row];
-        let radius = spectrum(self.linear, Kernel::Dynamics, (began, x), scratch).radius;
+        let radius = spectrum(&mut self.linear, Kernel::Dynamics, (began, x), scratch).radius;
         let stretch = (now - began) * (0.5 / (radius * (now - began).abs())).min(1.0);
         let time = |step: usize| {
             let share = step as f64 / ACCURATE_STEPS as f64;
             (began + stretch * share).clamp(began.min(now), began.max(now))
         };
         for step in 0..ACCURATE_STEPS {
-            follow(self.linear, [time(step), time(step + 1)], x, scratch);
+            follow(&mut self.linear, [time(step), time(step + 1)], x, scratch);
         }
         let share = self.measure_on_level_set(time(ACCURATE_STEPS), x, scratch);
         if !self.linear.rates[row].is_finite() || self.changes(row, share.min(VANISHED * suspect)) {

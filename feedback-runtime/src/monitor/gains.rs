@@ -6,12 +6,13 @@
 
 use core::fmt;
 
-use super::Workspace;
 use super::flow::{follow, spectrum};
+use super::{Monitor, Workspace};
 use crate::fault::{Fault, fault};
 use crate::feedback::{Kernel, Linearization};
 use crate::number::{Function, Function2, Scalar, carve};
 use crate::persist::persist;
+use crate::settings::Feedback;
 use crate::step::{Stepping, Timeline};
 use crate::system::{Gains, constants};
 
@@ -95,25 +96,30 @@ impl GainMonitor {
         self.unstable >= UNSTABLE_CHECKS.0
             || unstable && last && (self.unstable >= UNSTABLE_CHECKS.1 || distance > FAR)
     }
+}
 
+impl Monitor {
     /// The error for a run with fixed steps that has failed, if the gains are the cause. It follows
     /// the true solution from the last healthy state to find λ, also beyond the failure, since the
     /// gain to suggest must serve there too.
-    pub fn blame(
+    pub fn blame_gains(
         &self,
         Workspace { linear, origin, healthy, .. }: &mut Workspace,
         timeline: &Timeline,
         stability: f64,
         scratch: &mut [f64],
     ) -> Option<Fault> {
-        let Stepping::Fixed(length) = timeline.stepping else { return None };
+        let (Feedback::Declared, &Stepping::Fixed(length)) = (self.feedback(), &timeline.stepping)
+        else {
+            return None;
+        };
         let (step, end) = (length * timeline.direction, timeline.true_time(timeline.stop_time));
         let ([x], scratch) = carve(scratch, healthy.len());
         // The failed run has inflated the metric, which scales the differences that λ comes from.
         linear.squares.fill(0.0);
         linear.cover(origin);
         x.copy_from_slice(healthy);
-        let (mut t, mut so_far, mut overall) = (self.healthy_time, 0.0_f64, 0.0_f64);
+        let (mut t, mut so_far, mut overall) = (self.gains.healthy_time, 0.0_f64, 0.0_f64);
         for index in 0..REPLAY {
             let before_failure = (timeline.now() - t) / step >= 0.0;
             if !x.iter().all(|value| value.is_finite()) {

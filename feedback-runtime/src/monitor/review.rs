@@ -54,7 +54,7 @@ pub struct Monitor {
     began_after: f64,
     /// Checks in a row at which a gradient was not finite.
     kinks: u32,
-    gains: GainMonitor,
+    pub(super) gains: GainMonitor,
     pub stiffness: StiffnessMonitor,
 }
 
@@ -172,18 +172,6 @@ impl Monitor {
         Ok(())
     }
 
-    /// The error for a failed run, if the declared gains are the cause.
-    pub fn blame_gains(
-        &self,
-        work: &mut Workspace,
-        timeline: &Timeline,
-        stability: f64,
-        scratch: &mut [f64],
-    ) -> Option<Fault> {
-        let declared = self.feedback() == Feedback::Declared;
-        declared.then(|| self.gains.blame(work, timeline, stability, scratch))?
-    }
-
     /// Refuses to go on with feedback that has nothing to work with.
     fn check_quantities(&mut self, linear: &Linearization) -> Result<(), Fault> {
         if let Some(row) = linear.residual.iter().position(|value| !value.is_finite()) {
@@ -233,7 +221,14 @@ impl Monitor {
         if self.settings.unchecked || self.feedback() == Feedback::Off {
             return Ok(Verdict::Conserved);
         }
-        conservation(work, [self.began, t], x, scratch).require(&work.linear)
+        let verdict = conservation(work, [self.began, t], x, scratch);
+        let Verdict::Changes(row, rate) = verdict else { return Ok(verdict) };
+        let name = work.linear.layout.quantity_name(row);
+        Err(fault!(
+            NotConserved about name,
+            "`{name}` is not conserved by the dynamics: it changes at the rate {rate:.3e}, so feedback would bend the \
+             trajectory. Check its formula and the dynamics; to hold it all the same, use `.check_conservation(false)`"
+        ))
     }
 }
 

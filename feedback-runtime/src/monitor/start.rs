@@ -2,7 +2,7 @@
 
 use crate::fault::{Fault, fault, require_positive};
 use crate::feedback::{Kernel, Linearization};
-use crate::number::{Function2, Scalar, carve};
+use crate::number::{Function2, Scalar, carve, norm};
 use crate::settings::{Feedback, Start};
 use crate::system::{Gains, Hold, Layout, Quantity, constants};
 
@@ -94,7 +94,7 @@ pub fn check_state(layout: Layout<'_>, x: &[f64]) -> Result<(), Fault> {
     )
 }
 
-/// Evaluates the field, and refuses a state at which it is not finite.
+/// Refuses a state at which a kernel is not finite. The dynamics are checked before the field.
 pub fn check_slope(
     linear: &mut Linearization,
     kernel: Kernel,
@@ -106,7 +106,6 @@ pub fn check_slope(
     let Some((component, value)) = linear.layout.not_finite(slope) else { return Ok(()) };
     let name = component.field.name;
     if kernel == Kernel::Field {
-        check_slope(linear, Kernel::Dynamics, t, x, slope)?;
         linear.linearize(t, x);
         let quantity = linear.without_gradient();
         let cause = quantity.unwrap_or("V");
@@ -199,6 +198,5 @@ fn violated(linear: &Linearization) -> Option<(&'static str, f64)> {
             |row: usize| roundings * linear.noise[row].max(linear.epsilon * linear.row_size(row));
         rows.clone().any(|row| linear.residual[row].abs() > allowed(row))
     })?;
-    let hypot = |norm: f64, &value| norm.apply2(Function2::Hypot, value);
-    Some((quantity.name, linear.residual[rows].iter().fold(0.0, hypot)))
+    Some((quantity.name, norm(&linear.residual[rows])))
 }

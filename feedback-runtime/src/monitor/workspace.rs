@@ -18,8 +18,10 @@ pub struct Workspace<'a> {
     pub healthy: &'a mut [f64],
     /// The largest size that the terms of df/dt have had; infinite for a row that is not checked.
     pub typical: &'a mut [f64],
-    /// Room for two vectors of quantities.
-    pub spare_rows: &'a mut [f64],
+    /// How far df/dt may be from zero for reasons other than a wrong quantity.
+    pub rate_noise: &'a mut [f64],
+    /// df/dt at one point, while the neighbours of that are examined.
+    pub central: &'a mut [f64],
 }
 
 /// What a `Workspace` borrows.
@@ -64,7 +66,7 @@ impl<S: System> Storage<S> {
     pub fn open<R>(&mut self, system: &S, body: impl FnOnce(&mut Workspace, &mut [f64]) -> R) -> R {
         let (origin, healthy) = (self.origin.as_mut(), self.healthy.as_mut());
         let (typical, scratch) = (self.typical.as_mut(), self.scratch.as_mut().as_flattened_mut());
-        let ([residual, rates], spare_rows) =
+        let ([residual, rates, rate_noise, central], _) =
             carve(self.rows.as_mut().as_flattened_mut(), typical.len());
         let linear = Linearization {
             system: &mut (system, &mut self.evaluator),
@@ -80,6 +82,6 @@ impl<S: System> Storage<S> {
             noise: self.noise.as_mut(),
             envelope: (self.first.as_ref(), self.envelope.as_mut()),
         };
-        body(&mut Workspace { linear, origin, healthy, typical, spare_rows }, scratch)
+        body(&mut Workspace { linear, origin, healthy, typical, rate_noise, central }, scratch)
     }
 }

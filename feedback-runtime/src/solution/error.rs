@@ -3,9 +3,9 @@
 use alloc::boxed::Box;
 use core::fmt::{self, Debug, Display};
 
-use super::Solution;
+use super::{Ending, Solution, Statistics, Track};
 use crate::fault::{ErrorKind, Fault};
-use crate::system::System;
+use crate::system::{Sizes, StateBuffer, System};
 
 /// A failed solve: what went wrong, and the solution up to there.
 ///
@@ -20,7 +20,17 @@ impl<S: System> Error<S> {
 
     /// The refusal of the settings for a run from time `t`.
     pub(crate) fn unstarted(fault: Fault, system: S, t: f64) -> Self {
-        Self::new(fault, Solution::unstarted(system, t))
+        let solution = Solution {
+            end_state: StateBuffer::new(&system, &Sizes::of(&system)).state,
+            system,
+            track: Track::default(),
+            dense: None,
+            start_time: t,
+            end_time: t,
+            ending: Ending::Failed,
+            statistics: Statistics::default(),
+        };
+        Self::new(fault, solution)
     }
 
     /// The kind of failure.

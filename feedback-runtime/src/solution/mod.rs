@@ -16,4 +16,4 @@ mod summary;
 pub use csv::Csv;
 pub use record::*;
 #[cfg(feature = "alloc")]
-pub use {dense::Shape, error::Error, result::Solution};
+pub use {dense::Shape, error::Error, result::*};

@@ -1,8 +1,5 @@
 //! The plain data that a run records.
 
-#[cfg(feature = "alloc")]
-use {crate::fault::Fault, alloc::vec::Vec};
-
 /// The work that a run has done.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -39,44 +36,4 @@ pub enum Ending {
     Observer,
     /// It failed: this is the solution that an error carries.
     Failed,
-}
-
-/// A stretch of the run with the same targets.
-#[derive(Clone, Debug)]
-#[cfg(feature = "alloc")]
-pub struct Epoch {
-    /// Its first saved point.
-    pub point: usize,
-    /// Where its first step begins in `Track::segments`.
-    pub segment: usize,
-    pub targets: Vec<f64>,
-}
-
-/// What a run has saved.
-#[derive(Clone, Debug)]
-#[cfg(feature = "alloc")]
-pub struct Track<X> {
-    pub times: Vec<f64>,
-    pub states: Vec<X>,
-    pub events: Vec<EventRecord<X>>,
-    pub epochs: Vec<Epoch>,
-    /// One record of `Shape` after another.
-    pub segments: Vec<f64>,
-}
-
-#[cfg(feature = "alloc")]
-impl<X> Default for Track<X> {
-    fn default() -> Self {
-        let (times, states, events, epochs, segments) = Default::default();
-        Self { times, states, events, epochs, segments }
-    }
-}
-
-/// Where points go if they are not kept.
-#[cfg(feature = "alloc")]
-pub trait Sink {
-    /// Takes a point.
-    fn point(&mut self, t: f64, x: &[f64]) -> Result<(), Fault>;
-    /// Takes the end of the run.
-    fn finish(&mut self) -> Result<(), Fault>;
 }

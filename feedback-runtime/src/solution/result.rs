@@ -1,12 +1,48 @@
-//! The result of a solve.
+//! The result of a solve, and where its points are kept.
 
 use alloc::{vec, vec::Vec};
-use core::ops::Range;
 
-use super::{Ending, EventRecord, Shape, Statistics, Track};
+use super::{Ending, EventRecord, Shape, Statistics};
+use crate::fault::Fault;
 use crate::feedback::{Evaluate, Evaluator};
-use crate::number::{Real, norm, read_lane};
-use crate::system::{FlatState, Sizes, StateBuffer, System};
+use crate::number::norm;
+use crate::system::{Sizes, StateBuffer, System, flatten};
+
+/// A stretch of the run with the same targets.
+#[derive(Clone, Debug)]
+pub struct Epoch {
+    /// Its first saved point.
+    pub point: usize,
+    /// Where its first step begins in `Track::segments`.
+    pub segment: usize,
+    pub targets: Vec<f64>,
+}
+
+/// What a run has saved.
+#[derive(Clone, Debug)]
+pub struct Track<X> {
+    pub times: Vec<f64>,
+    pub states: Vec<X>,
+    pub events: Vec<EventRecord<X>>,
+    pub epochs: Vec<Epoch>,
+    /// One record of `Shape` after another.
+    pub segments: Vec<f64>,
+}
+
+impl<X> Default for Track<X> {
+    fn default() -> Self {
+        let (times, states, events, epochs, segments) = Default::default();
+        Self { times, states, events, epochs, segments }
+    }
+}
+
+/// Where points go if they are not kept.
+pub trait Sink {
+    /// Takes a point.
+    fn point(&mut self, t: f64, x: &[f64]) -> Result<(), Fault>;
+    /// Takes the end of the run.
+    fn finish(&mut self) -> Result<(), Fault>;
+}
 
 /// The saved points of a run, its end, and its events. Printing it gives a short summary.
 #[derive(Clone)]
@@ -23,20 +59,6 @@ pub struct Solution<S: System> {
 }
 
 impl<S: System> Solution<S> {
-    /// The solution of a run whose settings were refused.
-    pub(crate) fn unstarted(system: S, t: f64) -> Self {
-        Self {
-            end_state: StateBuffer::new(&system, &Sizes::of(&system)).state,
-            system,
-            track: Track::default(),
-            dense: None,
-            start_time: t,
-            end_time: t,
-            ending: Ending::Failed,
-            statistics: Statistics::default(),
-        }
-    }
-
     /// The saved times, in the order of the run.
     pub fn times(&self) -> &[f64] {
         &self.track.times
@@ -81,19 +103,15 @@ impl<S: System> Solution<S> {
     ///
     /// `None` if there is no quantity of that name, or no saved point.
     pub fn max_drift(&self, name: &str) -> Option<f64> {
-        let (rows, mut largest) = (self.rows(name)?, None::<f64>);
-        self.residuals(&mut |residual| {
-            let drift = norm(&residual[rows.clone()]);
-            largest = largest.filter(|&other| other >= drift || other.is_nan()).or(Some(drift));
-        });
-        largest
+        self.drift(name)?.into_iter().reduce(|a, b| if a >= b || a.is_nan() { a } else { b })
     }
 
     /// ‖f − f₀‖ of the named integral or constraint at each saved point.
     ///
     /// `None` if there is no quantity of that name.
     pub fn drift(&self, name: &str) -> Option<Vec<f64>> {
-        let (rows, mut drift) = (self.rows(name)?, Vec::with_capacity(self.times().len()));
+        let (_, rows) = self.system.layout().quantity_ranges().find(|(one, _)| one.name == name)?;
+        let mut drift = Vec::with_capacity(self.times().len());
         self.residuals(&mut |residual| drift.push(norm(&residual[rows.clone()])));
         Some(drift)
     }
@@ -138,20 +156,11 @@ impl<S: System> Solution<S> {
         Some(StateBuffer::new(&self.system, &shape.sizes).load(x.as_ref()).clone())
     }
 
-    fn rows(&self, name: &str) -> Option<Range<usize>> {
-        let mut quantities = self.system.layout().quantity_ranges();
-        quantities.find(|(quantity, _)| quantity.name == name).map(|(_, rows)| rows)
-    }
-
     /// Calls `visit` with each saved time and its flat state.
     pub(crate) fn points(&self, visit: &mut dyn FnMut(f64, &[f64])) {
         let sizes = Sizes::of(&self.system);
-        let (mut reals, mut x) =
-            (sizes.vector::<S, _>(S::Real::of(0.0)), sizes.vector::<S, _>(0.0));
         for (&t, state) in self.times().iter().zip(self.states()) {
-            state.pack(reals.as_mut());
-            read_lane(reals.as_ref(), 0, x.as_mut());
-            visit(t, x.as_ref());
+            visit(t, flatten::<S>(state, &sizes).as_ref());
         }
     }
 

@@ -15,7 +15,18 @@ impl<S: System> Display for Solution<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (layout, sizes) = (self.system.layout(), Sizes::of(&self.system));
         write!(f, "{} from t = {:?} to {:?}", layout.name, self.start_time, self.end_time)?;
-        write_progress(f, self.ending, self.statistics, [self.times().len(), self.events().len()])?;
+        match self.ending {
+            Ending::Reached => Ok(()),
+            Ending::Event(index) => write!(f, ", stopped by event {index}"),
+            Ending::Observer => write!(f, ", stopped by an observer"),
+            Ending::Failed => write!(f, ", where it failed"),
+        }?;
+        let Statistics { steps, rejections, evaluations } = self.statistics;
+        write!(f, "\n  steps: {steps}, rejected: {rejections}, evaluations: {evaluations}")?;
+        write!(f, ", saved points: {}", self.times().len())?;
+        if !self.events().is_empty() {
+            write!(f, ", events: {}", self.events().len())?;
+        }
         write_state(f, layout, flatten::<S>(&self.end_state, &sizes).as_ref())?;
         for (quantity, rows) in layout.quantity_ranges().take(SHOWN) {
             if let Some(drift) = self.max_drift(quantity.name) {
@@ -29,26 +40,6 @@ impl<S: System> Display for Solution<S> {
         }
         Ok(())
     }
-}
-
-fn write_progress(
-    f: &mut fmt::Formatter<'_>,
-    ending: Ending,
-    work: Statistics,
-    [points, events]: [usize; 2],
-) -> fmt::Result {
-    match ending {
-        Ending::Reached => Ok(()),
-        Ending::Event(index) => write!(f, ", stopped by event {index}"),
-        Ending::Observer => write!(f, ", stopped by an observer"),
-        Ending::Failed => write!(f, ", where it failed"),
-    }?;
-    let Statistics { steps, rejections, evaluations } = work;
-    write!(
-        f,
-        "\n  steps: {steps}, rejected: {rejections}, evaluations: {evaluations}, saved points: {points}"
-    )?;
-    if events > 0 { write!(f, ", events: {events}") } else { Ok(()) }
 }
 
 fn write_state(f: &mut fmt::Formatter<'_>, layout: Layout<'_>, x: &[f64]) -> fmt::Result {

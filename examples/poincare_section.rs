@@ -2,6 +2,7 @@
 
 mod common;
 
+use feedback_runtime::EventRecord;
 use feedback_runtime::plot::{Curve, Figure, Panel};
 use feedback_runtime::prelude::*;
 

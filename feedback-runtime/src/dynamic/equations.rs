@@ -6,8 +6,8 @@ use crate::system::Hold;
 
 /// A system written by hand, in `f64`, with a size that is chosen at run time.
 ///
-/// Wrap it in [`Dynamic::new`] to solve it. It gets the same feedback, checks and methods as a
-/// declared system, except `Taylor`, which needs the formulas. A plain ODE
+/// Wrap it in [`Dynamic::new`](super::Dynamic::new) to solve it. It gets the same feedback, checks
+/// and methods as a declared system, except `Taylor`, which needs the formulas. A plain ODE
 /// needs only the first two functions.
 ///
 /// ```

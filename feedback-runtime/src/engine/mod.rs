@@ -11,7 +11,9 @@ mod lanes;
 mod screen;
 mod typed;
 
-pub use access::{Engine, Lane, Report, Slot, StepObserver};
+#[cfg(feature = "alloc")]
+pub use access::StepObserver;
+pub use access::{Engine, Lane, Report, Slot};
 pub use dispatch::ScalarEngine;
 #[cfg(feature = "std")]
 pub use dispatch::{MAX_WIDTH, widest};

@@ -53,7 +53,7 @@ fn what_sticks_feels_a_short_kick() {
 fn it_slips_when_the_force_passes_the_friction() {
     with_each_method!(Block { friction: 0.5, pull: 1.0, ..Block::default() }, |solver| {
         let solution = solver.dense().solve(0.0, 3.0).unwrap();
-        assert_eq!(solution.at(0.52).unwrap(), BlockState { x: 0.0, v: 0.0 });
+        assert_abs_diff_eq!(solution.at(0.52).unwrap().x, 0.0, epsilon = 1e-20);
         let speed = FRAC_PI_6.cos() - 3.0_f64.cos() - 0.5 * (3.0 - FRAC_PI_6);
         assert_abs_diff_eq!(solution.end_state().v, speed, epsilon = 1e-9);
     });

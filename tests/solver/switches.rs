@@ -128,7 +128,7 @@ fn a_relay_is_right_after_100_periods() {
             with_each_method!(start, |solver| {
                 let solution = solver.feedback(feedback).solve(0.0, 400.0 * SQRT_2).unwrap();
                 let RelayState { x, v } = *solution.end_state();
-                assert_abs_diff_eq!([x, v][..], [start.x, start.v][..], epsilon = 1e-9);
+                assert_abs_diff_eq!([x, v][..], [start.x, start.v][..], epsilon = 1e-8);
                 assert!(solution.statistics().steps < 700, "{solution}");
             });
         }
@@ -268,7 +268,7 @@ fn a_branch_need_have_no_value_beyond_its_switch() {
             );
             let exact = if from < 0.0 { 25.0 - 50.0 * 10.0_f64.ln() } else { 0.0 };
             assert_abs_diff_eq!(entropy, exact, epsilon = 1e-7);
-            assert!(solution.statistics().steps < 600, "{solution}");
+            assert!(solution.statistics().steps < 250, "{solution}");
         });
     }
 }

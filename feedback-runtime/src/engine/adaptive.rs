@@ -124,10 +124,7 @@ fn conclude<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>>(
     let cause =
         inaccurate.select(StepFailure::Inaccurate.code(one), StepFailure::NotFinite.code(one));
     let cause = unprojected.select(StepFailure::Unprojected.code(one), cause);
-    let mut fails = trial.is_shortest();
-    if method.falls_back() {
-        // A shorter step seldom mends a series that is not finite.
-        fails = fails.larger(is_retry * cause.equal(StepFailure::NotFinite.code(one)));
-    }
+    let twice = is_retry * cause.equal(StepFailure::NotFinite.code(one));
+    let fails = trial.is_shortest().larger(method.gives_up(twice));
     lanes.failure = accepted.select(one.constant(0.0), fails * cause);
 }

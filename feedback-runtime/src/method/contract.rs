@@ -138,10 +138,11 @@ pub trait AdaptiveStep<S: System, T: Lanes<Real = S::Real>> {
     ) -> T::Wide;
     /// Writes the state at a fraction of the last attempt, without evaluating the field.
     fn estimate(&self, length: T::Wide, fraction: f64, ends: [&[T]; 2], x: &mut [T]);
-    /// See `MethodInfo`.
+    /// The condition that the last attempt, which has failed, is left to the method that it falls back
+    /// on. It has failed `twice` if it was a second one, and was not finite.
     #[cfg_attr(optimized, inline(always))]
-    fn falls_back(&self) -> bool {
-        false
+    fn gives_up(&self, twice: T::Wide) -> T::Wide {
+        twice.constant(0.0)
     }
     /// The field at the end of the last attempt, if that evaluated it.
     #[cfg_attr(optimized, inline(always))]

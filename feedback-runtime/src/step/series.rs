@@ -15,6 +15,8 @@ const LEAST_FACTOR: f64 = 1e-3;
 const MIDDLE_SIZE: f64 = 10.0;
 /// The share of the apparent radius of convergence that a step through growing terms may take.
 const RADIUS_SHARE: f64 = 0.8;
+/// Steps are steady if they differ by less than this share.
+const STEADY: f64 = 0.25;
 /// Rounding the time may lengthen a step beyond its reach by this factor. Only the smallest step
 /// allowed lengthens it more.
 pub const OVERREACH: f64 = 1.2;
@@ -44,4 +46,13 @@ pub fn reach<W: Wide>(order: usize, [last, before]: [W; 2], middle: W) -> W {
 pub fn proposal<W: Wide>(reach: W, rejected: W) -> W {
     let most = rejected.select(reach.constant(1.0), reach.constant(GREATEST_FACTOR));
     reach.larger(reach.constant(LEAST_FACTOR)).smaller(most)
+}
+
+/// The condition that a step of this length is all that the series allows, and is clearly shorter or
+/// longer than the last. Steps go so towards and away from a point where the series has no radius. If
+/// the state hardly moves meanwhile, the singularity is in the formula and not in the solution.
+#[cfg_attr(optimized, inline(always))]
+pub fn is_geometric<W: Wide>(reach: W, length: W) -> W {
+    let differs = reach.constant(STEADY).less((reach - reach.constant(1.0)).abs());
+    differs * reach.less(length * reach.constant(OVERREACH))
 }

@@ -60,8 +60,10 @@ impl<S: System> Method<S> for Taylor {
             expansion: Expansion::new(order_for(self.settings.relative), setup, zero),
             unit: zero.widen(),
             reach: zero.widen(),
+            creeps: zero.widen(),
             carry: vector(),
             new_carry: vector(),
+            creep: Scalar::sqrt(1.0 / self.settings.relative),
             falls_back: !S::WATCHES.is_empty(),
         }
     }
@@ -75,9 +77,13 @@ pub struct Polynomial<S: System, T: Lanes> {
     unit: T::Wide,
     /// The longest step that meets the tolerance, in that unit.
     reach: T::Wide,
+    /// Whether the last attempt was given up because it crept.
+    creeps: T::Wide,
     /// What rounding took from the state, to be added in the next step.
     carry: Vector<S, T>,
     new_carry: Vector<S, T>,
+    /// A step creeps if it moves the state by fewer tolerances than this: half of the digits.
+    creep: f64,
     /// See `MethodInfo`.
     falls_back: bool,
 }
@@ -142,7 +148,16 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
                 + blind.select(self.inner_defects(field, interval, start, tolerances), blind);
         }
         let overreach = (self.reach * fraction.constant(series::OVERREACH)).less(fraction);
-        square + overreach + overreach
+        self.creeps = series::is_geometric(self.reach, fraction)
+            * fraction.constant(f64::from(self.falls_back));
+        if self.creeps.bits() != 0 {
+            let (mut is_still, most) = (s.constant(1.0), s.constant(self.creep));
+            for (i, (&end, &x)) in end.iter().zip(start).enumerate() {
+                is_still = is_still * (end - x).abs().less(tolerances.allowed(i, x.abs()) * most);
+            }
+            self.creeps = self.creeps * is_still.widen();
+        }
+        (overreach + self.creeps).mul_add(square.constant(2.0), square)
     }
 
     #[cfg_attr(optimized, inline(always))]
@@ -154,9 +169,10 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         }
     }
 
+    /// A shorter step seldom mends a series that is not finite.
     #[cfg_attr(optimized, inline(always))]
-    fn falls_back(&self) -> bool {
-        self.falls_back
+    fn gives_up(&self, twice: T::Wide) -> T::Wide {
+        if self.falls_back { twice.larger(self.creeps) } else { twice.constant(0.0) }
     }
 
     #[cfg_attr(optimized, inline(always))]

@@ -11,6 +11,7 @@ use crate::kernels::Kernels;
 use crate::model::{Hold, Model};
 use crate::program::{Buffer, Program, Store, stores};
 use crate::series::Series;
+use crate::transform::Watch;
 
 /// Writes kernels, and gathers what they need from the constants and from the user.
 pub struct Methods<'a> {
@@ -22,11 +23,9 @@ pub struct Methods<'a> {
 
 impl<'a> Methods<'a> {
     pub fn new(model: &'a Model, kernels: &Kernels) -> Self {
-        Methods {
-            model,
-            memory: Memory::new(model, kernels.switches.kinds.len()),
-            called: Map::default(),
-        }
+        let kinds = &kernels.switches.kinds;
+        let modes = kinds.len() + usize::from(kinds.contains(&Watch::Lone));
+        Methods { model, memory: Memory::new(model, modes), called: Map::default() }
     }
 
     /// The kernels that are evaluated at a point.

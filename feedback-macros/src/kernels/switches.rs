@@ -22,7 +22,8 @@ impl Switches {
     pub fn new(graph: &mut Graph, watched: &[Watched], fields: [[&[Id]; 2]; 2]) -> Switches {
         let values: Vec<Id> = watched.iter().map(|one| one.value).collect();
         let rates = fields[0][0].len() as u32;
-        let rates = watched.iter().any(is_switch).then(|| self::rates(graph, watched, rates));
+        let rates =
+            watched.iter().any(Watched::is_switch).then(|| self::rates(graph, watched, rates));
         let [dynamics, field] =
             fields.map(|[live, frozen]| (live != frozen).then(|| Program::of(graph, frozen)));
         let values = (!values.is_empty()).then(|| Program::of(graph, &values));
@@ -36,14 +37,10 @@ impl Switches {
     }
 }
 
-fn is_switch(one: &Watched) -> bool {
-    matches!(one.kind, Watch::Sign | Watch::Whole)
-}
-
 /// A function that calls the user's own code has NaN for its rate.
 fn rates(graph: &mut Graph, watched: &[Watched], dimension: u32) -> Program {
     let mut values: Vec<Id> =
-        watched.iter().map(|one| if is_switch(one) { one.value } else { Id::ZERO }).collect();
+        watched.iter().map(|one| if one.is_switch() { one.value } else { Id::ZERO }).collect();
     let mut is_opaque = vec![false; graph.len()];
     for id in graph.cone(&values, |id| graph.varies(id)) {
         let mut opaque = matches!(graph.node(id), Node::Call(_));

@@ -1,14 +1,23 @@
 //! The numbers that a step must not carry out of their range unnoticed.
 
-use crate::graph::{Binary, Graph, Id, Map, Node, Unary};
+use std::collections::BTreeSet;
+
+use crate::graph::{Binary, Graph, Id, Input, Map, Node, Unary};
 
 /// The value of a watched number in a branch that is not taken: on no switch, and in no tail.
 const IDLE: f64 = 0.5;
+
+/// From this many on, switches may come several to a step. Fewer are always worth stopping at.
+const CROWD: usize = 16;
+/// Functions are told apart by this many of the components that each operand depends on, which bounds
+/// the work. One that is mistaken for another is only stopped at more often.
+const KNOWN_COMPONENTS: usize = 16;
 
 /// The runtime's `Watch`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Watch {
     Sign,
+    Lone,
     Whole,
     Tail,
     Phase,
@@ -20,6 +29,12 @@ pub struct Watched {
     pub value: Id,
     /// The nodes of the dynamics for whose sake it is watched.
     pub users: Vec<Id>,
+}
+
+impl Watched {
+    pub fn is_switch(&self) -> bool {
+        matches!(self.kind, Watch::Sign | Watch::Lone | Watch::Whole)
+    }
 }
 
 /// Adds to the `switches` of some dynamics the arguments of their pulses, and whatever could hide
@@ -59,7 +74,49 @@ pub fn complete(
             one.users.iter().fold(Id::ZERO, |need, user| either(graph, need, needs[user.index()]));
         one.value = graph.select(need, one.value, idle);
     }
+    mark_crowd(graph, &mut watched);
     watched
+}
+
+/// Marks the switches that stand alone, if they are a crowd. A window shorter than a step takes two
+/// switches, of which one lies within the other, or which depend on the same components.
+fn mark_crowd(graph: &Graph, watched: &mut [Watched]) {
+    if watched.len() < CROWD {
+        return;
+    }
+    let values: Vec<Id> = watched.iter().map(|one| one.value).collect();
+    let (mut supports, mut has_mode) =
+        (vec![BTreeSet::new(); graph.len()], vec![false; graph.len()]);
+    let (mut is_within, mut counts) = (vec![false; watched.len()], Map::default());
+    for id in graph.cone(&values, |_| true) {
+        let mut support = BTreeSet::new();
+        match graph.node(id) {
+            Node::Input(Input::State(component)) => support.extend([component]),
+            Node::Input(Input::Mode(place)) => {
+                (has_mode[id.index()], is_within[place as usize]) = (true, true)
+            }
+            node => graph.each_operand(node, |operand| {
+                support.extend(supports[operand.index()].iter().take(KNOWN_COMPONENTS));
+                has_mode[id.index()] |= has_mode[operand.index()];
+            }),
+        }
+        supports[id.index()] = support;
+    }
+    for one in watched.iter().filter(|one| one.is_switch()) {
+        *counts.entry(&supports[one.value.index()]).or_insert(0) += 1;
+    }
+    let is_lone = |&place: &usize| {
+        let (Watched { kind, value, .. }, is_within) = (&watched[place], is_within[place]);
+        let is_nested = is_within || has_mode[value.index()];
+        *kind == Watch::Sign
+            && graph.uses_state(*value)
+            && !is_nested
+            && counts[&supports[value.index()]] == 1
+    };
+    let lone: Vec<usize> = (0..watched.len()).filter(is_lone).collect();
+    if lone.len() >= CROWD {
+        lone.into_iter().for_each(|place| watched[place].kind = Watch::Lone);
+    }
 }
 
 fn image(images: &Map<Id, Id>, id: Id) -> Id {

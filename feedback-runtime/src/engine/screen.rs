@@ -2,8 +2,9 @@
 //!
 //! It only samples, in all lanes at once. The integrator then looks closely at the few that it doubts.
 
+use crate::feedback::{INLINED_OPERATIONS, is_live};
 use crate::method::AdaptiveStep;
-use crate::number::{Lanes, not, with_target_features};
+use crate::number::{Lanes, Scalar, largest, not, with_target_features};
 use crate::roots::{INNER, inner_nodes, stays_within};
 use crate::step::Interval;
 use crate::system::{Extent, System, UNLIMITED, has_switches};
@@ -23,41 +24,67 @@ pub fn doubts<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>>(
         let [first, inner @ .., last] = &mut samples;
         watched(system, c, interval.from, ends[0], first.as_mut());
         watched(system, c, interval.to, ends[1], last.as_mut());
-        let (mut limits, mut is_free) = (S::Watched::filled(0, [zero; 2]), not(zero));
-        for (i, (watch, limits)) in S::WATCHES.iter().zip(limits.as_mut()).enumerate() {
-            *limits = watch.limits(cells[i], first.as_ref()[i], last.as_ref()[i]);
+        let (mut lows, mut highs, mut is_free) = (first.clone(), first.clone(), not(zero));
+        for (i, watch) in S::WATCHES.iter().enumerate() {
+            let limits =
+                watch.limits(cells[i], [first.as_ref()[i], last.as_ref()[i]], is_live::<S, T>(c));
+            [lows.as_mut()[i], highs.as_mut()[i]] = limits;
             if const { !has_switches::<S>() } {
-                is_free = is_free * unlimited(*limits);
+                is_free = is_free * unlimited(limits);
             }
         }
         if const { !has_switches::<S>() } && not(is_free).bits() == 0 {
             return zero;
         }
-        let mut x = S::Dimension::filled(0, zero);
-        for (fraction, values) in inner_nodes([0.0, 1.0]).into_iter().zip(inner) {
-            method.estimate(interval.length, fraction, ends, x.as_mut());
+        let (fractions, mut states) =
+            (inner_nodes([0.0, 1.0]), core::array::from_fn(|_| S::Dimension::filled(0, zero)));
+        method.estimate(interval.length, fractions, ends, &mut states);
+        for ((fraction, x), values) in fractions.into_iter().zip(&states).zip(inner) {
             watched(system, c, interval.at(fraction), x.as_ref(), values.as_mut());
         }
-        let mut is_clear = not(zero);
-        for (i, &limits) in limits.as_ref().iter().enumerate() {
-            let mut values = [zero; INNER + 2];
-            for (value, sample) in values.iter_mut().zip(&samples) {
-                *value = sample.as_ref()[i];
-            }
-            is_clear =
-                is_clear * stays_within(values, limits, A::ROUGHNESS).larger(unlimited(limits));
+        // The padding of the last group is at rest, and so within its limits.
+        let (count, mut is_doubtful) = (S::WATCHES.len(), zero.group(&[]));
+        for i in (0..count / T::GROUP).map(|group| group * T::GROUP) {
+            is_doubtful = is_doubtful.larger(leaves(
+                &samples,
+                [&lows, &highs],
+                i..i + T::GROUP,
+                A::ROUGHNESS,
+            ));
         }
-        not(is_clear)
+        if count % T::GROUP > 0 {
+            let rest = count - count % T::GROUP..count;
+            is_doubtful = is_doubtful.larger(leaves(&samples, [&lows, &highs], rest, A::ROUGHNESS));
+        }
+        largest::<T>(is_doubtful)
     })
 }
 
+/// The condition that one of a group of watched numbers may leave its limits.
 #[cfg_attr(optimized, inline(always))]
-fn unlimited<T: Lanes>([low, high]: [T; 2]) -> T {
+fn leaves<T: Lanes, V: AsRef<[T]>>(
+    samples: &[V; INNER + 2],
+    [lows, highs]: [&V; 2],
+    group: core::ops::Range<usize>,
+    roughness: f64,
+) -> T::Group {
+    let zero = lows.as_ref()[0].constant(0.0);
+    let limits =
+        [zero.group(&lows.as_ref()[group.clone()]), zero.group(&highs.as_ref()[group.clone()])];
+    let mut values = [limits[0]; INNER + 2];
+    for (value, sample) in values.iter_mut().zip(samples) {
+        *value = zero.group(&sample.as_ref()[group.clone()]);
+    }
+    not(stays_within::<T>(values, limits, roughness).larger(unlimited(limits)))
+}
+
+#[cfg_attr(optimized, inline(always))]
+fn unlimited<T: Scalar>([low, high]: [T; 2]) -> T {
     low.equal(low.constant(UNLIMITED[0])) * high.equal(low.constant(UNLIMITED[1]))
 }
 
-/// One copy of the kernel serves all samples.
-#[inline(never)]
+/// A small system computes them in place. For a large one, one copy of the kernel serves all samples.
+#[cfg_attr(optimized, inline(always))]
 fn watched<S: System, T: Lanes<Real = S::Real>>(
     system: &S,
     c: &[T],
@@ -65,5 +92,19 @@ fn watched<S: System, T: Lanes<Real = S::Real>>(
     x: &[T],
     out: &mut [T],
 ) {
-    with_target_features!(c[0], system.watched(c, T::narrow(t), x, out));
+    #[inline(never)]
+    fn outlined<S: System, T: Lanes<Real = S::Real>>(
+        system: &S,
+        c: &[T],
+        t: T::Wide,
+        x: &[T],
+        out: &mut [T],
+    ) {
+        with_target_features!(c[0], system.watched(c, T::narrow(t), x, out));
+    }
+    if const { T::FAST && S::OPERATIONS.dynamics <= INLINED_OPERATIONS } {
+        system.watched(c, T::narrow(t), x, out);
+    } else {
+        outlined(system, c, t, x, out);
+    }
 }

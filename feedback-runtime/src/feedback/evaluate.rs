@@ -4,7 +4,7 @@ use super::{Corrected, Correction, Corrector, Field, Frozen, VectorField};
 use crate::number::{Noisy, Real, read_lane, write_lane};
 use crate::settings::Feedback;
 use crate::system::constants::TARGETS;
-use crate::system::{Array, Extent, Gains, Hold, Sizes, System, Vector, has_switches};
+use crate::system::{Array, Extent, Gains, Hold, Sizes, System, Vector, has_crowd, has_switches};
 
 /// A kernel from a state to a state.
 #[derive(Clone, Copy, PartialEq)]
@@ -67,6 +67,8 @@ pub trait Evaluate {
     ) -> Corrected<f64>;
     /// Freezes the switches by these modes.
     fn set_modes(&mut self, modes: &[f64]);
+    /// Sets the frozen kernels aside, or takes them up again.
+    fn set_live(&mut self, is_live: bool);
     /// Writes the watched numbers, or their rates along `slope`.
     fn watched(&mut self, t: f64, x: &[f64], slope: Option<&[f64]>, out: &mut [f64]);
     /// Writes their rounding errors.
@@ -275,6 +277,14 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
     fn set_modes(&mut self, modes: &[f64]) {
         self.1.constants.as_mut()[S::MODES..][..modes.len()].copy_from_slice(modes);
         write_lane(&mut self.1.plain.constants.as_mut()[S::MODES..], 0, modes);
+    }
+
+    fn set_live(&mut self, is_live: bool) {
+        if const { has_crowd::<S>() } {
+            self.1.constants.as_mut()[S::MODES + S::WATCHES.len()] = f64::from(is_live);
+            self.1.plain.constants.as_mut()[S::MODES + S::WATCHES.len()] =
+                S::Real::of(f64::from(is_live));
+        }
     }
 
     fn watched(&mut self, t: f64, state: &[f64], slope: Option<&[f64]>, out: &mut [f64]) {

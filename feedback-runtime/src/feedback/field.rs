@@ -1,10 +1,10 @@
 //! The vector field that a method integrates: X, or X − A∇V.
 
-use crate::number::{Lanes, finite, not, with_target_features};
-use crate::system::{Extent, System, has_switches};
+use crate::number::{Lanes, Scalar, finite, not, with_target_features};
+use crate::system::{Extent, System, has_crowd, has_switches};
 
 /// The most operations that a field may have and still be copied into every stage of a method.
-const INLINED_OPERATIONS: usize = 64;
+pub const INLINED_OPERATIONS: usize = 64;
 
 /// All that a method knows of a system.
 pub trait VectorField<S: System, T: Lanes<Real = S::Real>>: Copy {
@@ -74,6 +74,16 @@ impl<S: System, T: Lanes<Real = S::Real>, const FEEDBACK: bool> VectorField<S, T
     }
 }
 
+/// The condition that the frozen kernels are set aside, since the switches come too thick.
+#[cfg_attr(optimized, inline(always))]
+pub fn is_live<S: System, T: Scalar>(constants: &[T]) -> T {
+    if const { has_crowd::<S>() } {
+        constants[S::MODES + S::WATCHES.len()]
+    } else {
+        constants[0].constant(0.0)
+    }
+}
+
 /// A field with its switches frozen. Beyond a switch a frozen branch may have no value, like the root
 /// of a negative number; the branch that holds there stands in for it.
 #[derive(Clone, Copy)]
@@ -94,12 +104,16 @@ impl<S: System, T: Lanes<Real = S::Real>, F: VectorField<S, T>> VectorField<S, T
     fn eval_inline(&self, t: T, x: &[T], out: &mut [T]) {
         if const { !has_switches::<S>() } {
             return self.0.eval_inline(t, x, out);
+        }
+        let is_live = is_live::<S, T>(self.constants());
+        if const { has_crowd::<S>() } && not(is_live).bits() == 0 {
+            return eval_outlined(self.0, t, x, out);
         } else if const { F::HAS_FEEDBACK } {
             self.system().frozen_field(self.constants(), t, x, out);
         } else {
             self.system().frozen_dynamics(self.constants(), t, x, out);
         }
-        let lacks_value = not(finite(out, t));
+        let lacks_value = not(finite(out, t)).larger(is_live);
         if lacks_value.bits() != 0 {
             core::hint::cold_path();
             let mut live = S::Dimension::filled(0, t);

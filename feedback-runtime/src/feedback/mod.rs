@@ -8,5 +8,5 @@ mod projection;
 
 pub use correction::{Corrected, Correction, Corrector, first_surprise};
 pub use evaluate::{Evaluate, Evaluator, Kernel, Memory};
-pub use field::{Field, Frozen, VectorField};
+pub use field::{Field, Frozen, INLINED_OPERATIONS, VectorField, is_live};
 pub use linearization::Linearization;

@@ -10,7 +10,7 @@ use crate::output::Callbacks;
 use crate::solution::{Ending, Statistics};
 use crate::step::{Clock, StepFailure, StepLimits, Stepping};
 use crate::switch::Switches;
-use crate::system::{Extent, Sizes, StateBuffer, System, Vector, flatten};
+use crate::system::{Extent, Sizes, StateBuffer, System, Vector, flatten, has_crowd};
 #[cfg(feature = "alloc")]
 use crate::{engine::StepObserver, event::EventDetector, output::Interpolant, output::Output};
 
@@ -144,9 +144,13 @@ impl<S: System> Integrator<S> {
                 continue;
             }
             let (next_output, observes) = self.next_output(lane, callbacks);
+            let next_check = self.review_crowd(lane).min(self.run.monitor.next_check);
             let next_output = if until == Until::Step { f64::NEG_INFINITY } else { next_output };
-            let Run { timeline, monitor, .. } = &self.run;
-            engine.schedule(index, timeline, &timeline.stops(next_output, monitor.next_check));
+            engine.schedule(
+                index,
+                &self.run.timeline,
+                &self.run.timeline.stops(next_output, next_check),
+            );
             self.pending = Some(Taker::Engine);
             if engine.width() > 1 {
                 return Ok(StopReason::SharesEngine);
@@ -213,6 +217,22 @@ impl<S: System> Integrator<S> {
             switches.open().leaders.fill(0.0);
             Ok(Outcome::Undone)
         })
+    }
+
+    /// Decides how to meet a crowd of switches, if that is due. Returns the step count at which it is next.
+    #[inline]
+    fn review_crowd(&mut self, lane: &mut Lane) -> f64 {
+        if const { !has_crowd::<S>() } || lane.engine.info().error_order.is_none() {
+            return f64::INFINITY;
+        }
+        let (Run { crowd, timeline, .. }, was_live) = (&mut self.run, self.switches.is_live);
+        if timeline.clock.steps >= crowd.due()
+            && crowd.review(&timeline.clock, was_live) != was_live
+        {
+            self.switches.is_live = !was_live;
+            self.load_modes(lane, was_live);
+        }
+        self.run.crowd.due()
     }
 
     /// Allocates now what direct steps would allocate later.

@@ -7,7 +7,7 @@ use crate::feedback::{Correction, Evaluate, Kernel, Linearization, Memory};
 use crate::method::{DENSE_SCRATCH, DirectPair, LastStep, MAX_ORDER, hermite};
 use crate::number::{carve, finite};
 use crate::step::{Interval, StepFailure, StepLimits, StepSettings};
-use crate::switch::{Modes, Path, Switched, Verdict, walk};
+use crate::switch::{Modes, Passage, Path, Switched, Verdict, walk};
 
 /// After a cut the next step is at most the longer of this multiple of what stood, and this share of
 /// what was tried. A frozen field may allow any step, but the switches must still be resolved.
@@ -153,6 +153,7 @@ impl<'a, 'l> Direct<'a, 'l> {
     pub fn finish(&mut self, x: &mut [f64]) -> Result<Outcome, StepFailure> {
         let Self { run, lane, switched, start, polynomial, states, .. } = self;
         lane.read(Slot::Start, start);
+        run.crowd.looks += 1.0;
         let interval = run.timeline.last_step();
         let mut field = |t: f64, x: &[f64], out: &mut [f64]| switched.field(t, x, out);
         let step = LastStep { interval, start, field: &mut field, scratch: states };
@@ -173,13 +174,13 @@ impl<'a, 'l> Direct<'a, 'l> {
         let (clock, n, m) =
             (self.run.timeline.clock, x.len(), self.switched.switches.watches.len());
         let (span, floor) = ([clock.previous, clock.time], self.limits.floor(clock.previous));
-        let tolerance = if self.may_pass { self.settings.relative } else { 0.0 };
         let path = Path {
             polynomial: self.polynomial,
             span,
             direction: self.switched.direction,
             floor,
-            tolerance,
+            tolerance: self.settings.relative,
+            may_pass: self.may_pass,
         };
         let verdict = match was_frozen && m > 0 {
             true => walk(&mut self.switched, &path, n, [self.states, self.values]),
@@ -188,14 +189,23 @@ impl<'a, 'l> Direct<'a, 'l> {
         match verdict {
             Verdict::Whole => self.run.regime.note_progress(false, m),
             Verdict::Retake(time) => return Ok(self.undo(x, time - clock.previous)),
-            Verdict::Cut { time, is_past } => {
+            Verdict::Freeze => {
+                self.reset_at_start();
+                let outcome = self.undo(x, clock.step);
+                self.run.crowd.restart(&self.run.timeline.clock);
+                return Ok(outcome);
+            }
+            Verdict::Cut(time, passage) => {
+                self.run.crowd.kinks += f64::from(passage == Passage::Kink);
                 if time < clock.time {
                     path.at(time, x);
                 }
                 let allowed = |i: usize| self.absolute[i] + self.settings.relative * x[i].abs();
                 let has_moved = (0..n).any(|i| (x[i] - self.start[i]).abs() > allowed(i));
                 let is_crawl = time - clock.previous <= CRAWL * floor;
-                self.run.regime.note_progress(is_crawl || !is_past && !has_moved, m);
+                self.run
+                    .regime
+                    .note_progress(is_crawl || passage == Passage::Contact && !has_moved, m);
                 if time == clock.previous {
                     return Ok(self.undo(x, clock.step));
                 }
@@ -227,15 +237,18 @@ impl<'a, 'l> Direct<'a, 'l> {
             return Ok(outcome);
         }
         let step = self.run.timeline.clock.step;
-        self.switched.switches.reset(
-            self.switched.system,
-            (self.run.timeline.last_step().from, self.start),
-            &mut self.values[..m],
-        );
+        self.reset_at_start();
         let outcome = self.undo(x, RETRY * step);
         let failure =
             if corrected.failed == 0.0 { StepFailure::NotFinite } else { StepFailure::Unprojected };
         if step > floor { Ok(outcome) } else { Err(failure) }
+    }
+
+    /// Freezes the switches as they were at the start of the last step.
+    fn reset_at_start(&mut self) {
+        let (Switched { system, switches, .. }, t) =
+            (&mut self.switched, self.run.timeline.last_step().from);
+        switches.reset(*system, (t, self.start), &mut self.values[..switches.modes.len()]);
     }
 
     /// Ends the last step at `time`.
@@ -290,6 +303,7 @@ pub fn load_modes(
     scratch: &mut [f64],
 ) {
     system.set_modes(switches.modes);
+    system.set_live(*switches.is_live);
     lane.write(Slot::Constants, system.constants());
     let cells = scratch.as_chunks_mut().0.iter_mut();
     for (cell, (watch, &mode)) in cells.zip(switches.watches.iter().zip(&*switches.modes)) {

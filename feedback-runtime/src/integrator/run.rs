@@ -10,6 +10,7 @@ use crate::number::carve;
 use crate::persist::{persist, persist_number};
 use crate::settings::Settings;
 use crate::step::{Departure, StepFailure, Stepping, Timeline};
+use crate::switch::Crowd;
 use crate::system::{Sizes, System};
 
 /// What a lane must be told before its next step.
@@ -34,9 +35,10 @@ pub struct Run {
     pub monitor: Monitor,
     pub reload: Reload,
     pub regime: Regime,
+    pub crowd: Crowd,
 }
 
-persist!([] Run { timeline, monitor, reload, regime });
+persist!([] Run { timeline, monitor, reload, regime, crowd });
 
 impl Run {
     /// Validates the settings of a run that starts at `t`.
@@ -52,7 +54,16 @@ impl Run {
         let setup = Setup { layout: system.layout(), sizes: Sizes::of(system), feedback };
         let timeline = Timeline::new(method.stepping(&setup)?, t);
         let monitor = Monitor::new(Settings { feedback: Some(feedback), ..settings });
-        Ok((setup, Self { timeline, monitor, reload: Reload::All, regime: Regime::default() }))
+        Ok((
+            setup,
+            Self {
+                timeline,
+                monitor,
+                reload: Reload::All,
+                regime: Regime::default(),
+                crowd: Crowd::default(),
+            },
+        ))
     }
 
     /// Makes the lane head for `end` from the state `x`. An infinite `end` sets no limit. Returns
@@ -91,6 +102,7 @@ impl Run {
     ) {
         let (([slope], scratch), timeline) = (carve(scratch, x.len()), &mut self.timeline);
         self.regime = Regime::default();
+        self.crowd.restart(&timeline.clock);
         lane.engine.restart(lane.index, timeline.direction);
         lane.write(Slot::End, x);
         lane.write(Slot::Constants, linear.system.constants());

@@ -8,7 +8,7 @@ use crate::number::{Lanes, Real};
 use crate::persist::{Persist, Reader, Writer};
 use crate::settings::Feedback;
 use crate::step::{StepSettings, Stepping};
-use crate::system::{Gains, Series, Smoothness, System};
+use crate::system::{Gains, Series, Smoothness, System, has_crowd};
 
 /// Beyond this many operations, compiling the recurrences takes longer than they save.
 const TAYLOR_OPERATIONS: usize = 1500;
@@ -16,8 +16,8 @@ const TAYLOR_OPERATIONS: usize = 1500;
 /// The method that runs when none is chosen: adaptive, at a tolerance of 1e-9 (1e-5 for `f32`).
 /// If every field of the start is smaller than 1, the absolute tolerance shrinks with the largest.
 ///
-/// It is [`Taylor`] for small systems whose dynamics have a Taylor series wherever they are finite.
-/// It is [`Dop853`] for the others, and with `Feedback::Declared`, where stability limits the step.
+/// It is [`Taylor`] for small systems whose dynamics have a Taylor series wherever they are finite,
+/// between a few switches. It is [`Dop853`] for the others, and with `Feedback::Declared`, where stability limits the step.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Automatic;
@@ -29,6 +29,7 @@ const fn tolerance<S: System>() -> f64 {
 const fn suits_taylor<S: System>() -> bool {
     matches!(<S::PlainSeries as Series<S::Real>>::SMOOTHNESS, Smoothness::Analytic)
         && S::OPERATIONS.dynamics <= TAYLOR_OPERATIONS
+        && !has_crowd::<S>()
 }
 
 const fn may_need_dop853<S: System>() -> bool {

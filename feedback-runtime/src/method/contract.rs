@@ -6,7 +6,7 @@ use crate::number::{Lanes, Scalar};
 use crate::persist::Persist;
 use crate::settings::Feedback;
 use crate::step::{Interval, Stepping, Tolerances};
-use crate::system::{Layout, Sizes, System};
+use crate::system::{Layout, Sizes, System, Vector};
 
 /// A vector field on flat states: it writes the rate at (t, x) to its last argument.
 pub type FieldFn<'a, R> = dyn FnMut(f64, &[R], &mut [R]) + 'a;
@@ -136,8 +136,14 @@ pub trait AdaptiveStep<S: System, T: Lanes<Real = S::Real>> {
         vectors: (&[T], &[T], &mut [T]),
         tolerances: &Tolerances<S::Dimension, T>,
     ) -> T::Wide;
-    /// Writes the state at a fraction of the last attempt, without evaluating the field.
-    fn estimate(&self, length: T::Wide, fraction: f64, ends: [&[T]; 2], x: &mut [T]);
+    /// Writes the states at these fractions of the last attempt, without evaluating the field.
+    fn estimate<const N: usize>(
+        &self,
+        length: T::Wide,
+        fractions: [f64; N],
+        ends: [&[T]; 2],
+        states: &mut [Vector<S, T>; N],
+    );
     /// The condition that the last attempt, which has failed, is left to the method that it falls back
     /// on. It has failed `twice` if it was a second one, and was not finite.
     #[cfg_attr(optimized, inline(always))]

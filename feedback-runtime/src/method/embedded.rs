@@ -7,7 +7,7 @@ use crate::feedback::VectorField;
 use crate::number::{Lanes, copy, read_lane};
 use crate::persist::Persist;
 use crate::step::{Interval, Tolerances};
-use crate::system::{Array, Extent, System};
+use crate::system::{Array, Extent, System, Vector};
 
 /// A method of `STAGES` stages with an estimate of its error.
 pub trait EmbeddedPair<const STAGES: usize>: Copy {
@@ -71,14 +71,23 @@ impl<
 
     /// Hermite's cubic. The last stage is at the end of the step.
     #[cfg_attr(optimized, inline(always))]
-    fn estimate(&self, length: T::Wide, s: f64, [start, end]: [&[T]; 2], x: &mut [T]) {
+    fn estimate<const N: usize>(
+        &self,
+        length: T::Wide,
+        fractions: [f64; N],
+        [start, end]: [&[T]; 2],
+        states: &mut [Vector<S, T>; N],
+    ) {
         let (h, first, last) = (T::narrow(length), self.0[0].as_ref(), self.0[STAGES - 1].as_ref());
-        let blend = h.constant(s * s * (3.0 - 2.0 * s));
-        let weights =
-            [h * h.constant(s * (1.0 - s) * (1.0 - s)), h * h.constant(s * s * (s - 1.0))];
-        for (i, x) in x.iter_mut().enumerate() {
-            let bend = first[i].mul_add(weights[0], last[i] * weights[1]);
-            *x = start[i] + (end[i] - start[i]).mul_add(blend, bend);
+        for (s, x) in fractions.into_iter().zip(states) {
+            let blend = h.constant(s * s * (3.0 - 2.0 * s));
+            let weights =
+                [h * h.constant(s * (1.0 - s) * (1.0 - s)), h * h.constant(s * s * (s - 1.0))];
+            let (start, end) = (&start[..first.len()], &end[..first.len()]);
+            for (i, x) in x.as_mut().iter_mut().enumerate() {
+                let bend = first[i].mul_add(weights[0], last[i] * weights[1]);
+                *x = start[i] + (end[i] - start[i]).mul_add(blend, bend);
+            }
         }
     }
 

@@ -2,6 +2,8 @@
 
 mod function;
 mod fused;
+mod groups;
+mod horner;
 mod noisy;
 mod operations;
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
@@ -11,6 +13,8 @@ mod traits;
 
 pub use function::{Function, Function2};
 pub use fused::Fused;
+pub use groups::{gather, largest, scatter};
+pub use horner::evaluate;
 pub use noisy::Noisy;
 pub use operations::*;
 pub use traits::*;

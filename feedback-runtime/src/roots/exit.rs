@@ -36,6 +36,8 @@ pub struct Exit {
     pub time: f64,
     /// That function. `None` if all are inside up to here, and the search has gone no further.
     pub index: Option<usize>,
+    /// The time of the sample at which it is furthest outside.
+    pub deepest: f64,
 }
 
 /// How far a value with this rounding error may be from another and still count as the same.
@@ -82,6 +84,7 @@ struct Bracket {
     bound: Bound,
     ends: [(f64, f64); 2],
     guess: f64,
+    deepest: f64,
 }
 
 /// The first exit of `len` functions after the time `start` and up to `end`.
@@ -108,7 +111,11 @@ pub fn first_exit(
             (b, growth) = (first.map_or(b, |first| first.ends[1].0).min(times[DEGREE / 2]), 1.0);
         } else if let Some(first) = first {
             let [inside, outside] = locate(functions, first, resolution, spare);
-            found = Some(Exit { time: outside, index: Some(first.bound.index) });
+            found = Some(Exit {
+                time: outside,
+                index: Some(first.bound.index),
+                deepest: first.deepest,
+            });
             // The guesses may have had the wrong order.
             functions.values(inside, spare);
             let is_outside = |bound: Bound| bound.margin(spare) < -slack(noise[bound.index]);
@@ -123,7 +130,7 @@ pub fn first_exit(
             (a, b, growth) = (b, (b + growth * (b - a)).max(b.next_up()).min(end), 2.0);
         }
     }
-    Some(Exit { time: a, index: None })
+    Some(Exit { time: a, index: None, deepest: a })
 }
 
 /// Whether the samples rule out a pair of crossings between them, and the first exit that they show.
@@ -159,9 +166,17 @@ fn examine(
             None => [0, 0],
         };
         let ends @ [(from, before), (to, after)] = ends.map(|i| (times[i], margins[i]));
-        let guess = from + (to - from) * (before / (before - after)).larger(0.0).smaller(1.0);
+        if first.is_some_and(|first| first.guess < from) {
+            continue;
+        }
+        let chord = from + (to - from) * (before / (before - after)).larger(0.0).smaller(1.0);
+        let (start, width) = (times[0], times[DEGREE] - times[0]);
+        let root = start + width * polynomial.root((chord - start) / width);
+        let guess = if (from..=to).contains(&root) { root } else { chord };
         if first.is_none_or(|first| guess < first.guess) {
-            first = Some(Bracket { bound, ends, guess });
+            let deepest = (1..=DEGREE).min_by(|&i, &j| margins[i].total_cmp(&margins[j]));
+            first =
+                Some(Bracket { bound, ends, guess, deepest: times[deepest.unwrap_or(outside)] });
         }
     }
     (is_resolved, first)
@@ -175,7 +190,7 @@ fn locate(
     resolution: f64,
     values: &mut [f64],
 ) -> [f64; 2] {
-    let Bracket { bound, ends: [(from, before), last], guess } = bracket;
+    let Bracket { bound, ends: [(from, before), last], guess, .. } = bracket;
     let lift = |margin: f64| if margin == 0.0 && last.1 < 0.0 { f64::MIN_POSITIVE } else { margin };
     let margin = |time| {
         functions.values(time, values);

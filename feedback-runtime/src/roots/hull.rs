@@ -1,7 +1,7 @@
 //! Whether samples show that a function keeps to a range. This runs in every step, and in lanes.
 
 use super::samples::{DEGREE, INNER, TAIL, UNSEEN, bernstein, chebyshev};
-use crate::number::{Lanes, Real, not};
+use crate::number::{Lanes, Real, Scalar, largest, not};
 
 /// A function is far from a limit if that is this many times further than all its samples together
 /// stray from the first.
@@ -33,10 +33,10 @@ const WEIGHTS: [[f64; INNER + TAIL + CURVED]; DEGREE] = {
 /// once it has left its start. The samples may be off by the share `roughness` of its curvature.
 #[cfg_attr(optimized, inline(always))]
 pub fn stays_within<T: Lanes>(
-    mut samples: [T; DEGREE + 1],
-    [low, high]: [T; 2],
+    mut samples: [T::Group; DEGREE + 1],
+    [low, high]: [T::Group; 2],
     roughness: f64,
-) -> T {
+) -> T::Group {
     let zero = low.constant(0.0);
     // An infinite value is as good as a huge one, whose differences are numbers.
     let huge = zero.constant(<T::Real as Real>::EPSILON / <T::Real as Real>::TINY);
@@ -49,7 +49,7 @@ pub fn stays_within<T: Lanes>(
     }
     let (low, high, spread) = (low - first, high - first, spread * zero.constant(FAR));
     let is_far = low.less_equal(-spread) * spread.less_equal(high);
-    if not(is_far).bits() == 0 {
+    if largest::<T>(not(is_far)).bits() == 0 {
         return is_far;
     }
     let mut sums = [zero; INNER + TAIL + CURVED];

@@ -4,6 +4,7 @@
 //! interpolated point as well, so that these keep the invariants as step points do.
 
 use crate::feedback::{Correction, Evaluate};
+use crate::number::evaluate;
 use crate::system::Sizes;
 
 /// How to read the record of a step, which is a flat list of
@@ -62,27 +63,9 @@ impl Shape {
     ) {
         let (memory, rest) = record.split_at(self.shifts());
         let (n, powers) = (x.len(), if fraction == 0.0 { 1 } else { self.degree + 1 });
-        // In fours, which stay in registers.
-        let (polynomial, (blocks, others)) = (&rest[2 * n..][..powers * n], x.as_chunks_mut::<4>());
-        for (i, block) in blocks.iter_mut().enumerate() {
-            *block = horner(polynomial, [n, 4 * i], fraction);
-        }
-        for (x, i) in others.iter_mut().zip(4 * blocks.len()..) {
-            [*x] = horner(polynomial, [n, i], fraction);
-        }
+        evaluate(&rest[2 * n..][..powers * n], fraction, x);
         if self.correction != Correction::None {
             system.correct(self.correction, t, memory[2..].split_at(self.sizes.blocks).into(), x);
         }
     }
-}
-
-/// `N` components, from `first` on, of a polynomial that has `n`.
-#[inline]
-fn horner<const N: usize>(polynomial: &[f64], [n, first]: [usize; 2], at: f64) -> [f64; N] {
-    let (mut sum, mut place) = ([0.0; N], polynomial.len() - n + first);
-    while let Some(terms) = polynomial.get(place..).and_then(<[_]>::first_chunk::<N>) {
-        sum = core::array::from_fn(|i| sum[i] * at + terms[i]);
-        place = place.wrapping_sub(n);
-    }
-    sum
 }

@@ -10,16 +10,9 @@ use crate::roots::slack;
 pub const SCRATCH: [usize; 2] = [2, 9];
 
 impl Switched<'_> {
-    /// Gives the free switches their modes at (t, x). Returns whether the switch `index` is thereby
-    /// left behind, as far as the rate of its function shows.
-    pub fn cross(
-        &mut self,
-        index: usize,
-        (t, x): (f64, &[f64]),
-        [states, values]: [&mut [f64]; 2],
-    ) -> bool {
-        let ([slope, other], _) = carve(states, x.len());
-        let ([old, before, after, rates], scratch) = carve(values, self.switches.modes.len());
+    /// Gives the free switches their modes at (t, x), and leaves in `values` what `hold` needs.
+    pub fn cross(&mut self, (t, x): (f64, &[f64]), values: &mut [f64]) {
+        let ([old, before, after], _) = carve(values, self.switches.modes.len());
         old.copy_from_slice(self.switches.modes);
         self.system.set_modes(old);
         self.system.watched(t, x, None, before);
@@ -28,6 +21,18 @@ impl Switched<'_> {
         settle(self.system, (t, x), switches, after, |i, value| {
             (leaders[i] == 0.0).then_some(value)
         });
+    }
+
+    /// Holds the run on each switch just crossed whose new side pushes back. Returns whether the
+    /// switch `index` is left behind, as far as the rate of its function shows.
+    pub fn hold(
+        &mut self,
+        index: usize,
+        (t, x): (f64, &[f64]),
+        [states, values]: [&mut [f64]; 2],
+    ) -> bool {
+        let ([slope, other], _) = carve(states, x.len());
+        let ([old, before, after, rates], scratch) = carve(values, self.switches.modes.len());
         if *old == *self.switches.modes {
             return !self.switches.watches[index].is_switch();
         }

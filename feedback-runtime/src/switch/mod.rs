@@ -3,10 +3,12 @@
 //! All of it is compiled once: it sees a system through `Evaluate`, and a step as a polynomial.
 
 mod crossing;
+mod crowd;
 mod modes;
 mod sliding;
 mod walk;
 
+pub use crowd::Crowd;
 pub use modes::{Modes, Switches};
 pub use sliding::Switched;
-pub use walk::{Path, Verdict, walk};
+pub use walk::{Passage, Path, Verdict, walk};

@@ -13,19 +13,21 @@ pub struct Switches<S: System> {
     modes: Array<S::Watched, f64>,
     leaders: Array<S::Watched, f64>,
     surfaces: Array<S::Watched, f64>,
+    pub is_live: bool,
 }
 
-persist!([S: System] Switches<S> {} vectors { modes, leaders, surfaces });
+persist!([S: System] Switches<S> { is_live } vectors { modes, leaders, surfaces });
 
 impl<S: System> Switches<S> {
     pub fn new() -> Self {
         let zeros = || S::Watched::filled(0, 0.0);
-        Self { modes: zeros(), leaders: zeros(), surfaces: zeros() }
+        Self { modes: zeros(), leaders: zeros(), surfaces: zeros(), is_live: false }
     }
 
     pub fn open(&mut self) -> Modes<'_> {
         let (modes, leaders) = (self.modes.as_mut(), self.leaders.as_mut());
-        Modes { watches: S::WATCHES, modes, leaders, surfaces: self.surfaces.as_mut() }
+        let (surfaces, is_live) = (self.surfaces.as_mut(), &mut self.is_live);
+        Modes { watches: S::WATCHES, modes, leaders, surfaces, is_live }
     }
 }
 
@@ -38,6 +40,8 @@ pub struct Modes<'a> {
     pub leaders: &'a mut [f64],
     /// The value of its function on the surface on which the run slides.
     pub surfaces: &'a mut [f64],
+    /// Whether steps pass the `Lone` switches unfrozen. Their modes then mean nothing.
+    pub is_live: &'a mut bool,
 }
 
 impl Modes<'_> {
@@ -65,9 +69,10 @@ impl Modes<'_> {
         }
     }
 
-    /// Ends all sliding, and gives each switch the mode that it has at (t, x).
+    /// Ends all sliding, and freezes each switch as it is at (t, x).
     pub fn reset(&mut self, system: &mut dyn Evaluate, at: (f64, &[f64]), values: &mut [f64]) {
         self.leaders.fill(0.0);
+        *self.is_live = false;
         settle(system, at, (self.watches, self.modes), values, |_, value| Some(value));
     }
 }

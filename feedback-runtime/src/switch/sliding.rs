@@ -267,13 +267,13 @@ impl<'a> Switched<'a> {
 
     /// Writes their ranges.
     pub fn limits(&self, first: &[f64], last: &[f64], out: &mut [[f64; 2]]) {
-        let Modes { watches, leaders, .. } = &self.switches;
+        let Modes { watches, leaders, is_live, .. } = &self.switches;
         let modes = if self.slides() { &*self.branches } else { &*self.switches.modes };
         let (values, shares) = out.split_at_mut((self.count + 1) * watches.len());
         let kinds = watches.iter().zip(leaders.iter()).cycle();
         for (i, (out, (watch, &leader))) in values.iter_mut().zip(kinds).enumerate() {
             *out = if leader == 0.0 {
-                watch.limits(watch.cell(modes[i]), first[i], last[i])
+                watch.limits(watch.cell(modes[i]), [first[i], last[i]], f64::from(**is_live))
             } else {
                 UNLIMITED
             };

@@ -2,7 +2,7 @@
 
 use super::crossing;
 use super::sliding::Switched;
-use crate::number::carve;
+use crate::number::{carve, evaluate};
 use crate::roots::{EXIT_SCRATCH, Exit, Limited, first_exit};
 use crate::system::Watch;
 
@@ -11,6 +11,8 @@ use crate::system::Watch;
 const NEGLIGIBLE: f64 = 1e-3;
 /// But past no more than this many.
 const MOST_PIECES: u32 = 16;
+/// Switches within this share of what is left of a step may belong together, as those of a guard do.
+const SOON: f64 = 1e-3;
 /// Where in a piece the fields are compared. The first is in no simple ratio to its length.
 const PROBES: [f64; 3] = [0.381_966, 0.0, 1.0];
 
@@ -21,18 +23,17 @@ pub struct Path<'a> {
     pub direction: f64,
     /// The shortest step allowed here.
     pub floor: f64,
-    /// The share of a component's size that its error may have; zero if no switch may be passed.
+    /// The share of a component's size that its error may have.
     pub tolerance: f64,
+    /// Whether the fields of two sets of modes show all that differs between them.
+    pub may_pass: bool,
 }
 
 impl Path<'_> {
     /// Writes the state at a time, and returns the true time.
     pub fn at(&self, time: f64, x: &mut [f64]) -> f64 {
         let fraction = (time - self.span[0]) / (self.span[1] - self.span[0]);
-        x.fill(0.0);
-        for terms in self.polynomial.chunks_exact(x.len()).rev() {
-            x.iter_mut().zip(terms).for_each(|(x, term)| *x = *x * fraction + term);
-        }
+        evaluate(self.polynomial, fraction, x);
         time * self.direction + 0.0
     }
 }
@@ -42,11 +43,23 @@ impl Path<'_> {
 pub enum Verdict {
     /// All of it.
     Whole,
-    /// The part up to this time, which may be its start. The run `is_past` a switch that it has
-    /// clearly left behind.
-    Cut { time: f64, is_past: bool },
+    /// The part up to this time, which may be its start.
+    Cut(f64, Passage),
     /// None, for it has passed over a pulse. The next attempt must end by this time.
     Retake(f64),
+    /// None, for it has passed a switch that must be frozen.
+    Freeze,
+}
+
+/// What a run has met at the end of a step.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Passage {
+    /// A switch at which the field is continuous.
+    Kink,
+    /// One at which it jumps, and which the run leaves behind.
+    Jump,
+    /// One that the run may stay on.
+    Contact,
 }
 
 struct Along<'a, 's> {
@@ -91,6 +104,13 @@ impl Along<'_, '_> {
             (0..n).all(|i| (new[i] - old[i]).abs() * (to - from) <= allowed(i))
         })
     }
+
+    /// Whether some switch has another mode by this time.
+    fn switches_by(&mut self, time: f64, values: &mut [f64]) -> bool {
+        self.values(time, values);
+        let switches = self.switched.switches.watches.iter().zip(&*self.switched.switches.modes);
+        switches.zip(values).any(|((watch, &mode), &mut value)| !watch.agree(mode, value))
+    }
 }
 
 impl Verdict {
@@ -116,37 +136,50 @@ pub fn walk(
     for piece in 0..MOST_PIECES {
         let exit = first_exit(along, len, [from, end], values);
         let meaning = exit.and_then(|exit| exit.index).map(|place| along.switched.meaning(place));
-        let is_pulse =
-            matches!(meaning, Some(Ok(i)) if along.switched.switches.watches[i] == Watch::Tail);
+        let watch =
+            meaning.and_then(Result::ok).map(|index| along.switched.switches.watches[index]);
         let until = exit.map_or(end, |exit| exit.time);
-        if piece > 0 && (is_pulse || !along.agrees(own, [from, until], &PROBES, states)) {
+        if piece > 0
+            && (watch == Some(Watch::Tail) || !along.agrees(own, [from, until], &PROBES, states))
+        {
             break;
         }
-        let Some(Exit { time, index }) = exit else { return Verdict::Whole };
-        if is_pulse && time - from > path.floor && time < end {
-            return Verdict::Retake(time);
+        let Some(Exit { time, index, deepest }) = exit else { return Verdict::Whole };
+        let retake = match watch {
+            Some(Watch::Tail) => time,
+            Some(Watch::Lone) if *along.switched.switches.is_live => deepest,
+            _ => end,
+        };
+        if retake - from > path.floor && retake < end {
+            return Verdict::Retake(retake);
+        } else if *along.switched.switches.is_live {
+            return Verdict::Freeze;
         }
-        let (slides, t) = (along.switched.slides(), path.at(time, along.x));
-        let is_past = match meaning.zip(index) {
-            None => true,
-            Some((Ok(index), _)) => along.switched.cross(index, (t, along.x), [states, values]),
+        let index = match meaning.zip(index) {
+            None => return Verdict::Cut(time, Passage::Jump),
+            Some((Ok(index), _)) => index,
             Some((Err(leader), place)) => {
                 along.values(time, &mut values[..len]);
-                along
-                    .switched
-                    .switches
-                    .release(leader, if values[place] > 0.5 { 1.0 } else { -1.0 });
-                false
+                let side = if values[place] > 0.5 { 1.0 } else { -1.0 };
+                along.switched.switches.release(leader, side);
+                return Verdict::Cut(time, Passage::Contact);
             }
         };
-        let goes_on = is_past && index.is_some() && !slides && path.tolerance > 0.0 && time < end;
-        if !goes_on
-            || along.switched.switches.sliding().next().is_some()
+        let t = path.at(time, along.x);
+        along.switched.cross((t, along.x), values);
+        if along.switched.slides()
+            || !path.may_pass
             || !along.agrees(own, [time, end], &[0.0], states)
         {
-            return Verdict::Cut { time, is_past };
+            let is_past = along.switched.hold(index, (t, along.x), [states, values]);
+            return Verdict::Cut(time, if is_past { Passage::Jump } else { Passage::Contact });
         }
+        let may_be_idle = along.switches_by(time + SOON * (end - time), &mut values[..len])
+            || along.agrees(own, [time, end], &[1.0], states);
         from = time;
+        if time == end || !may_be_idle {
+            break;
+        }
     }
-    Verdict::Cut { time: from, is_past: true }
+    Verdict::Cut(from, Passage::Kink)
 }

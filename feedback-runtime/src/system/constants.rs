@@ -1,7 +1,7 @@
 //! Where things are in the vector of terms that do not change during a run:
 //!
 //! ```text
-//! direction | m targets | gains | parameters | modes | terms hoisted by the macro
+//! direction | m targets | gains | parameters | modes | whether they are set aside | terms hoisted by the macro
 //! ```
 //!
 //! The runtime writes the modes and the targets of integrals, so no hoisted term depends on those.

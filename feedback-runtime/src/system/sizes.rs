@@ -15,18 +15,6 @@ pub type Vector<S, T> = Array<<S as System>::Dimension, T>;
 /// The vector registers of x86-64 without AVX-512.
 const REGISTERS: usize = 16;
 
-/// Whether the dynamics have a switch.
-pub const fn has_switches<S: System>() -> bool {
-    let mut watches = S::WATCHES;
-    while let [first, rest @ ..] = watches {
-        if first.is_switch() {
-            return true;
-        }
-        watches = rest;
-    }
-    false
-}
-
 /// Whether a state is small enough that a local copy of it can stay in registers.
 pub const fn is_small<S: System>() -> bool {
     matches!(S::Dimension::LEN, Some(..=REGISTERS))

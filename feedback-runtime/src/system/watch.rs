@@ -1,5 +1,6 @@
 //! The numbers in the dynamics that a step must not carry out of their range unnoticed.
 
+use super::System;
 use crate::number::{Function, Scalar};
 
 /// Within a step, a pulse's argument may come this much nearer to zero than it is at either end.
@@ -7,6 +8,9 @@ use crate::number::{Function, Scalar};
 const DIP: f64 = 4.0;
 /// Beyond this argument a pulse is below 10⁻³⁴ of its height, and so is nothing.
 const FAR_OUT: f64 = 80.0;
+/// In a step that passes a switch unfrozen, its function may go this many times as far to either
+/// side as it is at that end. The stage there then sees a fair part of what the side does.
+const OVERSHOOT: f64 = 4.0;
 /// Nine samples resolve this many radians of a wave.
 const TURN: f64 = 4.0;
 
@@ -18,7 +22,10 @@ pub const UNLIMITED: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 pub enum Watch {
     /// It is a switching function: the dynamics change with its sign.
     Sign,
-    /// The same, at each whole number.
+    /// The same, and one of a crowd of which none acts on or against another. Stages that lie on both
+    /// sides of such a switch see what it does, so a Runge–Kutta step may pass it unfrozen.
+    Lone,
+    /// A switching function with a switch at each whole number.
     Whole,
     /// It is the argument of a function that is flat far out, so that a pulse gives no warning.
     Tail,
@@ -28,16 +35,16 @@ pub enum Watch {
 
 impl Watch {
     pub(crate) const fn is_switch(self) -> bool {
-        matches!(self, Self::Sign | Self::Whole)
+        matches!(self, Self::Sign | Self::Lone | Self::Whole)
     }
 
     /// The range in which a switching function keeps `mode`. A value right on a switch has a range
     /// of its own, since `<` and `<=` differ there. So has NaN.
     pub(crate) fn cell(self, mode: f64) -> [f64; 2] {
         match self {
-            Self::Sign if mode > 0.0 => [0.0, f64::INFINITY],
-            Self::Sign if mode < 0.0 => [f64::NEG_INFINITY, 0.0],
-            Self::Sign => [mode; 2],
+            Self::Sign | Self::Lone if mode > 0.0 => [0.0, f64::INFINITY],
+            Self::Sign | Self::Lone if mode < 0.0 => [f64::NEG_INFINITY, 0.0],
+            Self::Sign | Self::Lone => [mode; 2],
             Self::Whole => [Function::Floor, Function::Ceil].map(|rounding| mode.apply(rounding)),
             Self::Tail | Self::Phase => UNLIMITED,
         }
@@ -53,12 +60,25 @@ impl Watch {
         if self == Self::Whole { value.apply(Function::Round) } else { 0.0 }
     }
 
-    /// The range to which a number must keep in a step that takes it from `first` to `last`.
+    /// The range to which a number must keep in a step that takes it from `first` to `last`,
+    /// with frozen switches unless it `is_live`.
     #[cfg_attr(optimized, inline(always))]
-    pub(crate) fn limits<T: Scalar>(self, cell: [T; 2], first: T, last: T) -> [T; 2] {
+    pub(crate) fn limits<T: Scalar>(
+        self,
+        cell: [T; 2],
+        [first, last]: [T; 2],
+        is_live: T,
+    ) -> [T; 2] {
         let number = |value| first.constant(value);
         let (active, limits) = match self {
             Self::Sign | Self::Whole => return cell,
+            Self::Lone => {
+                let (zero, ends) = (number(0.0), [first.smaller(last), first.larger(last)]);
+                let low = ends[1].less(zero).select(number(UNLIMITED[0]), ends[0].smaller(zero));
+                let high = zero.less(ends[0]).select(number(UNLIMITED[1]), ends[1].larger(zero));
+                let (low, high) = (low * number(OVERSHOOT), high * number(OVERSHOOT));
+                return [is_live.select(low, cell[0]), is_live.select(high, cell[1])];
+            }
             Self::Phase => {
                 let is_finite = (first - first).equal(number(0.0));
                 ([is_finite; 2], [first - number(TURN), first + number(TURN)])
@@ -74,4 +94,22 @@ impl Watch {
             active[1].select(limits[1], number(UNLIMITED[1])),
         ]
     }
+}
+
+/// Whether the dynamics have a switch.
+pub const fn has_switches<S: System>() -> bool {
+    has(S::WATCHES, Watch::Sign) || has(S::WATCHES, Watch::Whole) || has_crowd::<S>()
+}
+
+/// Whether they have `Lone` ones.
+pub const fn has_crowd<S: System>() -> bool {
+    has(S::WATCHES, Watch::Lone)
+}
+
+const fn has(watches: &[Watch], kind: Watch) -> bool {
+    let mut i = 0;
+    while i < watches.len() && watches[i] as u8 != kind as u8 {
+        i += 1;
+    }
+    i < watches.len()
 }

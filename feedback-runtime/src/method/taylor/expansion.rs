@@ -2,11 +2,10 @@
 
 use core::marker::PhantomData;
 
-use super::groups::{gather, largest, scatter};
 use super::sums::Operands;
 use crate::feedback::VectorField;
 use crate::method::Setup;
-use crate::number::{Lanes, Scalar};
+use crate::number::{Lanes, Scalar, gather, largest, scatter};
 use crate::settings::Feedback;
 use crate::system::{Extent, Order, Series, System};
 
@@ -167,8 +166,24 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         [largest::<T>(sizes[0]), largest::<T>(sizes[1])]
     }
 
-    /// Writes (x(s) − x(0)) / s and, if there is room for it, x′(s), by Horner's rule in s² on the odd
-    /// and the even terms.
+    /// Writes x(s) for several s, whose chains of operations overlap.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn sample<const N: usize>(&self, s: [T; N], states: &mut [impl AsMut<[T]>; N]) {
+        let terms = &self.terms.get()[..(self.order + 1) * Self::STRIDE];
+        for group in 0..Self::STRIDE {
+            let mut sums = [s[0].constant(0.0).group(&[]); N];
+            for term in terms.chunks_exact(Self::STRIDE).rev() {
+                for (sum, s) in sums.iter_mut().zip(s) {
+                    *sum = sum.mul_add(s.group(&[]), term[group]);
+                }
+            }
+            for (x, sum) in states.iter_mut().zip(sums) {
+                scatter(sum, &mut x.as_mut()[group * T::GROUP..]);
+            }
+        }
+    }
+
+    /// Writes (x(s) − x(0)) / s and x′(s), by Horner's rule in s² on the odd and the even terms.
     #[cfg_attr(optimized, inline(always))]
     pub fn increment(&self, s: T, quotient: &mut [T], derivative: &mut [T]) {
         let terms = &self.terms.get()[Self::STRIDE..(self.order + 1) * Self::STRIDE];
@@ -211,7 +226,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         for i in 0..N {
             let slope = even_slope[i].mul_add(s, odd_slope[i]).mul_add(s.constant(2.0), -odd[i]);
             scatter(even[i].mul_add(s, odd[i]), &mut quotient[(first + i) * T::GROUP..]);
-            scatter(slope, derivative.get_mut((first + i) * T::GROUP..).unwrap_or_default());
+            scatter(slope, &mut derivative[(first + i) * T::GROUP..]);
         }
     }
 }

@@ -1,7 +1,6 @@
 //! The Taylor method: its step, the recurrences that expand the solution, and their convolutions.
 
 mod expansion;
-mod groups;
 mod polynomial;
 mod sums;
 

@@ -161,12 +161,18 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn estimate(&self, length: T::Wide, fraction: f64, [start, _]: [&[T]; 2], x: &mut [T]) {
-        let s = T::narrow(length / self.unit * length.constant(fraction));
-        self.expansion.increment(s, x, &mut []);
-        for (x, &start) in x.iter_mut().zip(start) {
-            *x = x.mul_add(s, start);
+    fn estimate<const N: usize>(
+        &self,
+        length: T::Wide,
+        fractions: [f64; N],
+        _: [&[T]; 2],
+        states: &mut [Vector<S, T>; N],
+    ) {
+        let mut s = [T::narrow(length / self.unit); N];
+        for (s, fraction) in s.iter_mut().zip(fractions) {
+            *s = *s * s.constant(fraction);
         }
+        self.expansion.sample(s, states);
     }
 
     /// A shorter step seldom mends a series that is not finite.

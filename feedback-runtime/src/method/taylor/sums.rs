@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use super::groups::scatter;
+use crate::number::scatter;
 use crate::number::{Lanes, Scalar};
 use crate::system::Series;
 

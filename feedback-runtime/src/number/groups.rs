@@ -1,6 +1,6 @@
 //! Moves values in and out of groups, which fill a register each.
 
-use crate::number::Lanes;
+use super::Lanes;
 
 /// Fills `groups` from the front of `values`, and with `padding` where those run out.
 #[cfg_attr(optimized, inline(always))]

@@ -17,12 +17,17 @@ fn bounce(floor: f64, restitution: f64) -> Event<'static, ParticleState> {
     when(move |_, state| state.x - floor).apply(move |_, state| state.v *= -restitution)
 }
 
-fn times<S: System>(solution: &Solution<S>, index: usize) -> Vec<f64> {
+pub fn times<S: System>(solution: &Solution<S>, index: usize) -> Vec<f64> {
     solution.events().iter().filter(|event| event.index == index).map(|event| event.time).collect()
 }
 
 #[track_caller]
-fn assert_times(found: &[f64], expected: &[f64], tolerance: f64, context: impl std::fmt::Debug) {
+pub fn assert_times(
+    found: &[f64],
+    expected: &[f64],
+    tolerance: f64,
+    context: impl std::fmt::Debug,
+) {
     assert_eq!(found.len(), expected.len(), "{context:?}: {found:?}");
     found
         .iter()

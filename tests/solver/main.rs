@@ -4,6 +4,7 @@ mod accuracy;
 mod allocation;
 mod auto;
 mod checks;
+mod conditions;
 mod dynamic;
 mod edges;
 mod ensemble;

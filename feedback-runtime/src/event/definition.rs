@@ -1,7 +1,7 @@
 //! Events: things to note or do where a function of the solution crosses zero.
 
 use alloc::rc::Rc;
-use core::cell::RefCell;
+use core::{any::type_name, cell::RefCell};
 
 type Condition<'a, X> = Rc<dyn Fn(f64, &X) -> f64 + 'a>;
 type Action<'a, X> = Rc<dyn Fn(f64, &mut X) + 'a>;
@@ -23,24 +23,31 @@ pub struct Event<'a, X> {
 }
 
 impl<'a, X> Event<'a, X> {
-    /// Fires wherever `condition` crosses zero, in either sense.
+    /// Fires wherever a number crosses zero, in either sense, or where a `bool` becomes true.
+    ///
+    /// A number that rests at exactly zero, as `(x - 1.0).max(0.0)` does, fires both where it comes
+    /// to rest and where it leaves. Such a number and a `bool` give no warning of a change, so a spell
+    /// that falls between two samples is missed. Prefer `x - 1.0`.
     pub fn when<R: Into<f64>>(condition: impl FnMut(f64, &X) -> R + 'a) -> Self {
         let condition = RefCell::new(condition);
-        Self {
-            condition: Rc::new(move |t, state| condition.borrow_mut()(t, state).into()),
-            action: None,
-            rising: None,
-            stops: false,
-        }
+        let value = move |t, state: &X| condition.borrow_mut()(t, state).into();
+        // `TypeId` would ask that `R` borrow nothing. Other types' names have a path.
+        let (condition, rising): (Condition<'a, X>, _) = if type_name::<R>() == type_name::<bool>()
+        {
+            (Rc::new(move |t, state| 2.0 * value(t, state) - 1.0), Some(true))
+        } else {
+            (Rc::new(value), None)
+        };
+        Self { condition, action: None, rising, stops: false }
     }
 
-    /// Fires only where the function goes from negative to positive as the run proceeds.
+    /// Fires only where the function rises, or becomes true, as the run proceeds.
     pub fn rising(mut self) -> Self {
         self.rising = Some(true);
         self
     }
 
-    /// Fires only where the function goes from positive to negative as the run proceeds.
+    /// Fires only where the function falls, or becomes false, as the run proceeds.
     pub fn falling(mut self) -> Self {
         self.rising = Some(false);
         self
@@ -54,6 +61,9 @@ impl<'a, X> Event<'a, X> {
 
     /// Changes the state when it fires. Integrals then take their new values as targets;
     /// constraints and declared targets stay.
+    ///
+    /// An action that stops the crossing or turns it back makes the surface a barrier. If the dynamics
+    /// then push the state through, as gravity does a ball that has lost its speed, that is an error.
     pub fn apply(mut self, action: impl FnMut(f64, &mut X) + 'a) -> Self {
         let action = RefCell::new(action);
         self.action = Some(Rc::new(move |t, state| action.borrow_mut()(t, state)));

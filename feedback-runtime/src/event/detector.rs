@@ -2,42 +2,21 @@
 
 use alloc::{vec, vec::Vec};
 
+use super::barrier::{Barrier, Change, Course};
+use super::function::{EventFunction, NEGLIGIBLE, Stay, WINDOW, window};
+use super::probe::{Probe, ROUNDINGS, SCRATCH_STATES, Sensitivity, Trajectory};
 use super::zeno::ZenoDetector;
 use crate::fault::{Fault, fault};
 use crate::persist::persist;
-use crate::roots::{Crossing, INNER, Obstacle, Search, Side, StepFunction, inner_nodes};
-use crate::step::Timeline;
+use crate::roots::{Crossing, INNER, Obstacle, Side, inner_nodes};
+use crate::step::{Stepping, Timeline};
 
-/// The share of itself to which a time, or a component of the state, is uncertain.
-const ROUNDINGS: f64 = 4.0;
-/// A root is as uncertain as a time this many steps long, and roots within this many of those
-/// uncertainties are simultaneous.
-const WINDOW: f64 = 8.0;
 /// A function of the time may be rounded on the scale of the run, which is taken as at most this
 /// many first steps.
 const RUN_STEPS: f64 = 1e5;
 
-/// The events, and the solution within the last step. Times here are true times.
-pub trait Trajectory {
-    /// Whether event `index` fires on rising, or on falling, crossings only.
-    fn rising(&self, index: usize) -> Option<bool>;
-    /// Writes its values at these times and flat states.
-    fn conditions(&mut self, index: usize, times: &[f64], states: &[f64], values: &mut [f64]);
-    /// Writes the state at time `t`.
-    fn sample(&mut self, t: f64, x: &mut [f64]);
-    /// Writes the states at these times without the correction, which is most of their cost.
-    fn estimate(&mut self, times: &[f64; INNER], states: &mut [f64]);
-
-    /// The value of event `index` at one state.
-    fn condition(&mut self, index: usize, t: f64, x: &[f64]) -> f64 {
-        let mut value = [0.0];
-        self.conditions(index, &[t], x, &mut value);
-        value[0]
-    }
-}
-
 /// What is known of one event.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone)]
 struct Watch {
     side: Side,
     /// The time of the start, or of the last jump in its value.
@@ -45,9 +24,11 @@ struct Watch {
     /// Its value where it has just fired and cut a step short.
     fired: Option<f64>,
     zeno: ZenoDetector,
+    stay: Stay,
+    barrier: Barrier,
 }
 
-persist!([] Watch { side, armed, fired, zeno });
+persist!([] Watch { side, armed, fired, zeno, stay, barrier });
 
 /// The events of one run in one direction. Times here are multiplied by that.
 #[derive(Clone, Default)]
@@ -64,19 +45,29 @@ pub struct EventDetector {
     pub group: Vec<(usize, f64)>,
     /// The states at the step's nodes, which all events share, and as many more.
     samples: Vec<f64>,
+    scratch: Vec<f64>,
 }
 
 persist!([] EventDetector { direction, began } parts { watches });
 
 impl EventDetector {
-    /// For `count` events in a run that sets out now. They have yet to be armed. An estimate of a
-    /// state takes `stride` numbers.
-    pub fn new(count: usize, timeline: &Timeline, stride: usize) -> Self {
+    /// For `count` events in a run that sets out now. They have yet to be armed. A state has n
+    /// components, and an estimate of one takes `stride` numbers.
+    pub fn new(count: usize, timeline: &Timeline, [n, stride]: [usize; 2]) -> Self {
         let began = timeline.clock.time;
-        let zeno = ZenoDetector { last: began, ..ZenoDetector::default() };
+        let watch = |_| Watch {
+            side: Side::default(),
+            armed: 0.0,
+            fired: None,
+            zeno: ZenoDetector { last: began, ..ZenoDetector::default() },
+            stay: Stay::default(),
+            barrier: Barrier::new(n),
+        };
+        let room = |len| vec![0.0; if count == 0 { 0 } else { len }];
         let mut detector = Self {
-            watches: vec![Watch { zeno, ..Watch::default() }; count],
-            samples: vec![0.0; if count == 0 { 0 } else { 2 * INNER * stride }],
+            watches: (0..count).map(watch).collect(),
+            samples: room(2 * INNER * stride),
+            scratch: room(SCRATCH_STATES * n),
             direction: timeline.direction,
             began,
             ..Self::default()
@@ -102,28 +93,28 @@ impl EventDetector {
     /// Takes the side at the state `x` of each event whose value is not the last one seen.
     pub fn arm(
         &mut self,
-        trajectory: &mut impl Trajectory,
+        trajectory: &mut dyn Trajectory,
         (time, x): (f64, &[f64]),
-        epsilon: f64,
     ) -> Result<(), Fault> {
-        let t = time * self.direction;
         for (index, watch) in self.watches.iter_mut().enumerate() {
-            let value = trajectory.condition(index, t, x);
+            let probe = &mut Probe { trajectory, index, direction: self.direction };
+            let value = probe.value(time, x);
             if !value.is_finite() {
                 return Err(explain(index, Obstacle::NotFinite(time, value), self.direction));
             } else if value == watch.side.value {
                 continue;
             }
-            let (point, mut quiet) = (&mut self.samples[..x.len()], 0.0);
+            watch.barrier.review(probe, (time, x), &mut self.scratch);
+            let point = &mut self.scratch[..x.len()];
             point.copy_from_slice(x);
-            for i in 0..x.len() {
-                point[i] *= 1.0 - ROUNDINGS * epsilon;
-                quiet += (trajectory.condition(index, t, point) - value).abs().max(0.0);
-                point[i] = x[i];
-            }
+            let Sensitivity { noise, decides } = probe.sensitivity(time, point, value);
             let fired = watch.fired.take();
-            watch.side = Side::new(value, quiet + fired.map_or(0.0, f64::abs), fired.is_some());
-            (watch.armed, watch.zeno.noise) = (time, quiet);
+            // What a function has left at its root is rounding, unless it jumps there.
+            let left = fired.map(f64::abs).filter(|&left| left < NEGLIGIBLE * watch.zeno.peak);
+            watch.side = Side::new(value, noise + left.unwrap_or(0.0), fired.is_some());
+            let has_fired = value == 0.0 && (fired.is_some() || watch.stay.has_fired);
+            watch.stay = Stay { since: time, is_passing: decides, has_fired, noise };
+            (watch.armed, watch.zeno.noise) = (time, noise);
         }
         self.group.clear();
         Ok(())
@@ -137,27 +128,50 @@ impl EventDetector {
         end: &[f64],
     ) -> Result<(), Fault> {
         let (step, direction) = ([timeline.clock.previous, timeline.clock.time], self.direction);
-        let (half, n) = (self.samples.len() / 2, end.len());
-        let ((shared, spare), nodes) = (self.samples.split_at_mut(half), inner_nodes(step));
+        let (half, nodes) = (self.samples.len() / 2, inner_nodes(step));
+        let (shared, spare) = self.samples.split_at_mut(half);
         trajectory.estimate(&nodes.map(|time| time * direction), shared);
-        let window =
-            |time: f64| ROUNDINGS * f64::EPSILON * (time.abs() + WINDOW * (step[1] - step[0]));
-        self.window = WINDOW * window(step[1]);
+        self.window = WINDOW * window(step[1], step);
         let run = (timeline.stop_time - self.began).min(RUN_STEPS * (step[1] - step[0]));
-        let (shared, crossings) = ((nodes, &*shared), &mut self.crossings);
-        let mut event =
-            EventFunction { trajectory, index: 0, n, direction, shared, spare, crossings };
+        let is_adaptive = matches!(timeline.stepping, Stepping::Adaptive(_));
         for (index, watch) in self.watches.iter_mut().enumerate() {
-            event.index = index;
-            event.forget();
-            let last = event.trajectory.condition(index, step[1] * direction, end);
-            let from = (&mut watch.side, event.trajectory.rising(index));
-            Search::run(&mut event, from, step, last)
+            let mut probe = Probe { trajectory, index, direction };
+            let (mut from, last) = (step[0], probe.value(step[1], end));
+            if watch.barrier.is_up() {
+                match watch.barrier.follow(&mut probe, step, &mut self.scratch) {
+                    Course::Returns(time, value) => {
+                        (from, watch.side) = (time, Side::new(value, 0.0, false));
+                        watch.stay = Stay { since: time, ..Stay::default() };
+                    }
+                    Course::Stays => {
+                        watch.side.value = last;
+                        continue;
+                    }
+                    Course::Sinks(time) => {
+                        self.pending.push((time, index));
+                        continue;
+                    }
+                }
+            }
+            self.crossings.clear();
+            let mut event = EventFunction {
+                probe,
+                step,
+                shared: (nodes, shared),
+                spare,
+                scratch: &mut self.scratch,
+                crossings: &mut self.crossings,
+                stay: watch.stay,
+                size: 0.0,
+                settled: (0, watch.stay),
+            };
+            (event.search(&mut watch.side, [from, last], is_adaptive))
                 .map_err(|obstacle| explain(index, obstacle, direction))?;
+            watch.stay = event.stay;
 
             let scale = if watch.armed == self.began { run } else { 0.0 };
             let earliest = watch.armed + ROUNDINGS * f64::EPSILON * scale;
-            event.crossings.retain(|crossing| crossing.time - earliest > window(crossing.time));
+            event.crossings.retain(|found| found.time - earliest > window(found.time, step));
             if let Some(first) = event.crossings.first() {
                 watch.zeno.peak = first.peak;
                 self.pending.extend(event.crossings.iter().map(|crossing| (crossing.time, index)));
@@ -180,6 +194,30 @@ impl EventDetector {
         group.sort_unstable_by_key(|&(index, _)| index);
         group.dedup();
         Some(time)
+    }
+
+    /// The error, if the `group` is not of roots but of a solution that sinks through a barrier.
+    pub fn breach(&self) -> Option<Fault> {
+        let (index, _) =
+            self.group.iter().find(|(index, _)| self.watches[*index].barrier.is_up())?;
+        Some(fault!(
+            EventsPileUp,
+            "event {index} has left the state on its surface with no speed away from it, and the dynamics push it through; \
+             stop the run there, model the resting contact, or, if it is meant to pass, have the action move it beyond"
+        ))
+    }
+
+    /// Notes what the action of event `index`, with any others, has made of the state.
+    pub fn note_states(
+        &mut self,
+        trajectory: &mut dyn Trajectory,
+        (index, timeline): (usize, &Timeline),
+        [before, after]: [&[f64]; 2],
+    ) {
+        let (time, step) = (timeline.clock.time, timeline.clock.step);
+        let change = Change { time, step, elapsed: time - self.began, before, after };
+        let probe = &mut Probe { trajectory, index, direction: self.direction };
+        self.watches[index].barrier.consider(probe, &change, &mut self.scratch);
     }
 
     /// Notes that event `index` has changed the state.
@@ -208,46 +246,5 @@ fn explain(index: usize, obstacle: Obstacle, direction: f64) -> Fault {
             "the function of event {index} changes sign too often in one step to be resolved; use a smaller step or \
              `max_step`, unless the function is only rounding noise here"
         ),
-    }
-}
-
-/// One event's function along the last step.
-struct EventFunction<'a> {
-    trajectory: &'a mut dyn Trajectory,
-    index: usize,
-    /// The length of a state.
-    n: usize,
-    direction: f64,
-    /// The nodes of the whole step, and the estimates of the state there.
-    shared: ([f64; INNER], &'a [f64]),
-    spare: &'a mut [f64],
-    crossings: &'a mut Vec<Crossing>,
-}
-
-impl StepFunction for EventFunction<'_> {
-    fn at(&mut self, time: f64) -> f64 {
-        let (t, x) = (time * self.direction, &mut self.spare[..self.n]);
-        self.trajectory.sample(t, x);
-        self.trajectory.condition(self.index, t, x)
-    }
-
-    #[inline]
-    fn estimate(&mut self, nodes: &[f64; INNER]) -> [f64; INNER] {
-        let (times, mut values) = (nodes.map(|time| time * self.direction), [0.0; INNER]);
-        let mut states = self.shared.1;
-        if *nodes != self.shared.0 {
-            self.trajectory.estimate(&times, self.spare);
-            states = self.spare;
-        }
-        self.trajectory.conditions(self.index, &times, states, &mut values);
-        values
-    }
-
-    fn found(&mut self, crossing: Crossing) {
-        self.crossings.push(crossing);
-    }
-
-    fn forget(&mut self) {
-        self.crossings.clear();
     }
 }

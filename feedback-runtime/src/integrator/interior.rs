@@ -5,7 +5,7 @@ use super::run::{Reload, Run};
 use crate::engine::Lane;
 use crate::event::{Event, EventDetector, Trajectory};
 use crate::fault::Fault;
-use crate::feedback::Evaluator;
+use crate::feedback::{Evaluate, Evaluator, Kernel};
 use crate::number::Real;
 use crate::output::{Callbacks, Interpolant};
 use crate::roots::INNER;
@@ -21,6 +21,10 @@ struct Interior<'a, 'e, S: System> {
 }
 
 impl<S: System> Trajectory for Interior<'_, '_, S> {
+    fn precision(&self) -> [f64; 2] {
+        [<S::Real as Real>::EPSILON, <S::Real as Real>::TINY]
+    }
+
     fn rising(&self, index: usize) -> Option<bool> {
         self.events[index].rising
     }
@@ -39,6 +43,10 @@ impl<S: System> Trajectory for Interior<'_, '_, S> {
     fn estimate(&mut self, times: &[f64; INNER], states: &mut [f64]) {
         self.interpolant.estimate(times, states);
     }
+
+    fn rates(&mut self, t: f64, x: &[f64], out: &mut [f64]) {
+        self.system.eval(Kernel::Dynamics, t, x, out);
+    }
 }
 
 impl<S: System> Integrator<S> {
@@ -51,8 +59,8 @@ impl<S: System> Integrator<S> {
     pub fn watch(&mut self, count: usize) {
         let timeline = &self.run.timeline;
         if (self.detector.count(), self.detector.direction) != (count, timeline.direction) {
-            self.detector =
-                EventDetector::new(count, timeline, Interpolant::stride(self.sizes.dimension));
+            let n = self.sizes.dimension;
+            self.detector = EventDetector::new(count, timeline, [n, Interpolant::stride(n)]);
         }
     }
 
@@ -62,7 +70,7 @@ impl<S: System> Integrator<S> {
         let Self { system, storage, interpolant, buffer, detector, run, x, .. } = self;
         let system = (&*system, &mut storage.evaluator);
         let interior = &mut Interior { system, interpolant, buffer, events };
-        detector.arm(interior, (run.timeline.clock.time, x.as_ref()), <S::Real as Real>::EPSILON)
+        detector.arm(interior, (run.timeline.clock.time, x.as_ref()))
     }
 
     /// Fires the events and saves the points that lie within the last step. An event that stops the
@@ -90,6 +98,10 @@ impl<S: System> Integrator<S> {
             if time < end {
                 self.interpolant.sample(&mut (&self.system, &mut self.storage.evaluator), t, point);
             }
+            if let Some(fault) = self.detector.breach() {
+                self.cut_step(time);
+                return Err(fault);
+            }
             let (state, mut changes, mut ending) = (self.buffer.load(point), false, None);
             for (index, value) in &mut self.detector.group {
                 let event = &callbacks.events[*index];
@@ -99,9 +111,7 @@ impl<S: System> Integrator<S> {
                 ending = ending.or(event.stops.then_some(Ending::Event(*index)));
             }
             if changes || ending.is_some() {
-                (self.run.timeline.clock.time, self.run.reload) = (time, Reload::State);
-                self.detector.disarm();
-                self.x.as_mut().copy_from_slice(point);
+                self.cut_step(time);
                 if changes {
                     self.change_state(lane, callbacks)?;
                 }
@@ -109,6 +119,30 @@ impl<S: System> Integrator<S> {
             }
         }
         self.save_before(end, callbacks).map(|()| None)
+    }
+
+    /// Ends the last step at `time`, in the state that `point` holds.
+    fn cut_step(&mut self, time: f64) {
+        (self.run.timeline.clock.time, self.run.reload) = (time, Reload::State);
+        self.detector.disarm();
+        self.x.as_mut().copy_from_slice(self.point.as_ref());
+    }
+
+    /// Shows the detector what the actions of its group have made of the state in `point`.
+    fn note_actions(&mut self, events: &[Event<S::State>]) {
+        let Self { system, storage, interpolant, buffer, detector, run, x, point, .. } = self;
+        let system = (&*system, &mut storage.evaluator);
+        let interior = &mut Interior { system, interpolant, buffer, events };
+        for place in 0..detector.group.len() {
+            let index = detector.group[place].0;
+            if events[index].action.is_some() {
+                detector.note_states(
+                    interior,
+                    (index, &run.timeline),
+                    [point.as_ref(), x.as_ref()],
+                );
+            }
+        }
     }
 
     fn save_before(&mut self, time: f64, callbacks: &mut Callbacks<S::State>) -> Result<(), Fault> {
@@ -142,6 +176,7 @@ impl<S: System> Integrator<S> {
             }
         }
         self.adopt_state().map_err(|fault| fault.after_event(self.detector.group[0].0))?;
+        self.note_actions(&callbacks.events);
         // The old step may reach far beyond the next event.
         self.run.reload = Reload::All;
         if !self.run.timeline.arrived() {

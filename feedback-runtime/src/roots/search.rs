@@ -18,12 +18,19 @@ const RESOLUTION: f64 = 1e-3 * f64::EPSILON;
 
 /// A function of the time within a step.
 pub trait StepFunction {
+    /// Whether it may rest at exactly zero, and is to be told where it leaves.
+    const MAY_REST: bool = false;
+
     /// Its value.
     fn at(&mut self, time: f64) -> f64;
     /// Cheap estimates of its values, as accurate as the step itself.
     fn estimate(&mut self, times: &[f64; INNER]) -> [f64; INNER];
     /// Takes a crossing. They come in order.
     fn found(&mut self, crossing: Crossing);
+    /// Takes the time of the first sample at which it is exactly zero again.
+    fn reaches_zero(&mut self, _time: f64) {}
+    /// Takes the first time at which it is zero no longer, in order with the crossings.
+    fn leaves_zero(&mut self, _crossing: Crossing) {}
     /// Forgets the crossings so far.
     fn forget(&mut self);
 }
@@ -146,17 +153,26 @@ impl<'a, F: StepFunction> Search<'a, F> {
         }
         for i in 1..=DEGREE {
             let (before, value, sign) = (values[i - 1], values[i], self.side.sign);
+            let (from, to) = (times[i - 1], times[i]);
             if sign == 0.0 {
+                if F::MAY_REST && before == 0.0 && value != 0.0 && self.wants(value > 0.0) {
+                    let resting = |value| if value == 0.0 { 1.0 } else { -1.0 };
+                    let time = self.locate([from, to], [before, value], f64::NAN, resting)?;
+                    self.function.leaves_zero(Crossing { time, peak: 0.0 });
+                }
                 *self.side = Side::new(value, self.side.quiet, self.side.rebound);
             } else if value * sign <= 0.0 {
-                if self.rising.is_none_or(|rising| rising == (sign < 0.0)) {
-                    let (from, to) = (times[i - 1], times[i]);
+                if self.wants(sign < 0.0) {
                     let chord = from - a + (to - from) * (before / (before - value));
                     let guess = a + (b - a) * polynomial.root(chord / (b - a));
-                    let time = self.locate([from, to], [before, value], guess)?;
+                    let time =
+                        self.locate([from, to], [before, value], guess, |value| value * sign)?;
                     self.function.found(Crossing { time, peak: self.side.peak });
                 }
                 *self.side = Side::new(value, 0.0, false);
+                if value == 0.0 {
+                    self.function.reaches_zero(to);
+                }
             }
             self.side.peak = value.abs().larger(self.side.peak);
         }
@@ -164,11 +180,21 @@ impl<'a, F: StepFunction> Search<'a, F> {
         Ok(())
     }
 
-    /// The root between two samples, of which the first is not zero.
-    fn locate(&mut self, times: [f64; 2], values: [f64; 2], guess: f64) -> Result<f64, Obstacle> {
-        let (sign, step) = (values[0].signum(), self.step);
-        let mut eval = |time| Ok(require_finite(time, self.function.at(time))? * sign);
-        let ends = [0, 1].map(|i| (times[i], values[i] * sign));
+    fn wants(&self, rises: bool) -> bool {
+        self.rising.is_none_or(|rising| rising == rises)
+    }
+
+    /// The time between two samples at which `height` of the value stops being positive.
+    fn locate(
+        &mut self,
+        times: [f64; 2],
+        values: [f64; 2],
+        guess: f64,
+        height: impl Fn(f64) -> f64,
+    ) -> Result<f64, Obstacle> {
+        let step = self.step;
+        let mut eval = |time| require_finite(time, self.function.at(time)).map(&height);
+        let ends = [0, 1].map(|i| (times[i], height(values[i])));
         let bracket = narrow(&mut eval, ends, guess, RESOLUTION * (step[1] - step[0]))?;
         // An end that has not moved may owe its sign to the error of an estimate.
         for i in 0..2 {

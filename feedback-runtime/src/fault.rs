@@ -30,7 +30,7 @@ pub enum ErrorKind {
     TooManySteps,
     /// The projection did not reach its tolerance.
     ProjectionFailed,
-    /// Events come too close together to be told apart.
+    /// Events come too close together to be told apart, or an action leaves a state to sink through its surface.
     EventsPileUp,
     /// The saved points need more memory than is allowed.
     MemoryLimit,

@@ -1,7 +1,7 @@
 //! The feedback field alone, for other solvers and for study.
 
 use crate::fault::{Fault, fault, require_finite};
-use crate::monitor::{Storage, check_constants, check_state, take_targets};
+use crate::monitor::{Storage, check_constants, check_state, check_written, take_targets};
 use crate::number::{Real, write_lane};
 use crate::settings::{Feedback, Settings};
 use crate::system::{Array, Extent, FlatState, Sizes, StateBuffer, System, Vector, flatten};
@@ -43,6 +43,13 @@ impl<S: System> FeedbackField<S> {
     fn with(system: S, t0: f64, feedback: Feedback) -> Result<Self, Fault> {
         system.validate()?;
         require_finite("the start time", t0)?;
+        if feedback == Feedback::Declared && !system.has_gains() && system.layout().rows() > 0 {
+            return Err(fault!(
+                InvalidSetting,
+                "`{}` declares no gains; give each quantity a `gain = ..`, or use `FeedbackField::plain`",
+                system.layout().name
+            ));
+        }
         let settings = Settings { feedback: Some(feedback), ..Settings::default() };
         let (feedback, sizes) = (settings.feedback_for(&system)?, Sizes::of(&system));
         let start = flatten::<S>(&StateBuffer::new(&system, &sizes).state, &sizes);
@@ -50,6 +57,7 @@ impl<S: System> FeedbackField<S> {
         Storage::new(&system, &sizes).open(&system, |work, _| {
             check_constants(&mut work.linear, 1.0, feedback)?;
             check_state(work.linear.layout, start.as_ref())?;
+            check_written(&mut work.linear, t0, start.as_ref(), feedback != Feedback::Off)?;
             take_targets(&mut work.linear, t0, start.as_ref())?;
             write_lane(constants.as_mut(), 0, work.linear.system.constants());
             Ok::<_, Fault>(())

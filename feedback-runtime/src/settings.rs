@@ -13,7 +13,8 @@ pub enum Feedback {
     Off,
     /// X − ∇V with the declared gains, or X − A∇V if the declaration has a metric.
     Declared,
-    /// One damped Gauss–Newton step towards the level set after each step. It needs no gains.
+    /// One damped Gauss–Newton step towards the level set after each step, which an adaptive
+    /// method repeats if it was large. It needs no gains.
     Auto,
     /// Euclidean projection after each step, iterated until ‖f − f₀‖ is within this tolerance.
     Projection(f64),

@@ -10,6 +10,7 @@ mod edges;
 mod ensemble;
 mod events;
 mod failures;
+mod faults;
 mod hostile;
 mod methods;
 mod orders;

@@ -2,7 +2,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use crate::system::Hold;
+use crate::system::{Hold, UNWRITTEN};
 
 /// A system written by hand, in `f64`, with a size that is chosen at run time.
 ///
@@ -69,7 +69,7 @@ pub trait Equations {
 
     /// Writes the value of every row.
     fn values(&self, _t: f64, _x: &[f64], values: &mut [f64]) {
-        values.fill(f64::NAN);
+        values.fill(UNWRITTEN);
     }
 
     /// The components that a row depends on, ascending. The default, `None`, means all.
@@ -78,9 +78,9 @@ pub trait Equations {
     }
 
     /// Writes the derivatives of row after row, each by the components in its pattern. `entries`
-    /// starts as zeros.
+    /// starts as zeros. Feedback needs it.
     fn jacobian(&self, _t: f64, _x: &[f64], entries: &mut [f64]) {
-        entries.fill(f64::NAN);
+        entries.fill(UNWRITTEN);
     }
 
     /// Writes ∂/∂t of the rows that depend on the time itself. `rates` starts as zeros.

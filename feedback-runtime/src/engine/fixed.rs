@@ -62,7 +62,7 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, F: FixedStep<S, T>, const FEEDBA
         let interval @ Interval { to, length, .. } = steps.interval(done);
         evaluations = evaluations + method.step(field, interval, start, end);
         let at = [T::narrow(to), T::narrow(length), T::narrow(one)];
-        let Corrected { failed, surprising } =
+        let Corrected { failed, surprising, .. } =
             corrector.apply(correction, (system, constants.as_ref()), at, end);
         let sound = finite(end, at[0]);
         done += 1;

@@ -31,7 +31,7 @@ pub struct ZenoDetector {
     pub crowded: u32,
     /// The rounding error of the function at the last change.
     pub noise: f64,
-    /// The largest size that the function has had since.
+    /// The largest size that the function has had since: zero if it has rested there.
     pub peak: f64,
 }
 
@@ -44,7 +44,8 @@ impl ZenoDetector {
         let shrinks = gap < before;
         (self.last, self.gap, self.widest) = (time, gap, if shrinks { self.widest } else { gap });
         self.crowded = if gap < CROWDED * (time - began) { self.crowded + 1 } else { 0 };
-        let vanishes = gap < VANISHING * self.widest || self.peak < LEAST_RISE * self.noise;
+        let hardly_rises = 0.0 < self.peak && self.peak < LEAST_RISE * self.noise;
+        let vanishes = gap < VANISHING * self.widest || hardly_rises;
         let converges = vanishes && before < SHRUNK * self.widest;
         self.crowded > CROWDED_GAPS || shrinks && (converges || gap < LEAST_GAP * time.abs())
     }

@@ -20,6 +20,11 @@ const SURPRISE: f64 = 10.0;
 const ALARMING: f64 = 0.04;
 /// One of this many roundings never is.
 const ROUNDINGS: f64 = 1e3;
+/// A correction leaves an error of about its square, as shares of the scale. One above this may
+/// leave more than the tolerance that let it be so large.
+const COARSE: f64 = 5e-4;
+/// The error is squared each time, so this many more bring even the largest correction below that.
+const REFINEMENTS: usize = 4;
 /// A projection ignores this many times the rounding error of f, which alone must not keep it going.
 const NOISE_MARGIN: f64 = 4.0;
 
@@ -35,6 +40,8 @@ pub struct Corrected<T> {
     /// The correction was far larger than before. That is how a quantity shows that it has stopped
     /// being conserved, if only for a moment between two checks.
     pub surprising: T,
+    /// It was so large that `Corrector::refine` has work to do.
+    pub coarse: T,
 }
 
 /// What follows a step.
@@ -118,7 +125,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
         [t, h, live]: [T; 3],
         x: &mut [T],
     ) -> Corrected<T> {
-        let mut corrected = Corrected { failed: t.constant(0.0), surprising: t.constant(0.0) };
+        let zero = t.constant(0.0);
+        let mut corrected = Corrected { failed: zero, surprising: zero, coarse: zero };
         if const { !S::HAS_QUANTITIES } {
             return corrected;
         }
@@ -136,7 +144,9 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
                 } else {
                     self.correct_outlined(system, c, [t, live], x);
                 }
-                corrected.surprising = self.is_surprising(system, live);
+                let size = self.squared_size(system, live);
+                corrected.surprising = self.is_surprising(size, live);
+                corrected.coarse = live.constant(COARSE * COARSE).less(size) * live;
             }
             Correction::Projection(tolerance) => {
                 corrected.failed = self.project(system, c, [t, live], tolerance, x)
@@ -145,8 +155,22 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
         corrected
     }
 
+    /// Repeats the Gauss–Newton step in the lanes where it was `coarse`, until it is not.
+    #[inline(never)]
+    pub fn refine(&mut self, (system, c): (&S, &[T]), [t, mut coarse]: [T; 2], x: &mut [T]) {
+        with_target_features!(t, {
+            for _ in 0..REFINEMENTS {
+                if coarse.bits() == 0 {
+                    break;
+                }
+                self.correct_outlined(system, c, [t, coarse], x);
+                coarse = coarse * t.constant(COARSE * COARSE).less(self.squared_size(system, t));
+            }
+        });
+    }
+
     /// Moves a point that has been interpolated at time t, and learns nothing from it. It does so
-    /// twice, because such a point starts further from the level set than a step's end.
+    /// at least twice, because such a point starts further from the level set than a step's end.
     pub fn apply_between(
         &mut self,
         correction: Correction,
@@ -168,6 +192,10 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
                     self.project(system, c, at, tolerance, x);
                 }
             }
+        }
+        if S::HAS_QUANTITIES && correction == Correction::GaussNewton {
+            let coarse = t.constant(COARSE * COARSE).less(self.squared_size(system, t));
+            self.refine((system, c), [t, coarse], x);
         }
     }
 
@@ -191,9 +219,9 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
         );
     }
 
-    /// The condition that the last correction has passed `surprise`, which is then raised.
+    /// The square of the last correction, as a share of the scale.
     #[cfg_attr(optimized, inline(always))]
-    fn is_surprising(&mut self, system: &S, live: T) -> T {
+    fn squared_size(&self, system: &S, live: T) -> T {
         let (displacement, weights, mut size) =
             (self.displacement.as_ref(), self.weights.as_ref(), live.constant(0.0));
         system.layout().for_each_block(
@@ -202,6 +230,12 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
                 size = (squared_norm(&displacement[block], live) / weights[index]).larger(size);
             },
         );
+        size
+    }
+
+    /// The condition that a correction's squared `size` has passed `surprise`, which is then raised.
+    #[cfg_attr(optimized, inline(always))]
+    fn is_surprising(&mut self, size: T, live: T) -> T {
         let surprising = self.surprise.less(size) * live;
         let raised =
             (size * live.constant(SURPRISE * SURPRISE)).smaller(live.constant(ALARMING * ALARMING));

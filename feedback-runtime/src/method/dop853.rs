@@ -16,14 +16,13 @@ impl EmbeddedPair<12> for Dop853 {
     const INFO: MethodInfo = MethodInfo { stability: 6.39, degree: 7, error_order: Some(8) };
 
     #[cfg_attr(optimized, inline(always))]
-    fn error<T: Lanes>(k: &[impl AsRef<[T]>], zero: T, scale: impl Fn(usize) -> T) -> T::Wide {
+    fn error<T: Lanes>(k: &[impl AsRef<[T]>], zero: T, scale: impl Fn(usize, T) -> T) -> T::Wide {
         let (n, mut fifth, mut third) = (k[0].as_ref().len(), zero, zero);
         for i in 0..n {
-            let scale = scale(i);
-            let error = weighted(&ERROR_5, k, i).unwrap_or(zero) * scale;
+            let error = scale(i, weighted(&ERROR_5, k, i).unwrap_or(zero));
             fifth = error.mul_add(error, fifth);
             let rise = weighted(&TABLEAU.b, k, i).unwrap_or(zero);
-            let error = (rise - weighted(&WEIGHTS_3, k, i).unwrap_or(zero)) * scale;
+            let error = scale(i, rise - weighted(&WEIGHTS_3, k, i).unwrap_or(zero));
             third = error.mul_add(error, third);
         }
         // e₅² / √(e₅² + e₃²/100) behaves like the error of a method of order 7.

@@ -51,10 +51,10 @@ impl EmbeddedPair<6> for Dopri5 {
     const INFO: MethodInfo = MethodInfo { stability: 3.3, degree: 4, error_order: Some(5) };
 
     #[cfg_attr(optimized, inline(always))]
-    fn error<T: Lanes>(k: &[impl AsRef<[T]>], zero: T, scale: impl Fn(usize) -> T) -> T::Wide {
+    fn error<T: Lanes>(k: &[impl AsRef<[T]>], zero: T, scale: impl Fn(usize, T) -> T) -> T::Wide {
         let (n, mut square) = (k[0].as_ref().len(), zero);
         for i in 0..n {
-            let error = weighted(&ERROR, k, i).unwrap_or(zero) * scale(i);
+            let error = scale(i, weighted(&ERROR, k, i).unwrap_or(zero));
             square = error.mul_add(error, square);
         }
         (square * zero.constant(1.0 / n as f64)).widen()

@@ -14,9 +14,9 @@ pub trait EmbeddedPair<const STAGES: usize>: Copy {
     const TABLEAU: Tableau<STAGES>;
     const INFO: MethodInfo;
 
-    /// The squared error of a step with the slopes `k`. `scale` gives the step's length over the
-    /// error allowed in a component.
-    fn error<T: Lanes>(k: &[impl AsRef<[T]>], zero: T, scale: impl Fn(usize) -> T) -> T::Wide;
+    /// The squared error of a step with the slopes `k`. `scale` turns an error in the slope of a
+    /// component into one of the step, in units of the tolerance.
+    fn error<T: Lanes>(k: &[impl AsRef<[T]>], zero: T, scale: impl Fn(usize, T) -> T) -> T::Wide;
     /// See `Scheme::dense`. The scratch begins with the slopes.
     fn interpolate(step: LastStep<'_>, polynomial: &mut [f64]) -> usize;
 }
@@ -63,7 +63,7 @@ impl<
             k,
             h.constant(0.0),
             #[inline(always)]
-            |i| h / tolerances.allowed(i, start[i].abs().larger(end[i].abs())),
+            |i, error| error * h / tolerances.allowed(i, start[i].abs().larger(end[i].abs())),
         )
     }
 

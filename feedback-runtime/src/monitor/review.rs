@@ -2,14 +2,16 @@
 
 use super::conservation::{Verdict, conservation};
 use super::gains::{GainMonitor, require_descent};
-use super::start::{check_constants, check_slope, check_state, meet_constraints, take_targets};
+use super::start::{
+    check_constants, check_slope, check_state, check_written, meet_constraints, take_targets,
+};
 use super::{Workspace, stiffness::StiffnessMonitor};
 use crate::engine::{Lane, Slot};
 use crate::fault::{Fault, fault};
 use crate::feedback::{Kernel, Linearization};
 use crate::number::{Function, Scalar};
 use crate::persist::persist;
-use crate::settings::{Feedback, Settings};
+use crate::settings::{Feedback, Settings, Start};
 use crate::step::{Stepping, Timeline};
 
 /// The most steps between checks, for a fixed and an adaptive step. A check costs about as much as
@@ -82,6 +84,8 @@ impl Monitor {
     ) -> Result<(), Fault> {
         check_constants(&mut work.linear, timeline.direction, self.feedback())?;
         check_state(work.linear.layout, x)?;
+        let corrects = self.feedback() != Feedback::Off || self.settings.start == Start::Projected;
+        check_written(&mut work.linear, timeline.now(), x, corrects)?;
         work.linear.cover(x);
         meet_constraints(&mut work.linear, self.settings.start, timeline.now(), x, scratch)?;
         self.restart(work, (timeline, x), scratch)?;

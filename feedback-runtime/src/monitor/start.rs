@@ -4,7 +4,7 @@ use crate::fault::{Fault, fault, require_positive};
 use crate::feedback::{Kernel, Linearization};
 use crate::number::{Function2, Scalar, carve};
 use crate::settings::{Feedback, Start};
-use crate::system::{Gains, Hold, Layout, Quantity, constants};
+use crate::system::{Gains, Hold, Layout, Quantity, UNWRITTEN, constants};
 
 /// The most rows that a gain matrix can have: its Cholesky factor is kept on the stack.
 const MATRIX_ROWS: usize = 64;
@@ -120,6 +120,30 @@ pub fn check_slope(
         InvalidStart about name,
         "the dynamics of `{name}` are not finite at the start: the rate of {component} is {value}; look for a division by \
          zero or a root of a negative number"
+    ))
+}
+
+/// Refuses `Equations` that have invariants, but lack a function that these need.
+pub fn check_written(
+    linear: &mut Linearization,
+    t: f64,
+    x: &[f64],
+    needs_jacobian: bool,
+) -> Result<(), Fault> {
+    if linear.is_generated {
+        return Ok(());
+    }
+    let lacks = |values: &[f64]| values.iter().any(|value| value.to_bits() == UNWRITTEN.to_bits());
+    linear.system.values(t, x, linear.residual);
+    let mut missing = lacks(linear.residual).then_some("values");
+    if needs_jacobian && missing.is_none() {
+        linear.linearize(t, x);
+        missing = lacks(linear.entries).then_some("jacobian");
+    }
+    let (Some(function), name) = (missing, linear.layout.name) else { return Ok(()) };
+    Err(fault!(
+        InvalidSetting,
+        "`{name}` has invariants, but does not implement `Equations::{function}`; write that function"
     ))
 }
 

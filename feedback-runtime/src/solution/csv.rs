@@ -23,7 +23,11 @@ impl<'a> Csv<'a> {
         let is_taken = layout.fields.iter().any(|field| field.name == "t");
         let mut header = String::from(if is_taken { "(time)" } else { "t" });
         for mut name in layout.components().map(|component| format!("{component}")) {
-            if name.contains([',', '"', '\n', '\r']) {
+            // A spreadsheet would run it as a formula.
+            if name.trim_start().starts_with(['=', '+', '-', '@']) {
+                name.insert(0, '\'');
+            }
+            if name.contains([',', ';', '\t', '"', '\n', '\r']) {
                 name = format!("\"{}\"", name.replace('"', "\"\""));
             }
             header.extend([",", &name]);
@@ -71,7 +75,8 @@ impl<S: System> Solution<S> {
     /// Writes the saved points as CSV, with the digits that read back to the same floats.
     ///
     /// The columns are `t` and the state's components, named like `x[2]`, `r[0][1]` (row, then
-    /// column) or `q.w`. The writer need not be buffered.
+    /// column) or `q.w`. A name that a spreadsheet would take for a formula gets a `'` in front. The
+    /// writer need not be buffered.
     ///
     /// # Errors
     ///

@@ -3,7 +3,7 @@
 
 use super::{Controller, StepSettings};
 use crate::feedback::{Kernel, Linearization};
-use crate::number::{Function2, Scalar, carve};
+use crate::number::{Function2, Scalar, carve, norm};
 
 /// A state or a slope below this many tolerances gives no time scale.
 const NEGLIGIBLE: f64 = 1e-5;
@@ -15,6 +15,9 @@ const CAUTION: f64 = 0.01;
 const GREATEST_FACTOR: f64 = 100.0;
 /// The order assumed for a method that has no error estimate, and needs only a unit of time.
 const NOMINAL_ORDER: usize = 8;
+/// The least factor on the absolute tolerance, in least normal floats. Below it, the share of the
+/// tolerance that a method aims for would round to zero in `f32`.
+const LEAST_SCALE: f64 = 16.0;
 
 /// Where an adaptive method sets out from.
 pub struct Departure<'a> {
@@ -39,8 +42,7 @@ impl Departure<'_> {
         linear: &mut Linearization<'_>,
         scratch: &mut [f64],
     ) -> f64 {
-        let size = Scalar::sqrt(linear.squares.iter().copied().fold(0.0, f64::max));
-        let scale = if self.settings.follows_start && size > 0.0 { size.min(1.0) } else { 1.0 };
+        let scale = if self.settings.follows_start { self.size(linear) } else { 1.0 };
         let next = controller.next;
         *controller =
             Controller { next, ideal: f64::MIN_POSITIVE, rejected: 0.0, tolerance_scale: scale };
@@ -56,17 +58,28 @@ impl Departure<'_> {
         1.0
     }
 
+    /// The size that the largest field has had, if that is between zero and one, and else one.
+    fn size(&self, linear: &Linearization<'_>) -> f64 {
+        // The squares know the past, but not of fields whose squares are too small for a float.
+        let past = Scalar::sqrt(linear.squares.iter().copied().fold(0.0, f64::max));
+        let size = self.x.iter().fold(past, |size, x| size.max(x.abs()));
+        let tiny = if linear.is_single { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE };
+        if size > 0.0 { size.clamp(LEAST_SCALE * tiny, 1.0) } else { 1.0 }
+    }
+
     fn guess(&self, scale: f64, linear: &mut Linearization<'_>, scratch: &mut [f64]) -> f64 {
         let Self { kernel, settings, order, span: [t, end], x, slope } = *self;
-        let ([allowed, point, change], _) = carve(scratch, x.len());
+        let ([allowed, point, change, shares], _) = carve(scratch, x.len());
         settings.spread_absolute(linear.layout, allowed);
         linear.layout.block_norms(x, point);
         for (allowed, size) in allowed.iter_mut().zip(&*point) {
             *allowed = *allowed * scale + settings.relative * size;
         }
-        let norm = |vector: &[f64]| {
-            let shares = vector.iter().zip(&*allowed).map(|(value, allowed)| value / allowed);
-            Scalar::sqrt(shares.map(|share| share * share).sum::<f64>() / x.len() as f64)
+        let mut norm = |vector: &[f64]| {
+            for ((share, value), allowed) in shares.iter_mut().zip(vector).zip(&*allowed) {
+                *share = value / allowed;
+            }
+            (norm(shares) / Scalar::sqrt(x.len() as f64)).min(f64::MAX)
         };
         let (size, speed) = (norm(x), norm(slope));
         let blind = size < NEGLIGIBLE || speed < NEGLIGIBLE;

@@ -145,7 +145,10 @@ macro_rules! adaptive_method {
         }
 
         impl $name {
-            /// Keeps the error of each step in each component x within `tolerance` · (1 + |x|).
+            /// Measures a step's estimated error in each component x against `tolerance` · (1 + |x|).
+            ///
+            /// `Taylor` keeps each of these ratios within one. `Dopri5` and `Dop853` keep their root
+            /// mean square within one, so one component among n can be off by √n times as much.
             pub const fn tolerance(tolerance: f64) -> Self {
                 Self { settings: $crate::step::StepSettings::new(tolerance) }
             }

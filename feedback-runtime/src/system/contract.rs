@@ -13,6 +13,9 @@ pub const DAMPING_FLOOR_F32: f64 = 1e-3;
 /// about an eighth of the state's size, however far away the level set is.
 pub const DAMPING_RESIDUAL: f64 = 16.0;
 
+/// What a function writes that the user has not implemented: a NaN that no arithmetic gives.
+pub(crate) const UNWRITTEN: f64 = f64::from_bits(f64::NAN.to_bits() | 1);
+
 /// An initial-value problem that a solver accepts.
 ///
 /// `#[feedback_system]` implements this trait. It is not meant to be implemented by hand.

@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use super::constants::TARGETS;
 use super::{Array, Element, Extent, Field, Layout, Quantity, System};
-use crate::number::{Scalar, squared_norm};
+use crate::number::norm;
 
 /// One value for each component of the state.
 pub type Vector<S, T> = Array<<S as System>::Dimension, T>;
@@ -109,7 +109,7 @@ impl<'a> Layout<'a> {
     /// Writes to each component the norm of its block.
     pub(crate) fn block_norms(self, x: &[f64], out: &mut [f64]) {
         self.for_each_block(|_, block| {
-            out[block.clone()].fill(Scalar::sqrt(squared_norm(&x[block], 0.0)));
+            out[block.clone()].fill(norm(&x[block]));
         });
     }
 

@@ -149,8 +149,13 @@ fn check_structure(run: &Run, sizes: Sizes, shape: Option<Shape>) -> Result<(), 
     for state in states.map(|state| &state.0[..]).chain(run.states.iter().take(1)) {
         count("numbers in a state", state.len(), n)?;
     }
-    check_order("times", run.times.0.iter().copied())?;
-    check_order("events", run.events.iter().map(|event| event.time.0))?;
+    let span = [run.start.time.0, run.end.time.0];
+    let was_refused = matches!(run.ending, Ending::Failed) && points == 0;
+    if !(span[1] - span[0]).is_finite() && !was_refused {
+        return Err("the times of `start` and `end` are not finite".into());
+    }
+    check_order("times", span, run.times.0.iter().copied())?;
+    check_order("events", span, run.events.iter().map(|event| event.time.0))?;
 
     let mut steps = 0;
     if let Some((dense, shape)) = run.dense.as_ref().zip(shape) {
@@ -161,7 +166,13 @@ fn check_structure(run: &Run, sizes: Sizes, shape: Option<Shape>) -> Result<(), 
                 count("numbers in a row of `dense`", table.width(), width)?;
             }
         }
-        check_order("spans", dense.spans.iter().map(|span| span[0]))?;
+        check_order("spans", span, dense.spans.iter().map(|step| step[0]))?;
+        // A step that an event has cut short reaches beyond the next one's start, or the end.
+        let direction = direction(span);
+        let length = |step: &[f64]| (step[1] - step[0]) * direction;
+        if !dense.spans.iter().all(|step| (0.0..f64::INFINITY).contains(&length(step))) {
+            return Err("the steps in `spans` do not follow the direction of the run".into());
+        }
     }
 
     for targets in &run.targets {
@@ -183,10 +194,19 @@ fn count(what: &str, found: usize, expected: usize) -> Result<(), String> {
     }
 }
 
-fn check_order(what: &str, times: impl Iterator<Item = f64> + Clone) -> Result<(), String> {
-    let ordered = times.clone().is_sorted() || times.clone().map(|t| -t).is_sorted();
-    if ordered && times.clone().all(f64::is_finite) {
+fn direction([start, end]: [f64; 2]) -> f64 {
+    if end < start { -1.0 } else { 1.0 }
+}
+
+fn check_order(
+    what: &str,
+    span: [f64; 2],
+    times: impl Iterator<Item = f64> + Clone,
+) -> Result<(), String> {
+    let direction = direction(span);
+    let (within, times) = (span[0] * direction..=span[1] * direction, times.map(|t| t * direction));
+    if times.clone().is_sorted() && times.clone().all(|t| within.contains(&t)) {
         return Ok(());
     }
-    Err(format!("the times in `{what}` are not finite and in order"))
+    Err(format!("the times in `{what}` are not finite and in order from the start to the end"))
 }

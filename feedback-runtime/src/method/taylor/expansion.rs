@@ -160,9 +160,10 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         let one = scales[0].constant(1.0);
         let mut sizes = [one.constant(0.0).group(&[]); 2];
         for i in 0..Self::STRIDE {
-            let scale = one.group(&[]) / one.group(&scales[i * T::GROUP..]);
+            // The reciprocal of a tiny scale would overflow.
+            let scale = one.group(&scales[i * T::GROUP..]);
             sizes =
-                [sizes[0].larger(last[i].abs() * scale), sizes[1].larger(before[i].abs() * scale)];
+                [sizes[0].larger(last[i].abs() / scale), sizes[1].larger(before[i].abs() / scale)];
         }
         [largest::<T>(sizes[0]), largest::<T>(sizes[1])]
     }

@@ -198,8 +198,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Polynomial<S, T> {
         let mut square = s.constant(0.0);
         for (i, (&start, &x)) in start.iter().zip(x).enumerate() {
             let size = start.abs().larger(x.abs());
-            let scale = share / size.mul_add(rounding, tolerances.allowed(i, size));
-            let defect = slope.as_ref()[i].mul_add(unit, -derivative[i]) * scale;
+            let allowed = size.mul_add(rounding, tolerances.allowed(i, size));
+            let defect = slope.as_ref()[i].mul_add(unit, -derivative[i]) * share / allowed;
             square = defect.mul_add(defect, square);
         }
         square

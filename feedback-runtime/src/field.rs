@@ -112,7 +112,7 @@ impl<S: System> FeedbackField<S> {
     pub fn gradient(&self, t: f64, state: &S::State) -> S::State {
         let (x, mut out) = self.flatten(state);
         if self.has_feedback {
-            self.system.gradient(self.constants.as_ref(), S::Real::of(t), x.as_ref(), out.as_mut());
+            self.system.gradient(self.constants.as_ref(), t, x.as_ref(), out.as_mut());
         }
         S::State::unpack(out.as_ref())
     }
@@ -121,7 +121,7 @@ impl<S: System> FeedbackField<S> {
     pub fn lyapunov(&self, t: f64, state: &S::State) -> S::Real {
         let ((x, _), mut out) = (self.flatten(state), [S::Real::of(0.0)]);
         if self.has_feedback {
-            self.system.lyapunov(self.constants.as_ref(), S::Real::of(t), x.as_ref(), &mut out);
+            self.system.lyapunov(self.constants.as_ref(), t, x.as_ref(), &mut out);
         }
         out[0]
     }
@@ -129,9 +129,9 @@ impl<S: System> FeedbackField<S> {
     #[inline]
     pub(crate) fn rate(&self, t: f64, x: &[S::Real], out: &mut [S::Real]) {
         if self.has_feedback {
-            self.system.field(self.constants.as_ref(), S::Real::of(t), x, out);
+            self.system.field(self.constants.as_ref(), t, x, out);
         } else {
-            self.system.dynamics(self.constants.as_ref(), S::Real::of(t), x, out);
+            self.system.dynamics(self.constants.as_ref(), t, x, out);
         }
     }
 

@@ -1,7 +1,6 @@
 //! The generated Gauss–Newton step against a dense solve.
 
 use feedback_runtime::__private::{DAMPING_FLOOR_F32, DAMPING_FLOOR_F64, DAMPING_RESIDUAL};
-use feedback_runtime::Real;
 use feedback_runtime::prelude::*;
 use nalgebra::{DMatrix, DVector};
 
@@ -103,7 +102,7 @@ fn single_precision_in_si_units_does_not_overflow() {
     let x: Vec<f32> = probe.start.iter().map(|x| x * 1.01).collect();
     let square = |block: &[f32]| block.iter().map(|x| x * x).sum();
     let (weights, mut step) = ([square(&x[..3]), square(&x[3..])], [0.0; 6]);
-    (probe.system).correction(&probe.constants, Real::of(0.0), &x, &[0.0; 4], &weights, &mut step);
+    (probe.system).correction(&probe.constants, 0.0, &x, &[0.0; 4], &weights, &mut step);
     let (errors, jacobian, _) = probe.jacobian(0.0, &x);
     let damping = (0.0, DAMPING_FLOOR_F32);
     let (expected, _) = dense((errors, jacobian), &widened(&x), damping, &[(3, 0.0); 2]);

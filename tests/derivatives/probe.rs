@@ -26,7 +26,7 @@ impl<S: System> Probe<S> {
         system.start(&mut start);
         system.constants(Real::of(direction), &mut constants);
         let mut values = zeros::<S::Components, _>();
-        system.quantities(&constants, Real::of(0.0), &start, &mut values);
+        system.quantities(&constants, 0.0, &start, &mut values);
         let quantities = system.layout().quantities.iter();
         let holds = quantities.flat_map(|quantity| vec![quantity.hold; quantity.len]);
         for (row, hold) in holds.enumerate() {
@@ -40,11 +40,11 @@ impl<S: System> Probe<S> {
     /// The result of a kernel with one entry for each state component.
     pub fn vector(
         &self,
-        kernel: impl Fn(&S, &[S::Real], S::Real, &[S::Real], &mut [S::Real]),
+        kernel: impl Fn(&S, &[S::Real], f64, &[S::Real], &mut [S::Real]),
         x: &[S::Real],
     ) -> Vec<S::Real> {
         let mut out = vec![Real::of(f64::NAN); x.len()];
-        kernel(&self.system, &self.constants, Real::of(0.0), x, &mut out);
+        kernel(&self.system, &self.constants, 0.0, x, &mut out);
         out
     }
 
@@ -52,7 +52,7 @@ impl<S: System> Probe<S> {
     pub fn jacobian(&self, t: f64, x: &[S::Real]) -> (Vec<f64>, DMatrix<f64>, Vec<f64>) {
         let (mut values, mut entries) = (zeros::<S::Components, _>(), zeros::<S::Entries, _>());
         let (mut rates, c) = (values.clone(), &self.constants);
-        (self.system).jacobian(c, Real::of(t), x, &mut values, &mut entries, &mut rates);
+        (self.system).jacobian(c, t, x, &mut values, &mut entries, &mut rates);
         let layout = self.system.layout();
         let mut matrix = DMatrix::zeros(values.len(), x.len());
         for (row, range) in layout.row_starts.windows(2).enumerate() {

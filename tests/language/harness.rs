@@ -12,7 +12,7 @@ pub fn flat<R: Real, F: Flat<R>>(value: &F) -> Vec<R> {
     numbers
 }
 
-type Kernel<S, R> = fn(&S, &[R], R, &[R], &mut [R]);
+type Kernel<S, R> = fn(&S, &[R], f64, &[R], &mut [R]);
 
 /// A kernel's output at the system's starting state, with all integrals' targets at zero.
 pub fn evaluate<S: System>(system: &S, kernel: Kernel<S, S::Real>, len: usize) -> Vec<S::Real> {
@@ -21,7 +21,7 @@ pub fn evaluate<S: System>(system: &S, kernel: Kernel<S, S::Real>, len: usize) -
     system.constants(S::Real::of(1.0), &mut constants);
     system.start(&mut state);
     let mut out = zeros(Some(len));
-    kernel(system, &constants, S::Real::of(TIME), &state, &mut out);
+    kernel(system, &constants, TIME, &state, &mut out);
     out
 }
 

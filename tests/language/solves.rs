@@ -127,10 +127,10 @@ macro_rules! banded {
     ($name:ident, $side:literal) => {
         #[feedback_system]
         #[dynamics(x = SMatrix::<f64, $side, $side>::from_fn(|i, j| match i.abs_diff(j) {
-                                                                    0 => x[i],
-                                                                    1 => 1.0,
-                                                                    _ => 0.0 * x[j],
-                                                                }).lu().solve(&x).unwrap())]
+                                                                            0 => x[i],
+                                                                            1 => 1.0,
+                                                                            _ => 0.0 * x[j],
+                                                                        }).lu().solve(&x).unwrap())]
         struct $name {
             #[state]
             x: SVector<f64, $side>,

@@ -19,3 +19,4 @@ mod stepper;
 mod systems;
 mod taylor;
 mod theory;
+mod time;

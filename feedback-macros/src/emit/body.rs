@@ -27,7 +27,7 @@ pub fn is_short(program: &Program) -> bool {
     program.steps.len() <= LONGEST_INLINE
 }
 
-/// Statements that expect `__t`, the buffers as slices, and `__user` if the program calls out.
+/// Statements that expect `__t`, `__time` if it is used, the buffers as slices, and `__user` if the program calls out.
 pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
     let parts = cut(program);
     let mut live = Live::new(program, &parts);
@@ -49,14 +49,16 @@ pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
         }
         texts.push((text, own));
     }
-    let mut code = String::new();
+    // The methods of an associated type need their trait in scope.
+    let mut code = String::from(if program.is_mixed() { "use __rt::Scalar as _;" } else { "" });
     for (&buffer, &Access { len, writes }) in &accesses {
         let (name, suffix) = (buffer_name(buffer), if writes { "_mut" } else { "" });
         let _ = match buffer {
             Buffer::Live => {
                 let fields =
                     |value| (0..len).map(|i| format!("s{i}: {value},")).collect::<String>();
-                let (types, values) = (fields("__T"), fields("__t"));
+                let first = if program.is_mixed() { "__time" } else { "__t" };
+                let (types, values) = (fields("__T"), fields(first));
                 code += &format!("struct __Live<__T> {{ {types} }} ");
                 write!(code, "let {name} = &mut __Live {{ {values} }};")
             }
@@ -65,16 +67,20 @@ pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
     }
     match &texts[..] {
         [(text, _)] if is_short(program) => code.push_str(text),
-        _ => write_parts(&mut code, &texts, &accesses, program.calls_externals()),
+        _ => write_parts(&mut code, &texts, &accesses, program),
     }
     code.parse().expect("kernels are written in valid tokens")
 }
 
 /// The work is a function and not the closure itself, since arguments are known not to overlap.
-fn write_parts(code: &mut String, parts: &[(String, Accesses)], all: &Accesses, calls_out: bool) {
+fn write_parts(code: &mut String, parts: &[(String, Accesses)], all: &Accesses, program: &Program) {
     for (index, (text, own)) in parts.iter().enumerate() {
         let (mut parameters, mut arguments) = (String::from("__t: __T"), String::from("__t"));
-        if calls_out {
+        if program.is_mixed() {
+            parameters.push_str(", __time: __T::Time");
+            arguments.push_str(", __time");
+        }
+        if program.calls_externals() {
             parameters.push_str(", __user: &impl __Externals");
             arguments.push_str(", __user");
         }
@@ -82,6 +88,9 @@ fn write_parts(code: &mut String, parts: &[(String, Accesses)], all: &Accesses, 
             let (name, len) = (buffer_name(*buffer), all[buffer].len);
             let mutable = if access.writes { "mut" } else { "" };
             let _ = match buffer {
+                Buffer::Live if program.is_mixed() => {
+                    write!(parameters, ", {name}: &{mutable} __Live<__T::Time>")
+                }
                 Buffer::Live => write!(parameters, ", {name}: &{mutable} __Live<__T>"),
                 _ => write!(parameters, ", {name}: &{mutable} [__T; {len}]"),
             };

@@ -41,6 +41,7 @@ impl<'a> Methods<'a> {
             ("dynamics", Some(&kernels.dynamics), &[Out]),
             ("velocities", kernels.velocities.as_ref().map(|v| &v.1), &[Out]),
             ("quantities", Some(&kernels.quantities), &[Out]),
+            ("age", kernels.age.as_ref(), &[Out]),
             ("jacobian", Some(&kernels.jacobian), &[Out, Entries, Rates]),
             ("correction", kernels.correction.as_ref(), &[Noise, Weights, Out]),
             ("field", feedback.map(|f| &f.field), &[Out]),
@@ -84,8 +85,9 @@ impl<'a> Methods<'a> {
         quote! {
             #inline
             fn #name<__T: __rt::Scalar<Real = __Real>>(
-                &self, __c: &[__T], __t: __T, __x: &[__T], #(#buffers),*
+                &self, __c: &[__T], __time: __T::Time, __x: &[__T], #(#buffers),*
             ) {
+                let __t = __T::from_time(__time);
                 #user
                 #body
             }
@@ -133,8 +135,10 @@ impl<'a> Methods<'a> {
                 type Saved = __rt::Fixed<#saved>;
                 #inline_start
                 fn start<__T: __rt::Scalar<Real = __Real>>(
-                    __c: &[__T], __t: __T, __x: &[__T], __out: &mut [__T], __saved: &mut [__T],
+                    __c: &[__T], __time: __T::Time, __x: &[__T], __out: &mut [__T],
+                    __saved: &mut [__T],
                 ) {
+                    let __t = __T::from_time(__time);
                     #start
                 }
                 #inline_next

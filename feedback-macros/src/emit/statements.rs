@@ -18,6 +18,8 @@ pub struct Statements<'a> {
     slots: &'a [Option<usize>],
     /// The name of each value that is computed, or its whole expression if it has one user.
     known: Map<Id, String>,
+    /// Whether the instruction or the store that is being written takes wide operands.
+    wants_wide: bool,
     accesses: Accesses,
     text: String,
 }
@@ -30,7 +32,7 @@ impl<'a> Statements<'a> {
         slots: &'a [Option<usize>],
     ) -> Self {
         let (known, accesses, text) = Default::default();
-        Statements { program, flips, memory, slots, known, accesses, text }
+        Statements { program, flips, memory, slots, known, wants_wide: false, accesses, text }
     }
 
     /// Stores come last, so that none stands between two loads, unless they `are_early`: a part
@@ -83,6 +85,7 @@ impl<'a> Statements<'a> {
     }
 
     fn store(&mut self, store: Store) -> String {
+        self.wants_wide = store.buffer == Buffer::Live && self.program.is_mixed();
         let value = self.value(store.value);
         let place = self.place(store.buffer, store.index, true);
         format!("{place} = {value};")
@@ -113,6 +116,14 @@ impl<'a> Statements<'a> {
     }
 
     fn named(&mut self, id: Id) -> String {
+        if let (true, Some(value)) = (self.wants_wide, self.program.graph.as_constant(id)) {
+            return format!("__time.constant({})", literal(value));
+        }
+        let text = self.in_own_precision(id);
+        converted(text, [self.program.is_wide(id), self.wants_wide])
+    }
+
+    fn in_own_precision(&mut self, id: Id) -> String {
         if !self.known.contains_key(&id) {
             let load = self.load(id);
             if self.program.uses[id.index()] == 1 || load == "__t" {
@@ -143,7 +154,10 @@ impl<'a> Statements<'a> {
             _ => {
                 return match (graph.as_constant(id), self.slots[id.index()]) {
                     (Some(value), _) => format!("__t.constant({})", literal(value)),
-                    (None, Some(slot)) => self.place(Buffer::Live, slot, false),
+                    (None, Some(slot)) => converted(
+                        self.place(Buffer::Live, slot, false),
+                        [self.program.is_mixed(), self.program.is_wide(id)],
+                    ),
                     (None, None) => unreachable!("operands are computed before their users"),
                 };
             }
@@ -155,13 +169,15 @@ impl<'a> Statements<'a> {
             (Input::DampingResidual, _) => "__t.constant(__rt::DAMPING_RESIDUAL)",
             (Input::DampingFloor, Precision::Single) => "__t.constant(__rt::DAMPING_FLOOR_F32)",
             (Input::DampingFloor, Precision::Double) => "__t.constant(__rt::DAMPING_FLOOR_F64)",
-            _ => "__t",
+            (_, Precision::Single) => "__time",
+            (_, Precision::Double) => "__t",
         }
         .to_owned()
     }
 
     fn instruction(&mut self, id: Id) -> String {
         let flip = self.flips[id.index()];
+        self.wants_wide = self.program.is_wide(id);
         if let Some([a, b, c]) = self.program.fused(id) {
             // The machine negates these operands for free.
             let negate = (self.is_opposite(a) != self.is_opposite(b)) != flip;
@@ -236,6 +252,15 @@ impl<'a> Statements<'a> {
             .map(|&argument| format!("{}.real(),", self.value(argument)))
             .collect();
         format!("__user.__call{}({guard}, [{arguments}])", call.external)
+    }
+}
+
+/// A value that is wide or not, for a place that wants it wide or not.
+fn converted(value: String, [is_wide, wants_wide]: [bool; 2]) -> String {
+    match (is_wide, wants_wide) {
+        (false, true) => format!("{value}.to_time()"),
+        (true, false) => format!("__T::from_time({value})"),
+        _ => value,
     }
 }
 

@@ -47,10 +47,15 @@ pub fn stub(outline: &Outline) -> TokenStream {
             fn layout(&self) -> __rt::Layout<'_> #never
             fn start(&self, _: &mut [__Real]) {}
             fn constants(&self, _: __Real, _: &mut [__Real]) {}
-            fn dynamics<__T>(&self, _: &[__T], _: __T, _: &[__T], _: &mut [__T]) {}
-            fn quantities<__T>(&self, _: &[__T], _: __T, _: &[__T], _: &mut [__T]) {}
-            fn jacobian<__T>(
-                &self, _: &[__T], _: __T, _: &[__T], _: &mut [__T], _: &mut [__T], _: &mut [__T],
+            fn dynamics<__T: __rt::Scalar>(
+                &self, _: &[__T], _: __T::Time, _: &[__T], _: &mut [__T],
+            ) {}
+            fn quantities<__T: __rt::Scalar>(
+                &self, _: &[__T], _: __T::Time, _: &[__T], _: &mut [__T],
+            ) {}
+            fn jacobian<__T: __rt::Scalar>(
+                &self, _: &[__T], _: __T::Time, _: &[__T], _: &mut [__T], _: &mut [__T],
+                _: &mut [__T],
             ) {}
         }
     };

@@ -101,9 +101,8 @@ impl Graph {
         self.entries[id.index()].depth
     }
 
-    /// The value, rounded to the graph's precision.
+    /// The value, which is rounded only when it is emitted, since the time may need all its digits.
     pub fn constant(&mut self, value: f64) -> Id {
-        let value = self.precision.pick(value as f32, value);
         let id = self.intern(Node::Constant(Bits::of(value.abs())));
         id.negated_if(value < 0.0)
     }

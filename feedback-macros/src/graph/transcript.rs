@@ -83,7 +83,9 @@ impl Transcript {
         self.graph.unary(Unary::Frozen, a)
     }
 
+    /// The value, rounded to the graph's precision.
     pub fn constant(&mut self, value: f64) -> Id {
+        let value = self.precision().pick(value as f32, value);
         match self.graph.constant(value) {
             Id::ZERO if value.is_sign_negative() => Id::NEGATIVE_ZERO,
             constant => constant,

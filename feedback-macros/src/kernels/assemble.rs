@@ -3,7 +3,7 @@
 use super::error::{KernelError, check_size};
 use super::feedback::DeclaredField;
 use super::jacobian::Jacobians;
-use super::{correction, positions};
+use super::{age, correction, positions};
 use crate::differentiate::{Derivative, Scaling, Term, value_at};
 use crate::graph::{Graph, Id, Input, Level};
 use crate::model::Model;
@@ -15,6 +15,8 @@ pub struct Kernels {
     /// Which components are positions, and their rates.
     pub velocities: Option<(Vec<bool>, Program)>,
     pub quantities: Program,
+    /// Only if the time is rounded for the user's own code.
+    pub age: Option<Program>,
     pub jacobian: Program,
     /// The columns of each row of the Jacobian.
     pub pattern: Vec<Vec<u32>>,
@@ -73,6 +75,7 @@ impl Kernels {
             Ok((tangent(graph, &model.dynamics)?, field.transpose()?))
         });
         Ok(Kernels {
+            age: age::kernel(graph, &[&model.dynamics[..], &values].concat()),
             series: series::expand(graph, &model.dynamics, &externals),
             dynamics,
             velocities,

@@ -2,6 +2,7 @@
 //!
 //! Where there are several ways to form a kernel, each is built and the cheapest is kept.
 
+mod age;
 mod assemble;
 mod correction;
 mod error;

@@ -1,5 +1,6 @@
 //! Copies a kernel into a graph of its own, in terms of the machine's operations.
 
+use super::time::unhoisted;
 use crate::graph::{Binary, Graph, Id, Images, Input, Level, Map, Node, Precision, Unary};
 
 /// With more nodes than this a kernel is limited by their number, not by its longest chain.
@@ -7,10 +8,13 @@ const WIDE: usize = 200;
 
 /// The new graph, and `roots` in it. Nodes below `level` become inputs.
 pub fn expand(source: &Graph, roots: &[Id], level: Level) -> (Graph, Vec<Id>) {
-    let cone = source.cone_of_values(roots, |id| source.level(id) >= level);
+    let unhoisted = unhoisted(source, roots, level);
+    let is_here = |id: Id| source.level(id) >= level || unhoisted[id.index()];
+    let cone = source.cone_of_values(roots, is_here);
     let mut expansion = Expansion {
         source,
         level,
+        unhoisted: &unhoisted,
         wide: cone.len() > WIDE,
         uses: source.use_counts(&cone, roots),
         negative_powers: Map::default(),
@@ -22,7 +26,7 @@ pub fn expand(source: &Graph, roots: &[Id], level: Level) -> (Graph, Vec<Id>) {
     for &id in &cone {
         expansion.count_patterns(id);
     }
-    for id in written_first(source, &cone, level) {
+    for id in written_first(source, &cone, is_here) {
         source.each_operand(source.node(id), |operand| expansion.load(operand));
         let image = expansion.copy(id);
         let image = expansion.written_twin(image).unwrap_or(image);
@@ -34,10 +38,10 @@ pub fn expand(source: &Graph, roots: &[Id], level: Level) -> (Graph, Vec<Id>) {
 }
 
 /// `cone` with what is computed as written in front, so that the rest can use it.
-fn written_first(source: &Graph, cone: &[Id], level: Level) -> Vec<Id> {
+fn written_first(source: &Graph, cone: &[Id], is_here: impl Fn(Id) -> bool) -> Vec<Id> {
     let mut written = cone.to_vec();
     written.retain(|&id| matches!(source.node(id), Node::Binary(Binary::AsWritten, ..)));
-    let first = source.cone_of_values(&written, |id| source.level(id) >= level);
+    let first = source.cone_of_values(&written, is_here);
     let rest = cone.iter().filter(|id| first.binary_search(id).is_err());
     first.iter().chain(rest).copied().collect()
 }
@@ -71,6 +75,8 @@ fn scaled_norms(source: &Graph, cone: &[Id]) -> Map<Id, ()> {
 struct Expansion<'a> {
     source: &'a Graph,
     level: Level,
+    /// By index, the nodes below that level that are computed here all the same.
+    unhoisted: &'a [bool],
     wide: bool,
     uses: Vec<u32>,
     /// How many negative powers of each base there are.
@@ -120,7 +126,7 @@ impl Expansion<'_> {
     /// Gives an image to a node that is computed elsewhere.
     fn load(&mut self, id: Id) {
         let (id, level) = (id.unsigned(), self.source.level(id));
-        if level >= self.level {
+        if level >= self.level || self.unhoisted[id.index()] {
             return;
         }
         let image = match self.source.node(id) {

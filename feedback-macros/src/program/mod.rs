@@ -4,5 +4,7 @@
 mod expand;
 mod schedule;
 mod signs;
+mod time;
 
 pub use schedule::{Buffer, Program, Store, stores};
+pub use time::phases;

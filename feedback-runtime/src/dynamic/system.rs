@@ -264,14 +264,14 @@ impl<E: Equations> System for Dynamic<E> {
         c[TARGETS..][..self.constants.len()].copy_from_slice(&self.constants);
     }
 
-    fn dynamics<T: Scalar<Real = f64>>(&self, _: &[T], t: T, x: &[T], rate: &mut [T]) {
+    fn dynamics<T: Scalar<Real = f64>>(&self, _: &[T], t: T::Time, x: &[T], rate: &mut [T]) {
         let Scratch { x, out, .. } = &mut *self.load(x);
         out.fill(0.0);
         self.equations.dynamics(t.real(), x, out);
         from_reals(out, rate);
     }
 
-    fn quantities<T: Scalar<Real = f64>>(&self, _: &[T], t: T, x: &[T], out: &mut [T]) {
+    fn quantities<T: Scalar<Real = f64>>(&self, _: &[T], t: T::Time, x: &[T], out: &mut [T]) {
         let Scratch { x, values, .. } = &mut *self.load(x);
         self.equations.values(t.real(), x, values);
         from_reals(values, out);
@@ -280,7 +280,7 @@ impl<E: Equations> System for Dynamic<E> {
     fn jacobian<T: Scalar<Real = f64>>(
         &self,
         c: &[T],
-        t: T,
+        t: T::Time,
         x: &[T],
         f: &mut [T],
         j: &mut [T],
@@ -296,7 +296,7 @@ impl<E: Equations> System for Dynamic<E> {
         from_reals(values, rates);
     }
 
-    fn field<T: Scalar<Real = f64>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+    fn field<T: Scalar<Real = f64>>(&self, c: &[T], t: T::Time, x: &[T], out: &mut [T]) {
         let scratch = &mut *self.load(x);
         scratch.out.fill(0.0);
         self.equations.dynamics(t.real(), &scratch.x, &mut scratch.out);
@@ -304,15 +304,15 @@ impl<E: Equations> System for Dynamic<E> {
         from_reals(&scratch.out, out);
     }
 
-    fn gradient<T: Scalar<Real = f64>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+    fn gradient<T: Scalar<Real = f64>>(&self, c: &[T], t: T::Time, x: &[T], out: &mut [T]) {
         let scratch = &mut *self.load(x);
         scratch.out.fill(0.0);
         self.add_gradient(c, t.real(), 1.0, scratch);
         from_reals(&scratch.out, out);
     }
 
-    fn lyapunov<T: Scalar<Real = f64>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
-        out[0] = t.external(self.scale_residuals(c, t.real(), &mut self.load(x)));
+    fn lyapunov<T: Scalar<Real = f64>>(&self, c: &[T], t: T::Time, x: &[T], out: &mut [T]) {
+        out[0] = out[0].external(self.scale_residuals(c, t.real(), &mut self.load(x)));
     }
 }
 

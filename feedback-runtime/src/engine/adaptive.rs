@@ -44,11 +44,11 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>, const FEE
         let (mut unprojected, mut evaluations) = (zero, zero.constant(A::EVALUATIONS as f64));
         if T::WIDTH > 1 || accepted.bits() != 0 {
             let live = T::narrow(if T::WIDTH > 1 { accepted } else { one });
-            let at = [T::narrow(interval.to), T::narrow(interval.length), live];
+            let at = (interval.to, [T::narrow(interval.length), live]);
             let corrected = corrector.apply(correction, (system, field.constants()), at, end);
             if S::HAS_QUANTITIES && corrected.coarse.bits() != 0 {
                 core::hint::cold_path();
-                corrector.refine((system, field.constants()), [at[0], corrected.coarse], end);
+                corrector.refine((system, field.constants()), (interval.to, corrected.coarse), end);
             }
             (unprojected, lanes.surprised) =
                 (corrected.failed.widen(), corrected.surprising.widen());

@@ -61,10 +61,10 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, F: FixedStep<S, T>, const FEEDBA
         copy(end, start);
         let interval @ Interval { to, length, .. } = steps.interval(done);
         evaluations = evaluations + method.step(field, interval, start, end);
-        let at = [T::narrow(to), T::narrow(length), T::narrow(one)];
+        let at = (to, [T::narrow(length), T::narrow(one)]);
         let Corrected { failed, surprising, .. } =
             corrector.apply(correction, (system, constants.as_ref()), at, end);
-        let sound = finite(end, at[0]);
+        let sound = finite(end, T::narrow(zero));
         done += 1;
         if done >= count
             || (!sound.bits() | failed.bits() | surprising.bits()) & active != 0

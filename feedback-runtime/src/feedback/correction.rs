@@ -2,7 +2,7 @@
 
 use super::projection::project;
 use crate::linalg::{Damping, GaussNewton, envelope_starts};
-use crate::number::{Lanes, Real, finite, not, squared_norm, with_target_features};
+use crate::number::{Lanes, Real, Scalar, finite, not, squared_norm, with_target_features};
 use crate::persist::persist;
 use crate::settings::Feedback;
 use crate::system::constants::TARGETS;
@@ -122,10 +122,10 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
         &mut self,
         correction: Correction,
         (system, c): (&S, &[T]),
-        [t, h, live]: [T; 3],
+        (t, [h, live]): (T::Wide, [T; 2]),
         x: &mut [T],
     ) -> Corrected<T> {
-        let zero = t.constant(0.0);
+        let zero = live.constant(0.0);
         let mut corrected = Corrected { failed: zero, surprising: zero, coarse: zero };
         if const { !S::HAS_QUANTITIES } {
             return corrected;
@@ -134,22 +134,22 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
             Correction::None => {}
             Correction::Pull => {
                 if const { !matches!(S::GAINS, Gains::Undeclared) } {
-                    self.pull(system, c, [t, h], x);
+                    self.pull(system, c, (t, h), x);
                 }
             }
             Correction::GaussNewton => {
                 self.widen_weights(system, x, live);
                 if const { T::FAST } {
-                    self.correct(system, c, [t, live], x);
+                    self.correct(system, c, (t, live), x);
                 } else {
-                    self.correct_outlined(system, c, [t, live], x);
+                    self.correct_outlined(system, c, (t, live), x);
                 }
                 let size = self.squared_size(system, live);
                 corrected.surprising = self.is_surprising(size, live);
                 corrected.coarse = live.constant(COARSE * COARSE).less(size) * live;
             }
             Correction::Projection(tolerance) => {
-                corrected.failed = self.project(system, c, [t, live], tolerance, x)
+                corrected.failed = self.project(system, c, (t, live), tolerance, x)
             }
         }
         corrected
@@ -157,14 +157,15 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
 
     /// Repeats the Gauss–Newton step in the lanes where it was `coarse`, until it is not.
     #[inline(never)]
-    pub fn refine(&mut self, (system, c): (&S, &[T]), [t, mut coarse]: [T; 2], x: &mut [T]) {
+    pub fn refine(&mut self, (system, c): (&S, &[T]), (t, mut coarse): (T::Wide, T), x: &mut [T]) {
         with_target_features!(t, {
             for _ in 0..REFINEMENTS {
                 if coarse.bits() == 0 {
                     break;
                 }
-                self.correct_outlined(system, c, [t, coarse], x);
-                coarse = coarse * t.constant(COARSE * COARSE).less(self.squared_size(system, t));
+                self.correct_outlined(system, c, (t, coarse), x);
+                coarse = coarse
+                    * coarse.constant(COARSE * COARSE).less(self.squared_size(system, coarse));
             }
         });
     }
@@ -175,10 +176,11 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
         &mut self,
         correction: Correction,
         (system, c): (&S, &[T]),
-        t: T,
+        t: T::Wide,
         x: &mut [T],
     ) {
-        let at = [t, t.constant(1.0)];
+        let one = T::narrow(t.constant(1.0));
+        let at = (t, one);
         for _ in 0..if const { S::HAS_QUANTITIES } { 2 } else { 0 } {
             match correction {
                 Correction::None | Correction::Pull => {}
@@ -194,8 +196,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
             }
         }
         if S::HAS_QUANTITIES && correction == Correction::GaussNewton {
-            let coarse = t.constant(COARSE * COARSE).less(self.squared_size(system, t));
-            self.refine((system, c), [t, coarse], x);
+            let coarse = one.constant(COARSE * COARSE).less(self.squared_size(system, one));
+            self.refine((system, c), (t, coarse), x);
         }
     }
 
@@ -244,7 +246,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
     }
 
     #[inline(never)]
-    fn pull(&mut self, system: &S, c: &[T], [t, h]: [T; 2], x: &mut [T]) {
+    fn pull(&mut self, system: &S, c: &[T], (t, h): (T::Wide, T), x: &mut [T]) {
         with_target_features!(t, {
             system.pull(c, t, x, self.displacement.as_mut());
             for (x, &pull) in x.iter_mut().zip(self.displacement.as_ref()) {
@@ -254,7 +256,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn correct(&mut self, system: &S, c: &[T], [t, live]: [T; 2], x: &mut [T]) {
+    fn correct(&mut self, system: &S, c: &[T], (t, live): (T::Wide, T), x: &mut [T]) {
         if const { S::CORRECTS } {
             let (noise, weights) = (self.noise.as_ref(), self.weights.as_ref());
             system.correction(c, t, x, noise, weights, self.displacement.as_mut());
@@ -262,7 +264,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
             self.displace_sparsely(system, c, t, x);
         }
         // Where a gradient is infinite there is no direction to correct in.
-        let usable = finite(self.displacement.as_ref(), t).select(live, t.constant(0.0));
+        let usable = finite(self.displacement.as_ref(), live).select(live, live.constant(0.0));
         if usable.bits() != 0 {
             for (x, &displacement) in x.iter_mut().zip(self.displacement.as_ref()) {
                 let moved = *x - displacement;
@@ -272,14 +274,14 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
     }
 
     #[inline(never)]
-    fn correct_outlined(&mut self, system: &S, c: &[T], [t, live]: [T; 2], x: &mut [T]) {
-        with_target_features!(t, self.correct(system, c, [t, live], x));
+    fn correct_outlined(&mut self, system: &S, c: &[T], (t, live): (T::Wide, T), x: &mut [T]) {
+        with_target_features!(t, self.correct(system, c, (t, live), x));
     }
 
     /// Returns the condition that x is still outside the tolerance.
     #[inline(never)]
-    fn project(&mut self, system: &S, c: &[T], at: [T; 2], tolerance: f64, x: &mut [T]) -> T {
-        let [t, mut outside] = at;
+    fn project(&mut self, system: &S, c: &[T], at: (T::Wide, T), tolerance: f64, x: &mut [T]) -> T {
+        let (t, mut outside) = at;
         with_target_features!(t, {
             project(
                 self,
@@ -288,14 +290,14 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
                 #[inline(always)]
                 |this, x| {
                     let distance = this.squared_distance(system, c, t, tolerance, x);
-                    outside = outside * not(distance.less_equal(t.constant(1.0)));
+                    outside = outside * not(distance.less_equal(distance.constant(1.0)));
                     outside
                 },
                 #[inline(always)]
                 |this, x, outside| {
                     // Equal weights make the metric Euclidean. Their size sets the damping.
-                    this.weights.as_mut().fill(squared_norm(x, t));
-                    this.correct_outlined(system, c, [t, outside], x);
+                    this.weights.as_mut().fill(squared_norm(x, outside));
+                    this.correct_outlined(system, c, (t, outside), x);
                     true
                 },
             )
@@ -304,21 +306,22 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
 
     /// ‖f − f₀‖² beyond rounding, in units of the tolerance.
     #[cfg_attr(optimized, inline(always))]
-    fn squared_distance(&mut self, system: &S, c: &[T], t: T, tolerance: f64, x: &[T]) -> T {
+    fn squared_distance(&mut self, system: &S, c: &[T], t: T::Wide, tolerance: f64, x: &[T]) -> T {
         let (residual, noise) = (self.residual.as_mut(), self.noise.as_ref());
         system.quantities(c, t, x, residual);
+        let zero = T::narrow(t.constant(0.0));
         for (i, value) in residual.iter_mut().enumerate() {
-            let excess = (*value - c[TARGETS + i]).abs() - noise[i] * t.constant(NOISE_MARGIN);
-            *value = t.constant(0.0).larger(excess) / t.constant(tolerance);
+            let excess = (*value - c[TARGETS + i]).abs() - noise[i] * zero.constant(NOISE_MARGIN);
+            *value = zero.larger(excess) / zero.constant(tolerance);
         }
-        squared_norm(residual, t)
+        squared_norm(residual, zero)
     }
 
     /// What `System::correction` computes, for systems too large to have that kernel.
     #[inline(never)]
-    fn displace_sparsely(&mut self, system: &S, c: &[T], t: T, x: &[T]) {
+    fn displace_sparsely(&mut self, system: &S, c: &[T], t: T::Wide, x: &[T]) {
         with_target_features!(t, {
-            let (layout, zero) = (system.layout(), t.constant(0.0));
+            let (layout, zero) = (system.layout(), T::narrow(t.constant(0.0)));
             let (of_blocks, weights) = (self.weights.as_ref(), self.spread_weights.as_mut());
             layout.for_each_block(|index, block| weights[block].fill(of_blocks[index]));
             let (residual, entries) = (self.residual.as_mut(), self.entries.as_mut());

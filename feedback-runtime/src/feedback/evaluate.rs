@@ -38,6 +38,8 @@ pub trait Evaluate {
     fn set_target(&mut self, row: usize, target: f64);
     /// Evaluates a kernel.
     fn eval(&mut self, kernel: Kernel, t: f64, x: &[f64], out: &mut [f64]);
+    /// See `System::age`.
+    fn age(&mut self, t: f64, x: &[f64]) -> f64;
     /// Writes f.
     fn values(&mut self, t: f64, x: &[f64], out: &mut [f64]);
     /// Writes f, the entries of ∂f/∂x, and ∂f/∂t.
@@ -100,7 +102,7 @@ impl<S: System> Evaluator<S> {
         &self.constants.as_ref()[TARGETS..][..self.plain.values.as_ref().len()]
     }
 
-    fn load_noisy(&mut self, t: f64, x: &[f64]) -> Noisy<S::Real> {
+    fn load_noisy(&mut self, t: f64, x: &[f64]) -> Noisy<f64> {
         let sources = self.constants.as_ref().iter().chain(x);
         for (noisy, &value) in
             self.noisy.constants.as_mut().iter_mut().chain(self.noisy.x.as_mut()).zip(sources)
@@ -137,7 +139,7 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
     }
 
     fn eval(&mut self, kernel: Kernel, t: f64, x: &[f64], out: &mut [f64]) {
-        let (system, plain, t) = (self.0, &mut self.1.plain, S::Real::of(t));
+        let (system, plain) = (self.0, &mut self.1.plain);
         write_lane(plain.x.as_mut(), 0, x);
         let (c, x, result) = (plain.constants.as_ref(), plain.x.as_ref(), plain.out.as_mut());
         match kernel {
@@ -150,15 +152,17 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         read_lane(result, 0, out);
     }
 
+    fn age(&mut self, t: f64, x: &[f64]) -> f64 {
+        let (plain, mut age) = (&mut self.1.plain, [S::Real::of(0.0)]);
+        write_lane(plain.x.as_mut(), 0, x);
+        self.0.age(plain.constants.as_ref(), t, plain.x.as_ref(), &mut age);
+        age[0].into()
+    }
+
     fn values(&mut self, t: f64, x: &[f64], out: &mut [f64]) {
         let plain = &mut self.1.plain;
         write_lane(plain.x.as_mut(), 0, x);
-        self.0.quantities(
-            plain.constants.as_ref(),
-            S::Real::of(t),
-            plain.x.as_ref(),
-            plain.values.as_mut(),
-        );
+        self.0.quantities(plain.constants.as_ref(), t, plain.x.as_ref(), plain.values.as_mut());
         read_lane(plain.values.as_ref(), 0, out);
     }
 
@@ -166,7 +170,7 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         let Buffers { constants, x, values, entries, rates, .. } = &mut self.1.plain;
         let (values, entries, rates) = (values.as_mut(), entries.as_mut(), rates.as_mut());
         write_lane(x.as_mut(), 0, state);
-        self.0.jacobian(constants.as_ref(), S::Real::of(t), x.as_ref(), values, entries, rates);
+        self.0.jacobian(constants.as_ref(), t, x.as_ref(), values, entries, rates);
         for (result, out) in [values, entries, rates].into_iter().zip(out) {
             read_lane(result, 0, out);
         }
@@ -209,7 +213,7 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         write_lane(corrector.noise.as_mut(), 0, noise);
         write_lane(plain.x.as_mut(), 0, x);
         let system = (self.0, plain.constants.as_ref());
-        corrector.apply_between(correction, system, S::Real::of(t), plain.x.as_mut());
+        corrector.apply_between(correction, system, t, plain.x.as_mut());
         read_lane(plain.x.as_ref(), 0, x);
     }
 }

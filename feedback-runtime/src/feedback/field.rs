@@ -1,6 +1,6 @@
 //! The vector field that a method integrates: X, or X − A∇V.
 
-use crate::number::{Lanes, with_target_features};
+use crate::number::{Lanes, Scalar, with_target_features};
 use crate::system::System;
 
 /// The most operations that a field may have and still be copied into every stage of a method.
@@ -16,7 +16,7 @@ pub trait VectorField<S: System, T: Lanes<Real = S::Real>>: Copy {
 
     /// Evaluates the field in place, for a method with a single stage.
     #[cfg_attr(optimized, inline(always))]
-    fn eval_inline(&self, t: T, x: &[T], out: &mut [T]) {
+    fn eval_inline(&self, t: T::Wide, x: &[T], out: &mut [T]) {
         if const { Self::HAS_FEEDBACK } {
             self.system().field(self.constants(), t, x, out);
         } else {
@@ -31,9 +31,9 @@ pub trait VectorField<S: System, T: Lanes<Real = S::Real>>: Copy {
                 if Self::HAS_FEEDBACK { S::OPERATIONS.field } else { S::OPERATIONS.dynamics };
             T::FAST && cost <= INLINED_OPERATIONS
         } {
-            self.eval_inline(T::narrow(t), x, out);
+            self.eval_inline(t, x, out);
         } else {
-            eval_outlined(*self, T::narrow(t), x, out);
+            eval_outlined(*self, t, x, out);
         }
     }
 }
@@ -41,7 +41,7 @@ pub trait VectorField<S: System, T: Lanes<Real = S::Real>>: Copy {
 #[inline(never)]
 fn eval_outlined<S: System, T: Lanes<Real = S::Real>>(
     field: impl VectorField<S, T>,
-    t: T,
+    t: T::Wide,
     x: &[T],
     out: &mut [T],
 ) {

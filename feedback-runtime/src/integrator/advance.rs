@@ -3,7 +3,7 @@
 use super::run::{Reload, Run};
 use crate::engine::{Engine, Lane, Slot};
 use crate::fault::{Fault, fault};
-use crate::monitor::{Storage, Workspace};
+use crate::monitor::{Storage, Workspace, check_time};
 use crate::output::Callbacks;
 use crate::solution::{Ending, Statistics};
 use crate::step::Clock;
@@ -157,6 +157,11 @@ impl<S: System> Integrator<S> {
     /// Validates the start.
     pub fn begin(&mut self) -> Result<(), Fault> {
         self.with(|run, work, x, scratch| run.monitor.begin(work, (&run.timeline, x), scratch))
+    }
+
+    /// See `check_time`.
+    pub fn check_time(&mut self, length: f64) -> Result<(), Fault> {
+        self.with(|run, work, x, _| check_time(&mut work.linear, [run.timeline.now(), length], x))
     }
 
     /// See `Run::set_stop_time`.

@@ -64,6 +64,7 @@ impl<'a, S: System> Solve<'a, S> {
         #[cfg(feature = "progress")]
         callbacks.progress.iter_mut().for_each(|progress| progress.span = self.span);
         integrator.begin()?;
+        integrator.check_time(self.span[1] - self.span[0])?;
         integrator.set_stop_time(lane, self.span[1])?;
         let timeline = &integrator.run.timeline;
         if !callbacks.can_stop() && callbacks.sink.is_none() {

@@ -69,9 +69,9 @@ impl<R: NalgebraScalar + crate::Real, S: System<Real = R>> FeedbackField<S> {
         let rate = |x: &[R], _: &[R], t: R, out: &mut [R]| self.rate(t.into(), x, out);
         let tangent = |x: &[R], _: &[R], t: R, v: &[R], out: &mut [R]| {
             if *has_feedback {
-                system.field_tangent(constants.as_ref(), t, x, v, out);
+                system.field_tangent(constants.as_ref(), t.into(), x, v, out);
             } else {
-                system.dynamics_tangent(constants.as_ref(), t, x, v, out);
+                system.dynamics_tangent(constants.as_ref(), t.into(), x, v, out);
             }
         };
         let start = |_: &[R], _: R, x: &mut [R]| system.start(x);

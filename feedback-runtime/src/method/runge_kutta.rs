@@ -49,7 +49,7 @@ impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> Fi
         let mut local = const { N == 1 && is_small::<S>() }.then(|| self.k.clone());
         let k = local.as_mut().unwrap_or(&mut self.k);
         if const { N == 1 } {
-            field.eval_inline(T::narrow(interval.from), start, k[0].as_mut());
+            field.eval_inline(interval.from, start, k[0].as_mut());
         } else {
             field.eval(interval.from, start, k[0].as_mut());
         }

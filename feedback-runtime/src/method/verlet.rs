@@ -100,11 +100,11 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T
         let (half, one) = (h * h.constant(0.5), interval.length.constant(1.0));
         copy(start, x);
         if !KICK_FIRST {
-            system.velocities(constants, T::narrow(interval.from), x, rate);
+            system.velocities(constants, interval.from, x, rate);
             shift(x, rate, half, positions, true);
             field.eval(interval.at(0.5), x, force);
             shift(x, force, h, positions, false);
-            system.velocities(constants, T::narrow(interval.to), x, rate);
+            system.velocities(constants, interval.to, x, rate);
             shift(x, rate, half, positions, true);
             return one;
         }
@@ -119,7 +119,7 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T
             field.eval(interval.from, x, force);
         }
         shift(x, force, half, positions, false);
-        system.velocities(constants, T::narrow(interval.at(0.5)), x, rate);
+        system.velocities(constants, interval.at(0.5), x, rate);
         shift(x, rate, h, positions, true);
         field.eval(interval.to, x, force);
         shift(x, force, half, positions, false);

@@ -17,7 +17,7 @@ pub use flow::scatter;
 pub use review::Monitor;
 #[cfg(feature = "diffsol")]
 pub use start::check_slope;
-pub use start::{check_constants, check_state, check_written, take_targets};
+pub use start::{check_constants, check_state, check_time, check_written, take_targets};
 pub use workspace::{Storage, Workspace};
 #[cfg(feature = "alloc")]
 pub use {conservation::*, gains::feedback_rate};

@@ -16,6 +16,8 @@ const LEAST_PIVOT: f64 = 4.0;
 const LOST_DIGITS: f64 = 0.25;
 /// Gauss–Newton steps onto the constraints: damped ones from afar, and then some at the new noise.
 const ITERATIONS: (usize, usize) = (2000, 10);
+/// The share of a run to which the time that the user's own code sees must be resolved.
+const TIME_RESOLUTION: f64 = 1e-3;
 
 /// Reads the parameters, targets and gains, and refuses those that cannot be used.
 pub fn check_constants(
@@ -144,6 +146,24 @@ pub fn check_written(
     Err(fault!(
         InvalidSetting,
         "`{name}` has invariants, but does not implement `Equations::{function}`; write that function"
+    ))
+}
+
+/// Refuses a run of this `length` from `t` whose time is lost where it is rounded for the user's code.
+pub fn check_time(
+    linear: &mut Linearization,
+    [t, length]: [f64; 2],
+    x: &[f64],
+) -> Result<(), Fault> {
+    let age = linear.system.age(t, x).max(0.0);
+    let spacing = linear.epsilon * age.min(t.abs());
+    if length == 0.0 || spacing <= TIME_RESOLUTION * length.abs() {
+        return Ok(());
+    }
+    Err(fault!(
+        InvalidSetting,
+        "the dynamics give the time to your own code as an `f32`, which here is only known to {spacing:.1e}; \
+         give it `t - t0` with a start `t0` nearby, write its formula in the declaration, or use `f64`"
     ))
 }
 

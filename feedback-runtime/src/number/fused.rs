@@ -52,9 +52,18 @@ operators!(Add add(other) Sub sub(other) Mul mul(other) Div div(other) Neg neg()
 
 impl<R: Real> Scalar for Fused<R> {
     type Real = R;
+    type Time = Fused<f64>;
     forward!(sqrt() abs() less(other) less_equal(other) equal(other));
     forward!(select(then, otherwise) larger(other) smaller(other));
 
+    #[cfg_attr(optimized, inline(always))]
+    fn to_time(self) -> Fused<f64> {
+        Fused(self.0.into(), self.1)
+    }
+    #[cfg_attr(optimized, inline(always))]
+    fn from_time(wide: Fused<f64>) -> Self {
+        Self(R::of(wide.0), wide.1)
+    }
     #[cfg_attr(optimized, inline(always))]
     fn constant(self, value: f64) -> Self {
         Self(R::of(value), self.1)
@@ -114,14 +123,6 @@ impl<R: Real> Lanes for Fused<R> {
         _ => { super::traits::ungrouped!(); }
     }
 
-    #[cfg_attr(optimized, inline(always))]
-    fn widen(self) -> Fused<f64> {
-        Fused(self.0.into(), self.1)
-    }
-    #[cfg_attr(optimized, inline(always))]
-    fn narrow(wide: Fused<f64>) -> Self {
-        Self(R::of(wide.0), wide.1)
-    }
     #[cfg_attr(optimized, inline(always))]
     fn lane(&self, _: usize) -> f64 {
         self.0.into()

@@ -83,7 +83,17 @@ impl<R: Real> Neg for Noisy<R> {
 
 impl<R: Real> Scalar for Noisy<R> {
     type Real = R;
+    type Time = Noisy<f64>;
 
+    fn to_time(self) -> Noisy<f64> {
+        let ratio = R::EPSILON / f64::EPSILON;
+        Noisy { variance: self.variance * ratio * ratio, ..Noisy::exact(self.value) }
+    }
+    fn from_time(time: Noisy<f64>) -> Self {
+        let ratio = f64::EPSILON / R::EPSILON;
+        let own = if R::IS_SINGLE { time.value * time.value } else { 0.0 };
+        Self { variance: time.variance * ratio * ratio + own, ..Self::exact(time.value) }
+    }
     fn constant(self, value: f64) -> Self {
         Self::exact(value)
     }

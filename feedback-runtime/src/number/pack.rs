@@ -44,11 +44,28 @@ macro_rules! lanes {
     ($float:ident, $vector:ident, $wide:ident, $isa:ident, $width:literal) => {
         impl<I: Simd> Scalar for Pack<$vector<I>> {
             type Real = $float;
+            type Time = Pack<$wide<I>>;
             // On x86, `max` and `min` treat NaN just as `larger` and `smaller` are defined to.
             forward!(mul_add mul_add(factor, term) sqrt sqrt() abs abs());
             forward!(larger max(other) smaller min(other));
             conditions!(less simd_lt less_equal simd_le equal simd_eq);
 
+            #[cfg_attr(optimized, inline(always))]
+            fn to_time(self) -> Self::Time {
+                let mut values = [0.0; $width];
+                for (wide, &value) in values.iter_mut().zip(self.0.as_slice()) {
+                    *wide = value.into();
+                }
+                Pack($wide::load_array(self.0.simd, values))
+            }
+            #[cfg_attr(optimized, inline(always))]
+            fn from_time(wide: Self::Time) -> Self {
+                let mut values = [0.0; $width];
+                for (value, &wide) in values.iter_mut().zip(wide.0.as_slice()) {
+                    *value = wide as $float;
+                }
+                Self($vector::load_array(wide.0.simd, values))
+            }
             #[cfg_attr(optimized, inline(always))]
             fn constant(self, value: f64) -> Self {
                 Self($vector::splat(self.0.simd, value as $float))
@@ -96,22 +113,6 @@ macro_rules! lanes {
             type Wide = Pack<$wide<$isa>>;
             super::traits::ungrouped!();
 
-            #[cfg_attr(optimized, inline(always))]
-            fn widen(self) -> Self::Wide {
-                let mut values = [0.0; $width];
-                for (wide, &value) in values.iter_mut().zip(self.0.as_slice()) {
-                    *wide = value.into();
-                }
-                Pack($wide::load_array(self.0.simd, values))
-            }
-            #[cfg_attr(optimized, inline(always))]
-            fn narrow(wide: Self::Wide) -> Self {
-                let mut values = [0.0; $width];
-                for (value, &wide) in values.iter_mut().zip(wide.0.as_slice()) {
-                    *value = wide as $float;
-                }
-                Self($vector::load_array(wide.0.simd, values))
-            }
             #[cfg_attr(optimized, inline(always))]
             fn lane(&self, lane: usize) -> f64 {
                 self.0[lane].into()

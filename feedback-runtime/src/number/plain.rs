@@ -12,14 +12,6 @@ macro_rules! plain {
             type Wide = f64;
             super::traits::ungrouped!();
             #[cfg_attr(optimized, inline(always))]
-            fn widen(self) -> f64 {
-                self.into()
-            }
-            #[cfg_attr(optimized, inline(always))]
-            fn narrow(wide: f64) -> Self {
-                wide as $float
-            }
-            #[cfg_attr(optimized, inline(always))]
             fn lane(&self, _: usize) -> f64 {
                 self.widen()
             }
@@ -52,6 +44,15 @@ macro_rules! plain {
 
         impl Scalar for $float {
             type Real = $float;
+            type Time = f64;
+            #[cfg_attr(optimized, inline(always))]
+            fn to_time(self) -> f64 {
+                self.into()
+            }
+            #[cfg_attr(optimized, inline(always))]
+            fn from_time(wide: f64) -> Self {
+                wide as $float
+            }
             #[cfg_attr(optimized, inline(always))]
             fn constant(self, value: f64) -> Self {
                 value as $float

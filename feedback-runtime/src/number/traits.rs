@@ -48,7 +48,13 @@ pub trait Scalar:
     + Neg<Output = Self>
 {
     type Real: Real;
+    /// The type of the time and of what is computed from it, which has double precision.
+    type Time: Scalar<Real = f64>;
 
+    /// Converts exactly.
+    fn to_time(self) -> Self::Time;
+    /// Converts by rounding.
+    fn from_time(time: Self::Time) -> Self;
     /// `value` in this type. `self` only proves that the CPU supports the type.
     fn constant(self, value: f64) -> Self;
     /// `self * factor + term`, fused where that is fast.
@@ -93,7 +99,7 @@ pub(crate) use with_target_features;
 ///
 /// No operation mixes lanes, and each rounds as its fused scalar form does. A run's result
 /// therefore does not depend on which lane it has or on its neighbours.
-pub trait Lanes: Scalar {
+pub trait Lanes: Scalar<Time = <Self as Lanes>::Wide> {
     const WIDTH: usize;
     /// Whether this is the type that most CPUs will run, and so worth its inlined code.
     const FAST: bool;
@@ -110,10 +116,16 @@ pub trait Lanes: Scalar {
     /// Takes one value back out.
     fn ungroup(group: Self::Group, index: usize) -> Self;
 
-    /// Converts exactly.
-    fn widen(self) -> Self::Wide;
-    /// Converts by rounding.
-    fn narrow(wide: Self::Wide) -> Self;
+    /// `to_time`, for any number.
+    #[cfg_attr(optimized, inline(always))]
+    fn widen(self) -> Self::Wide {
+        self.to_time()
+    }
+    /// `from_time`, for any number.
+    #[cfg_attr(optimized, inline(always))]
+    fn narrow(wide: Self::Wide) -> Self {
+        Self::from_time(wide)
+    }
     fn lane(&self, lane: usize) -> f64;
     fn set_lane(&mut self, lane: usize, value: f64);
     /// One bit for each lane that is not zero.

@@ -11,6 +11,9 @@ use crate::system::System;
 #[cfg(feature = "std")]
 use crate::{event::Event, solution::EventRecord};
 
+/// A stepper has no span, and is taken to run for at least this long.
+const LEAST_RUN: f64 = 1.0;
+
 /// A run for simulation and control loops: advance, read, change, and go on.
 ///
 /// [`Solver::stepper`](crate::Solver::stepper) makes one. It owns its system, and is `Send` and
@@ -176,7 +179,11 @@ impl<S: System, M: Method<S>> Stepper<S, M, StepperEvents<'_, S::State>> {
                      them again with `set_events`"
                 ));
             }
-            integrator.set_stop_time(&mut Lane { engine, index: 0 }, end)?;
+            if integrator.run.timeline.clock.steps == 0.0 {
+let length = if end.is_finite() { end - integrator.run.timeline.now() } else { 0.0 };
+integrator.check_time(length.abs().max(LEAST_RUN))?;
+}
+integrator.set_stop_time(&mut Lane { engine, index: 0 }, end)?;
             #[cfg(feature = "std")]
             if !callbacks.events.is_empty() {
                 integrator.arm(&callbacks.events)?;

@@ -103,22 +103,32 @@ pub trait System: Sized {
 
     /// X.
     #[doc(hidden)]
-    fn dynamics<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]);
+    fn dynamics<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T::Time, x: &[T], out: &mut [T]);
     /// The components of X that `Layout::positions` marks. It may leave the others unwritten.
     #[doc(hidden)]
     #[cfg_attr(optimized, inline(always))]
-    fn velocities<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+    fn velocities<T: Scalar<Real = Self::Real>>(
+        &self,
+        c: &[T],
+        t: T::Time,
+        x: &[T],
+        out: &mut [T],
+    ) {
         self.dynamics(c, t, x, out);
     }
     /// f, without the targets subtracted.
     #[doc(hidden)]
-    fn quantities<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]);
+    fn quantities<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T::Time, x: &[T], out: &mut [T]);
+    /// As the first entry of `out`, the longest time that the user's own code is given as an `f32`,
+    /// counted from where it is zero. Without any, it writes nothing.
+    #[doc(hidden)]
+    fn age<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T::Time, _x: &[T], _out: &mut [T]) {}
     /// f, the entries of J = ∂f/∂x in the order of `Layout::columns`, and ∂f/∂t.
     #[doc(hidden)]
     fn jacobian<T: Scalar<Real = Self::Real>>(
         &self,
         c: &[T],
-        t: T,
+        t: T::Time,
         x: &[T],
         values: &mut [T],
         entries: &mut [T],
@@ -133,7 +143,7 @@ pub trait System: Sized {
     fn correction<T: Scalar<Real = Self::Real>>(
         &self,
         _c: &[T],
-        _t: T,
+        _t: T::Time,
         _x: &[T],
         _noise: &[T],
         _weights: &[T],
@@ -143,26 +153,41 @@ pub trait System: Sized {
 
     /// X − direction · A∇V. Called only if V is declared, like the next three.
     #[doc(hidden)]
-    fn field<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
+    fn field<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T::Time, _x: &[T], _out: &mut [T]) {
+    }
     /// ∇V.
     #[doc(hidden)]
-    fn gradient<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
+    fn gradient<T: Scalar<Real = Self::Real>>(
+        &self,
+        _c: &[T],
+        _t: T::Time,
+        _x: &[T],
+        _out: &mut [T],
+    ) {
+    }
     /// A∇V.
     #[doc(hidden)]
     #[cfg_attr(optimized, inline(always))]
-    fn pull<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+    fn pull<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T::Time, x: &[T], out: &mut [T]) {
         self.gradient(c, t, x, out);
     }
     /// V, as the only entry of `out`.
     #[doc(hidden)]
-    fn lyapunov<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
+    fn lyapunov<T: Scalar<Real = Self::Real>>(
+        &self,
+        _c: &[T],
+        _t: T::Time,
+        _x: &[T],
+        _out: &mut [T],
+    ) {
+    }
 
     /// The derivative of `dynamics` with respect to x, times v.
     #[doc(hidden)]
     fn dynamics_tangent<T: Scalar<Real = Self::Real>>(
         &self,
         _c: &[T],
-        _t: T,
+        _t: T::Time,
         _x: &[T],
         _v: &[T],
         _out: &mut [T],
@@ -173,7 +198,7 @@ pub trait System: Sized {
     fn field_tangent<T: Scalar<Real = Self::Real>>(
         &self,
         _c: &[T],
-        _t: T,
+        _t: T::Time,
         _x: &[T],
         _v: &[T],
         _out: &mut [T],

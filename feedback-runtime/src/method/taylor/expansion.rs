@@ -103,13 +103,13 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
 
     /// Expands x(t + s · unit) in s.
     #[cfg_attr(optimized, inline(always))]
-    pub fn expand<F: VectorField<S, T>>(&mut self, field: F, t: T, unit: T, x: &[T]) {
+    pub fn expand<F: VectorField<S, T>>(&mut self, field: F, t: T::Wide, unit: T, x: &[T]) {
         let terms = &mut self.terms.get_mut()[..(self.order + 1) * Self::STRIDE];
         let c = field.constants();
         if const { F::HAS_FEEDBACK } {
-            Self::recur::<S::FeedbackSeries>(c, [t, unit], x, terms, self.feedback.get_mut());
+            Self::recur::<S::FeedbackSeries>(c, (t, unit), x, terms, self.feedback.get_mut());
         } else {
-            Self::recur::<S::PlainSeries>(c, [t, unit], x, terms, self.plain.get_mut());
+            Self::recur::<S::PlainSeries>(c, (t, unit), x, terms, self.plain.get_mut());
         }
     }
 
@@ -117,12 +117,12 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
     #[cfg_attr(optimized, inline(always))]
     fn recur<Z: Series<S::Real>>(
         c: &[T],
-        [t, unit]: [T; 2],
+        (t, unit): (T::Wide, T),
         start: &[T],
         terms: &mut [T::Group],
         rows: &mut [T::Group],
     ) {
-        let zero = t.constant(0.0);
+        let zero = unit.constant(0.0);
         let (mut saved, mut sums, mut row) =
             (Z::Saved::filled(0, zero), Z::Sums::filled(0, zero), Z::Row::filled(0, zero));
         let (mut x, mut rate) = (S::Dimension::filled(0, zero), S::Dimension::filled(0, zero));
@@ -134,7 +134,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         let (mut k, mut time) = (zero, unit);
         let terms = terms.chunks_exact_mut(Self::STRIDE);
         for ((term, &inverse), index) in terms.zip(&INVERSES[1..]).zip(1..) {
-            let inverse = t.constant(inverse);
+            let inverse = unit.constant(inverse);
             for (x, &rate) in x.as_mut().iter_mut().zip(rate.as_ref()) {
                 *x = rate * (unit * inverse);
             }
@@ -145,7 +145,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
             if index > 1 {
                 operands.convolve(index, row.as_ref(), zero, sums.as_mut());
             }
-            k = k + t.constant(1.0);
+            k = k + unit.constant(1.0);
             let (order, saved) = (Order { k, inverse, time }, saved.as_ref());
             Z::next(c, saved, order, x.as_ref(), sums.as_ref(), rate.as_mut(), row.as_mut());
             time = zero;

@@ -94,7 +94,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         tolerances: &Tolerances<S::Dimension, T>,
     ) -> T::Wide {
         self.unit = unit;
-        self.expansion.expand(field, T::narrow(t), T::narrow(unit), x);
+        self.expansion.expand(field, t, T::narrow(unit), x);
         let order = self.expansion.order();
         let zero = T::narrow(t).constant(0.0);
         let mut scales = S::Dimension::filled(0, zero);

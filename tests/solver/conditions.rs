@@ -239,3 +239,45 @@ fn steppers_and_ensembles_have_the_same_conditions_and_barriers() {
         assert_close(outcome.unwrap_err().time().unwrap(), f64::from(i), 1e-6, i);
     }
 }
+
+#[feedback_system]
+#[dynamics(x = v, v = Vector2::new(0.0, -g))]
+struct Thrown {
+    #[state]
+    x: Vector2<f32>,
+    #[state]
+    v: Vector2<f32>,
+    g: f32,
+}
+
+#[test]
+fn a_ball_never_leaves_a_bowl_in_single_precision() {
+    let starts = (0..60).map(|i| i as f32 / 61.0);
+    for (start, restitution) in starts.zip([1.0, 0.5, 0.0].into_iter().cycle()) {
+        let solver = || {
+            let wall = Event::when(|_, s: &ThrownState| s.x.norm() > 1.0).apply(move |_, s| {
+                s.v -= (1.0 + restitution) * s.v.dot(&s.x) / s.x.norm_squared() * s.x;
+            });
+            Solver::new(Thrown { x: vector![start, 0.0], v: vector![1.0, 0.0], g: 9.81 })
+                .event(wall)
+        };
+        for outcome in
+            [solver().solve(0.0, 20.0), solver().method(Rk4::step(0.01)).solve(0.0, 20.0)]
+        {
+            assert_eq!(outcome.is_err(), restitution < 1.0, "{restitution}: {outcome:?}");
+            let run = outcome.as_ref().unwrap_or_else(|error| error.solution());
+            assert!(run.states().iter().all(|s| s.x.norm() < 1.001), "{restitution}: {run:?}");
+        }
+    }
+}
+
+#[test]
+fn a_puck_slides_along_a_slanted_wall_that_has_stopped_it() {
+    let normal = vector![0.6, 0.8];
+    let wall = Event::when(|_, s: &ThrownState| s.x.dot(&normal) - 1.0)
+        .apply(|_, s| s.v -= s.v.dot(&normal) * normal);
+    let puck = Thrown { x: vector![0.0, 0.0], v: vector![1.0, 0.0], g: 0.0 };
+    let solution = Solver::new(puck).method(Rk4::step(0.01)).event(wall).solve(0.0, 20.0).unwrap();
+    assert_eq!(solution.events().len(), 1);
+    assert_close(solution.end_state().x.dot(&normal).into(), 1.0, 1e-3, "the wall");
+}

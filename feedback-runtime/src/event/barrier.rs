@@ -20,11 +20,13 @@ pub struct Barrier {
     side: Option<f64>,
     /// A time in which the solution, as it arrived, moved by more than rounding.
     lead: f64,
-    /// Its rates then.
+    /// Whether the action seemed to leave it at rest there.
+    is_idle: bool,
+    /// Its rates when it arrived.
     arrival: Box<[f64]>,
 }
 
-persist!([] Barrier { side, lead } vectors { arrival });
+persist!([] Barrier { side, lead, is_idle } vectors { arrival });
 
 /// What the solution does at a barrier within a step.
 pub enum Course {
@@ -34,6 +36,15 @@ pub enum Course {
     Returns(f64, f64),
     /// It goes through after this time.
     Sinks(f64),
+}
+
+/// Where a state is, for a solution that arrives at the surface.
+#[derive(PartialEq)]
+enum Place {
+    Before,
+    /// Within rounding.
+    On,
+    Beyond,
 }
 
 /// An action, as a barrier sees it.
@@ -50,7 +61,7 @@ pub struct Change<'a> {
 impl Barrier {
     /// None yet, for states of n components.
     pub fn new(n: usize) -> Self {
-        Self { side: None, lead: 0.0, arrival: vec![0.0; n].into() }
+        Self { side: None, lead: 0.0, is_idle: false, arrival: vec![0.0; n].into() }
     }
 
     pub fn is_up(&self) -> bool {
@@ -65,21 +76,29 @@ impl Barrier {
         let least = (ROUNDINGS * f64::EPSILON * (time.abs() + step)).max(f64::MIN_POSITIVE);
         self.side = None;
         for lead in trials(least, step) {
-            self.lead = lead;
-            let side = self.sign_beside(probe, (time, before), -1.0, point);
-            if side != beyond {
-                (self.side, self.lead) = (Some(side), GROWTH * lead);
+            advance(before, -lead, &self.arrival, point);
+            let value = probe.value(time - lead, point);
+            if sign(value) != beyond && !probe.sensitivity(time - lead, point, value).decides {
+                (self.side, self.lead) = (Some(sign(value)), GROWTH * lead);
                 break;
             }
         }
         if self.is_up() && !self.is_opposed(probe, change, scratch) {
             self.side = None;
         }
+        self.is_idle = self.is_up() && self.rests(probe, change, scratch);
+    }
+
+    /// Takes down a barrier at which the solution rests, since a change may be meant to send it on.
+    pub fn release(&mut self) {
+        if self.is_idle {
+            self.side = None;
+        }
     }
 
     /// Takes the barrier down if the state `x`, which the run has not stepped to, is off it.
     pub fn review(&mut self, probe: &mut Probe, (time, x): (f64, &[f64]), scratch: &mut [f64]) {
-        if self.is_up() && !self.touches(probe, (time, x), &mut scratch[..x.len()]) {
+        if self.is_up() && self.place(probe, (time, x), &mut scratch[..x.len()]) != Place::On {
             self.side = None;
         }
     }
@@ -87,61 +106,82 @@ impl Barrier {
     /// Follows a step from its start, and takes the barrier down if the solution returns.
     pub fn follow(&mut self, probe: &mut Probe, step: [f64; 2], scratch: &mut [f64]) -> Course {
         let ([x, point], _) = carve(scratch, self.arrival.len());
+        if self.is_idle {
+            // Along a surface, a solution creeps by rounding. Half of the digits are allowed for that.
+            self.lead += Scalar::sqrt(probe.trajectory.precision()[0]) * (step[1] - step[0]);
+        }
         let mut last = step[0];
         for time in trials(self.lead, step[1] - step[0]).map(|span| (step[0] + span).min(step[1])) {
             probe.sample(time, x);
-            if Some(self.sign_beside(probe, (time, x), 1.0, point)) == self.side {
-                self.side = None;
-                return Course::Returns(time, probe.value(time, x));
-            } else if Some(self.sign_beside(probe, (time, x), -1.0, point)) != self.side {
-                return Course::Sinks(last);
+            match self.place(probe, (time, x), point) {
+                Place::Before => {
+                    self.side = None;
+                    return Course::Returns(time, probe.value(time, x));
+                }
+                Place::On => last = time,
+                Place::Beyond => return Course::Sinks(last),
             }
-            last = time;
         }
         Course::Stays
     }
 
-    /// Whether the new state is on the surface, does not go on through it, and is not at rest.
+    /// Whether the new state is on the surface, and does not go on through it.
     fn is_opposed(&self, probe: &mut Probe, change: &Change, scratch: &mut [f64]) -> bool {
-        let &Change { time, step, elapsed, after, .. } = change;
+        let &Change { time, step, after, .. } = change;
         let ([x, rates, point], _) = carve::<SCRATCH_STATES>(scratch, after.len());
-        if !self.touches(probe, (time, after), point) {
+        if self.place(probe, (time, after), point) != Place::On {
             return false;
         }
-        // A speed below the cube root of epsilon times the old one is lost among rounding, which
-        // a longer line would outgrow, and curvature, which a shorter one would not feel.
-        let reach = self.lead / probe.trajectory.precision()[0].apply(Function::Cbrt);
         probe.rates(time, after, rates);
-        for span in trials(self.lead, reach.min(step)) {
-            advance(after, span, rates, x);
-            if Some(self.sign_beside(probe, (time + span, x), -1.0, point)) != self.side {
-                return false;
+        if *rates == *self.arrival {
+            return false;
+        }
+        for span in trials(self.lead, self.reach(probe).min(step)) {
+            let [earlier, later] = [-span, span].map(|span| {
+                advance(after, span, rates, x);
+                self.place(probe, (time + span, x), point)
+            });
+            // A line that only touches a curved surface is on one side at both ends.
+            match (earlier, later) {
+                (Place::Before, Place::Beyond) => return false,
+                (_, Place::Before) => return true,
+                _ => {}
             }
         }
-        // A force moves a state at rest as far in this time as a speed does in `reach`.
-        let span = Scalar::sqrt(reach * elapsed.max(step));
+        true
+    }
+
+    /// Whether a step of the midpoint rule leaves the new state on the surface.
+    fn rests(&self, probe: &mut Probe, change: &Change, scratch: &mut [f64]) -> bool {
+        let &Change { time, step, elapsed, after, .. } = change;
+        let ([x, rates, point], _) = carve::<SCRATCH_STATES>(scratch, after.len());
+        // A force moves a state at rest as far in this time as a speed does in the reach.
+        let span = Scalar::sqrt(self.reach(probe) * elapsed.max(step));
+        probe.rates(time, after, rates);
         advance(after, 0.5 * span, rates, x);
         probe.rates(time, x, rates);
         advance(after, span, rates, x);
-        !self.touches(probe, (time + span, x), point)
+        self.place(probe, (time + span, x), point) == Place::On
     }
 
-    /// Whether a state is within rounding of the surface.
-    fn touches(&self, probe: &mut Probe, at: (f64, &[f64]), point: &mut [f64]) -> bool {
-        Some(self.sign_beside(probe, at, -1.0, point)) == self.side
-            && Some(self.sign_beside(probe, at, 1.0, point)) != self.side
+    /// The time in which the least speed that counts shows: the cube root of epsilon times the old one.
+    fn reach(&self, probe: &Probe) -> f64 {
+        self.lead / probe.trajectory.precision()[0].apply(Function::Cbrt)
     }
 
-    /// The sign of the function at this many leads from a state, along the way of the arrival.
-    fn sign_beside(
-        &self,
-        probe: &mut Probe,
-        (time, x): (f64, &[f64]),
-        leads: f64,
-        point: &mut [f64],
-    ) -> f64 {
-        advance(x, leads * self.lead, &self.arrival, point);
-        sign(probe.value(time + leads * self.lead, point))
+    /// Where a state is, if it is moved by a lead either way along the arrival.
+    fn place(&self, probe: &mut Probe, (time, x): (f64, &[f64]), point: &mut [f64]) -> Place {
+        let mut is_before = |lead: f64| {
+            advance(x, lead, &self.arrival, point);
+            Some(sign(probe.value(time + lead, point))) == self.side
+        };
+        if is_before(self.lead) {
+            Place::Before
+        } else if is_before(-self.lead) {
+            Place::On
+        } else {
+            Place::Beyond
+        }
     }
 }
 

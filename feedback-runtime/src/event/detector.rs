@@ -90,6 +90,11 @@ impl EventDetector {
         }
     }
 
+    /// Notes that the state or the parameters have been changed.
+    pub fn release(&mut self) {
+        self.watches.iter_mut().for_each(|watch| watch.barrier.release());
+    }
+
     /// Takes the side at the state `x` of each event whose value is not the last one seen.
     pub fn arm(
         &mut self,

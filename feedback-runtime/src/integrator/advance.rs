@@ -175,6 +175,8 @@ impl<S: System> Integrator<S> {
     /// forgets its history.
     pub fn restart(&mut self) -> Result<(), Fault> {
         self.run.reload = self.run.reload.max(Reload::State);
+        #[cfg(feature = "alloc")]
+        self.detector.release();
         self.with(|run, work, x, scratch| run.monitor.restart(work, (&run.timeline, x), scratch))
     }
 

@@ -150,7 +150,7 @@ fn check_structure(run: &Run, sizes: Sizes, shape: Option<Shape>) -> Result<(), 
         count("numbers in a state", state.len(), n)?;
     }
     let span = [run.start.time.0, run.end.time.0];
-    let was_refused = matches!(run.ending, Ending::Failed) && points == 0;
+    let was_refused = matches!(run.ending, format::Ending::Failed) && points == 0;
     if !(span[1] - span[0]).is_finite() && !was_refused {
         return Err("the times of `start` and `end` are not finite".into());
     }

@@ -4,8 +4,8 @@ use feedback_runtime::__private::{DAMPING_FLOOR_F32, DAMPING_FLOOR_F64, DAMPING_
 use feedback_runtime::prelude::*;
 use nalgebra::{DMatrix, DVector};
 
-use crate::probe::{Probe, assert_close, widened};
-use crate::systems::*;
+use super::probe::{Probe, assert_close, widened};
+use super::systems::*;
 
 /// The step as `System::correction` specifies it, and the new weights.
 fn dense(

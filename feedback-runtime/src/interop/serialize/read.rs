@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::format::{self, Dense, Entry, Layout, Parameter, Run, Stored, bits};
 use crate::feedback::Correction;
-use crate::solution::{Epoch, EventRecord, Shape, Solution, Track};
+use crate::solution::{Ending, Epoch, EventRecord, Shape, Solution, Track};
 use crate::system::{Sizes, StateBuffer, System, flatten};
 
 /// Refuses data that is damaged, that belongs to another system, or whose floats were not read
@@ -139,7 +139,7 @@ fn check_structure(run: &Run, sizes: Sizes, shape: Option<Shape>) -> Result<(), 
         count("numbers in a state", state.len(), n)?;
     }
     let span = [run.start.time.0, run.end.time.0];
-    let was_refused = matches!(run.ending, format::Ending::Failed) && points == 0;
+    let was_refused = run.ending == Ending::Failed && points == 0;
     if !(span[1] - span[0]).is_finite() && !was_refused {
         return Err("the times of `start` and `end` are not finite".into());
     }

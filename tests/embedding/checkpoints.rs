@@ -116,6 +116,15 @@ fn single_precision_with_declared_gains_resumes_too() {
     assert_resumes(stepper, &[bottom], |state| state.rate += 0.1);
 }
 
+#[test]
+fn barriers_and_resting_conditions_resume_too() {
+    let stepper = Solver::new(Swing { angle: 1.0, rate: 0.0, g: 2.0 }).stepper(3.0).unwrap();
+    let wall = Event::when(|_, state: &SwingState| state.angle < 0.0);
+    let wall = wall.apply(|_, state| state.rate = -state.rate).stop();
+    let height = Event::when(|_, state: &SwingState| (state.angle - 0.5).max(0.0));
+    assert_resumes(stepper, &[wall, height], |state| state.rate += 0.1);
+}
+
 /// The stored run went round the unit circle, was kicked to twice its speed at t = π/2, and stands
 /// at t = 2. From the kick on, x = (−2 sin s, cos s) with s = t − π/2.
 #[test]

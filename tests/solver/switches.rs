@@ -321,3 +321,77 @@ fn members_of_an_ensemble_and_steppers_meet_switches_as_a_solve_does() {
         }
     }
 }
+
+#[feedback_system]
+#[dynamics(saw = t % 2.0, count = t.floor() - start, burn = if t > start + 3.0 && t < start + 3.25 { 4.0 } else { 0.0 })]
+#[derive(Clone, Copy, Default)]
+struct Late {
+    #[state]
+    saw: f32,
+    #[state]
+    count: f32,
+    #[state]
+    burn: f32,
+    start: f32,
+}
+
+#[test]
+fn single_precision_switches_on_time_however_late_it_is() {
+    for start in [0.0, 1e4, 8e8] {
+        let solver = Solver::new(Late { start, ..Late::default() });
+        let end = solver.solve(start.into(), f64::from(start) + 10.0).unwrap().end_state().clone();
+        assert_abs_diff_eq!(
+            [end.saw, end.count, end.burn][..],
+            [10.0, 45.0, 1.0][..],
+            epsilon = 1e-4
+        );
+    }
+}
+
+/// Slight quadratic drag, which kinks several times in a step, with a stop that is barely touched and a burn.
+#[feedback_system]
+#[define(rate = |i: usize| 1.0 + 0.02 * i as f64)]
+#[dynamics(x = v, v = std::array::from_fn(|i| -rate(i) * rate(i) * x[i]))]
+#[dynamics(loss = (0..40).map(|i| drag * v[i] * v[i].abs()).sum::<f64>())]
+#[dynamics(graze = (0..40).map(|i| (x[i] - 0.9999).max(0.0)).sum::<f64>())]
+#[dynamics(burn = if (t - 30.0).abs() < 1e-4 { 5e3 } else { 0.0 })]
+#[derive(Clone, Copy)]
+struct Crowd {
+    #[state]
+    x: [f64; 40],
+    #[state]
+    v: [f64; 40],
+    #[state]
+    loss: f64,
+    #[state]
+    graze: f64,
+    #[state]
+    burn: f64,
+    drag: f64,
+}
+
+/// x = cos(ωt + i). Only the first swing is wide enough to graze, which it does ten times.
+#[test]
+fn a_crowd_of_slight_kinks_costs_few_steps_and_hides_nothing() {
+    let swing = |i: usize| (if i == 0 { 1.0 } else { 0.5 }, 1.0 + 0.02 * i as f64, 1.0 + i as f64);
+    let x = std::array::from_fn(swing).map(|(size, _, phase)| size * phase.cos());
+    let v = std::array::from_fn(swing).map(|(size, rate, phase)| -size * rate * phase.sin());
+    let crowd = Crowd { x, v, loss: 0.0, graze: 0.0, burn: 0.0, drag: 1e-5 };
+    let solution = Solver::new(crowd).solve(0.0, 20.0 * PI).unwrap();
+    // ∫ sin θ |sin θ| dθ from zero.
+    let swept = |angle: f64| {
+        let angle = PI - (angle.rem_euclid(2.0 * PI) - PI).abs();
+        0.5 * angle - 0.25 * (2.0 * angle).sin()
+    };
+    let loss = |(size, rate, phase): (f64, f64, f64)| {
+        1e-5 * size * size * rate * (swept(phase) - swept(phase + 20.0 * PI * rate))
+    };
+    let (end, half) = (solution.end_state(), 0.9999_f64.acos());
+    assert_abs_diff_eq!(end.loss, (0..40).map(swing).map(loss).sum::<f64>(), epsilon = 1e-7);
+    assert_abs_diff_eq!(end.graze, 20.0 * (half.sin() - 0.9999 * half), epsilon = 3e-7);
+    assert_abs_diff_eq!(end.burn, 1.0, epsilon = 1e-9);
+    // There are 1100 kinks.
+    assert!(solution.statistics().steps < 600, "{solution}");
+    let members = Ensemble::new([Crowd { drag: 10.0, ..crowd }, crowd]).solve(0.0, 20.0 * PI);
+    assert_eq!(members[1].as_ref().unwrap().states(), solution.states());
+}

@@ -3,8 +3,10 @@
 //! Each is decided by one number, its switching function: a − b for a < b, u for |u|. The frozen form
 //! decides by that number's *mode*, the value that it had when it last changed sides.
 
+use std::f64::consts::PI;
+
 use super::watches::{Watch, Watched, complete};
-use crate::graph::{Binary, Graph, Id, Images, Input, Map, Node, Unary};
+use crate::graph::{Binary, Graph, Id, Images, Input, Map, Node, Precision, Unary};
 
 /// Vector fields with their switches frozen, and what must be watched while they are.
 pub struct Frozen {
@@ -173,11 +175,31 @@ impl Freezer<'_> {
         Some(graph.select(turns, rest, a))
     }
 
+    /// The middle of the cell between whole numbers that u is frozen in. A count of the time may have
+    /// too many digits for a mode in single precision, so only its parity is frozen, as the sign of sin πu.
+    fn by_parity(&mut self, graph: &mut Graph, user: Id, u: Function) -> Option<Id> {
+        let angle = u.map(|u| graph.scale(PI, u));
+        let wave = angle.map(|angle| graph.unary(Unary::Sin, angle));
+        let mode = self.mode(graph, user, Watch::Sign, wave)?;
+        let (is_odd, half) = (graph.binary(Binary::Less, mode, Id::ZERO), graph.constant(0.5));
+        let first = graph.add(is_odd, half);
+        let distance = graph.sub(u[0], first);
+        let pairs = graph.scale(0.5, distance);
+        let pairs = graph.unary(Unary::Round, pairs);
+        let middle = graph.scale(2.0, pairs);
+        let middle = graph.add(middle, first);
+        Some(graph.unary(Unary::Frozen, middle))
+    }
+
     /// The mode of a function, for the node `user`. `None` if that has no switch and may bring none.
     fn mode(&mut self, graph: &mut Graph, user: Id, kind: Watch, function: Function) -> Option<Id> {
         let [value, plain] = function;
         if !graph.varies(value) {
             return Some(value);
+        }
+        if kind == Watch::Whole && graph.precision() == Precision::Single && graph.uses_time(value)
+        {
+            return self.by_parity(graph, user, function);
         }
         let key = if graph.varies(plain) { plain } else { value };
         let input = |graph: &mut Graph, place: usize| graph.input(Input::Mode(place as u32));

@@ -51,8 +51,12 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>, const FEE
                 let doubtful = doubts(method, system, cells, interval, [start, end]);
                 (live, lanes.doubtful) = (live * not(doubtful), doubtful.widen());
             }
-            let at = [T::narrow(interval.to), T::narrow(interval.length), live];
+            let at = (interval.to, [T::narrow(interval.length), live]);
             let corrected = corrector.apply(correction, (system, field.constants()), at, end);
+            if S::HAS_QUANTITIES && corrected.coarse.bits() != 0 {
+                core::hint::cold_path();
+                corrector.refine((system, field.constants()), (interval.to, corrected.coarse), end);
+            }
             (unprojected, lanes.surprised) =
                 (corrected.failed.widen(), corrected.surprising.widen());
             if A::USES_SLOPE {

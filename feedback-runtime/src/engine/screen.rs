@@ -100,10 +100,10 @@ fn watched<S: System, T: Lanes<Real = S::Real>>(
         x: &[T],
         out: &mut [T],
     ) {
-        with_target_features!(c[0], system.watched(c, T::narrow(t), x, out));
+        with_target_features!(c[0], system.watched(c, t, x, out));
     }
     if const { T::FAST && S::OPERATIONS.dynamics <= INLINED_OPERATIONS } {
-        system.watched(c, T::narrow(t), x, out);
+        system.watched(c, t, x, out);
     } else {
         outlined(system, c, t, x, out);
     }

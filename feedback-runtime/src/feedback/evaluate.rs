@@ -1,7 +1,7 @@
 //! One system's kernels behind an interface of plain `f64` slices.
 
 use super::{Corrected, Correction, Corrector, Field, Frozen, VectorField};
-use crate::number::{Noisy, Real, read_lane, write_lane};
+use crate::number::{Noisy, Real, Scalar, read_lane, write_lane};
 use crate::settings::Feedback;
 use crate::system::constants::TARGETS;
 use crate::system::{Array, Extent, Gains, Hold, Sizes, System, Vector, has_crowd, has_switches};
@@ -47,6 +47,8 @@ pub trait Evaluate {
     fn set_target(&mut self, row: usize, target: f64);
     /// Evaluates a kernel.
     fn eval(&mut self, kernel: Kernel, t: f64, x: &[f64], out: &mut [f64]);
+    /// See `System::age`.
+    fn age(&mut self, t: f64, x: &[f64]) -> f64;
     /// Writes f.
     fn values(&mut self, t: f64, x: &[f64], out: &mut [f64]);
     /// Writes f, the entries of ∂f/∂x, and ∂f/∂t.
@@ -133,7 +135,7 @@ impl<S: System> Evaluator<S> {
         &self.constants.as_ref()[TARGETS..][..self.plain.values.as_ref().len()]
     }
 
-    fn load_noisy(&mut self, t: f64, x: &[f64]) -> Noisy<S::Real> {
+    fn load_noisy(&mut self, t: f64, x: &[f64]) -> Noisy<f64> {
         let sources = self.constants.as_ref().iter().chain(x);
         for (noisy, &value) in
             self.noisy.constants.as_mut().iter_mut().chain(self.noisy.x.as_mut()).zip(sources)
@@ -170,7 +172,7 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
     }
 
     fn eval(&mut self, kernel: Kernel, t: f64, x: &[f64], out: &mut [f64]) {
-        let (system, plain, t) = (self.0, &mut self.1.plain, S::Real::of(t));
+        let (system, plain) = (self.0, &mut self.1.plain);
         write_lane(plain.x.as_mut(), 0, x);
         let (c, x, result) = (plain.constants.as_ref(), plain.x.as_ref(), plain.out.as_mut());
         match kernel {
@@ -189,15 +191,17 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         read_lane(result, 0, out);
     }
 
+    fn age(&mut self, t: f64, x: &[f64]) -> f64 {
+        let (plain, mut age) = (&mut self.1.plain, [S::Real::of(0.0)]);
+        write_lane(plain.x.as_mut(), 0, x);
+        self.0.age(plain.constants.as_ref(), t, plain.x.as_ref(), &mut age);
+        age[0].into()
+    }
+
     fn values(&mut self, t: f64, x: &[f64], out: &mut [f64]) {
         let plain = &mut self.1.plain;
         write_lane(plain.x.as_mut(), 0, x);
-        self.0.quantities(
-            plain.constants.as_ref(),
-            S::Real::of(t),
-            plain.x.as_ref(),
-            plain.values.as_mut(),
-        );
+        self.0.quantities(plain.constants.as_ref(), t, plain.x.as_ref(), plain.values.as_mut());
         read_lane(plain.values.as_ref(), 0, out);
     }
 
@@ -205,7 +209,7 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         let Buffers { constants, x, values, entries, rates, .. } = &mut self.1.plain;
         let (values, entries, rates) = (values.as_mut(), entries.as_mut(), rates.as_mut());
         write_lane(x.as_mut(), 0, state);
-        self.0.jacobian(constants.as_ref(), S::Real::of(t), x.as_ref(), values, entries, rates);
+        self.0.jacobian(constants.as_ref(), t, x.as_ref(), values, entries, rates);
         for (result, out) in [values, entries, rates].into_iter().zip(out) {
             read_lane(result, 0, out);
         }
@@ -248,7 +252,7 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         write_lane(corrector.noise.as_mut(), 0, noise);
         write_lane(plain.x.as_mut(), 0, x);
         let system = (self.0, plain.constants.as_ref());
-        corrector.apply_between(correction, system, S::Real::of(t), plain.x.as_mut());
+        corrector.apply_between(correction, system, t, plain.x.as_mut());
         read_lane(plain.x.as_ref(), 0, x);
     }
 
@@ -265,13 +269,17 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         write_lane(corrector.noise.as_mut(), 0, memory.noise);
         write_lane(plain.x.as_mut(), 0, x);
         corrector.surprise = S::Real::of(memory.surprise[0]);
-        let (system, at) = ((self.0, plain.constants.as_ref()), [t, 0.0, 1.0].map(S::Real::of));
-        let Corrected { failed, surprising } =
-            corrector.apply(correction, system, at, plain.x.as_mut());
+        let (system, at) = ((self.0, plain.constants.as_ref()), (t, [0.0, 1.0].map(S::Real::of)));
+        let corrected = corrector.apply(correction, system, at, plain.x.as_mut());
+        corrector.refine(system, (t, corrected.coarse), plain.x.as_mut());
         read_lane(corrector.weights.as_ref(), 0, memory.weights);
         read_lane(plain.x.as_ref(), 0, x);
         memory.surprise[0] = corrector.surprise.into();
-        Corrected { failed: failed.into(), surprising: surprising.into() }
+        Corrected {
+            failed: corrected.failed.into(),
+            surprising: corrected.surprising.into(),
+            coarse: 0.0,
+        }
     }
 
     fn set_modes(&mut self, modes: &[f64]) {
@@ -291,8 +299,8 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         if const { S::WATCHES.is_empty() } {
             return;
         }
-        let (Buffers { constants, x, out: v, .. }, t) = (&mut self.1.plain, S::Real::of(t));
-        let mut values = S::Watched::filled(0, t);
+        let Buffers { constants, x, out: v, .. } = &mut self.1.plain;
+        let mut values = S::Watched::filled(0, S::Real::of(0.0));
         write_lane(x.as_mut(), 0, state);
         if let Some(slope) = slope {
             write_lane(v.as_mut(), 0, slope);
@@ -308,7 +316,10 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
             return;
         }
         let t = self.1.load_noisy(t, x);
-        let (Buffers { constants, x, .. }, mut values) = (&self.1.noisy, S::Watched::filled(0, t));
+        let (Buffers { constants, x, .. }, mut values) =
+            (&mut self.1.noisy, S::Watched::filled(0, Noisy::new(0.0)));
+        // The rounding of a constant moves a switch, but does not make its function waver.
+        constants.as_mut().iter_mut().for_each(|noisy| *noisy = noisy.constant(noisy.value));
         self.0.watched(constants.as_ref(), t, x.as_ref(), values.as_mut());
         for (out, value) in out.iter_mut().zip(values.as_ref()) {
             *out = value.error();

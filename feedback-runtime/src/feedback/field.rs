@@ -16,7 +16,7 @@ pub trait VectorField<S: System, T: Lanes<Real = S::Real>>: Copy {
 
     /// Evaluates the field in place, for a method with a single stage.
     #[cfg_attr(optimized, inline(always))]
-    fn eval_inline(&self, t: T, x: &[T], out: &mut [T]) {
+    fn eval_inline(&self, t: T::Wide, x: &[T], out: &mut [T]) {
         if const { Self::HAS_FEEDBACK } {
             self.system().field(self.constants(), t, x, out);
         } else {
@@ -31,9 +31,9 @@ pub trait VectorField<S: System, T: Lanes<Real = S::Real>>: Copy {
                 if Self::HAS_FEEDBACK { S::OPERATIONS.field } else { S::OPERATIONS.dynamics };
             T::FAST && cost <= INLINED_OPERATIONS
         } {
-            self.eval_inline(T::narrow(t), x, out);
+            self.eval_inline(t, x, out);
         } else {
-            eval_outlined(*self, T::narrow(t), x, out);
+            eval_outlined(*self, t, x, out);
         }
     }
 }
@@ -41,7 +41,7 @@ pub trait VectorField<S: System, T: Lanes<Real = S::Real>>: Copy {
 #[inline(never)]
 fn eval_outlined<S: System, T: Lanes<Real = S::Real>>(
     field: impl VectorField<S, T>,
-    t: T,
+    t: T::Wide,
     x: &[T],
     out: &mut [T],
 ) {
@@ -101,7 +101,7 @@ impl<S: System, T: Lanes<Real = S::Real>, F: VectorField<S, T>> VectorField<S, T
     }
 
     #[cfg_attr(optimized, inline(always))]
-    fn eval_inline(&self, t: T, x: &[T], out: &mut [T]) {
+    fn eval_inline(&self, t: T::Wide, x: &[T], out: &mut [T]) {
         if const { !has_switches::<S>() } {
             return self.0.eval_inline(t, x, out);
         }
@@ -113,10 +113,10 @@ impl<S: System, T: Lanes<Real = S::Real>, F: VectorField<S, T>> VectorField<S, T
         } else {
             self.system().frozen_dynamics(self.constants(), t, x, out);
         }
-        let lacks_value = not(finite(out, t)).larger(is_live);
+        let lacks_value = not(finite(out, is_live)).larger(is_live);
         if lacks_value.bits() != 0 {
             core::hint::cold_path();
-            let mut live = S::Dimension::filled(0, t);
+            let mut live = S::Dimension::filled(0, is_live);
             eval_outlined(self.0, t, x, live.as_mut());
             for (out, &live) in out.iter_mut().zip(live.as_ref()) {
                 *out = lacks_value.select(live, *out);

@@ -5,7 +5,7 @@ use super::run::{Reload, Run};
 use super::scratch::{RESERVED_SURFACES, Scratch};
 use crate::engine::{Engine, Lane, Report, Slot};
 use crate::fault::{Fault, fault};
-use crate::monitor::{Storage, Workspace};
+use crate::monitor::{Storage, Workspace, check_time};
 use crate::output::Callbacks;
 use crate::solution::{Ending, Statistics};
 use crate::step::{Clock, StepFailure, StepLimits, Stepping};
@@ -275,6 +275,11 @@ impl<S: System> Integrator<S> {
         self.with(|run, work, x, scratch| run.monitor.begin(work, (&run.timeline, x), scratch))
     }
 
+    /// See `check_time`.
+    pub fn check_time(&mut self, length: f64) -> Result<(), Fault> {
+        self.with(|run, work, x, _| check_time(&mut work.linear, [run.timeline.now(), length], x))
+    }
+
     /// See `Run::set_stop_time`.
     pub fn set_stop_time(&mut self, lane: &mut Lane, end: f64) -> Result<(), Fault> {
         let loaded = self.with(|run, work, x, scratch| {
@@ -290,6 +295,8 @@ impl<S: System> Integrator<S> {
     /// forgets its history.
     pub fn restart(&mut self) -> Result<(), Fault> {
         self.run.reload = self.run.reload.max(Reload::State);
+        #[cfg(feature = "alloc")]
+        self.detector.release();
         self.with(|run, work, x, scratch| run.monitor.restart(work, (&run.timeline, x), scratch))
     }
 

@@ -4,7 +4,7 @@ use crate::fault::{Fault, fault, require_positive};
 use crate::feedback::{Kernel, Linearization};
 use crate::number::{Function2, Scalar, carve, norm};
 use crate::settings::{Feedback, Start};
-use crate::system::{Gains, Hold, Layout, Quantity, constants};
+use crate::system::{Gains, Hold, Layout, Quantity, UNWRITTEN, constants};
 
 /// The most rows that a gain matrix can have: its Cholesky factor is kept on the stack.
 const MATRIX_ROWS: usize = 64;
@@ -16,6 +16,8 @@ const LEAST_PIVOT: f64 = 4.0;
 const LOST_DIGITS: f64 = 0.25;
 /// Gauss–Newton steps onto the constraints: damped ones from afar, and then some at the new noise.
 const ITERATIONS: (usize, usize) = (2000, 10);
+/// The share of a run to which the time that the user's own code sees must be resolved.
+const TIME_RESOLUTION: f64 = 1e-3;
 
 /// Reads the parameters, targets and gains, and refuses those that cannot be used.
 pub fn check_constants(
@@ -119,6 +121,48 @@ pub fn check_slope(
         InvalidStart about name,
         "the dynamics of `{name}` are not finite at the start: the rate of {component} is {value}; look for a division by \
          zero or a root of a negative number"
+    ))
+}
+
+/// Refuses `Equations` that have invariants, but lack a function that these need.
+pub fn check_written(
+    linear: &mut Linearization,
+    t: f64,
+    x: &[f64],
+    needs_jacobian: bool,
+) -> Result<(), Fault> {
+    if linear.is_generated {
+        return Ok(());
+    }
+    let lacks = |values: &[f64]| values.iter().any(|value| value.to_bits() == UNWRITTEN.to_bits());
+    linear.system.values(t, x, linear.residual);
+    let mut missing = lacks(linear.residual).then_some("values");
+    if needs_jacobian && missing.is_none() {
+        linear.linearize(t, x);
+        missing = lacks(linear.entries).then_some("jacobian");
+    }
+    let (Some(function), name) = (missing, linear.layout.name) else { return Ok(()) };
+    Err(fault!(
+        InvalidSetting,
+        "`{name}` has invariants, but does not implement `Equations::{function}`; write that function"
+    ))
+}
+
+/// Refuses a run of this `length` from `t` whose time is lost where it is rounded for the user's code.
+pub fn check_time(
+    linear: &mut Linearization,
+    [t, length]: [f64; 2],
+    x: &[f64],
+) -> Result<(), Fault> {
+    let age = linear.system.age(t, x).max(0.0);
+    let spacing = linear.epsilon * age.min(t.abs());
+    if length == 0.0 || spacing <= TIME_RESOLUTION * length.abs() {
+        return Ok(());
+    }
+    Err(fault!(
+        InvalidSetting,
+        "the dynamics give the time to your own code as an `f32`, which here is only known to {spacing:.1e}; \
+         give it `t - t0` with a start `t0` nearby, write its formula in the declaration, or use `f64`"
     ))
 }
 

@@ -167,12 +167,11 @@ pub fn walk(
         };
         let t = path.at(time, along.x);
         along.switched.cross((t, along.x), values);
-        if along.switched.slides()
-            || !path.may_pass
-            || !along.agrees(own, [time, end], &[0.0], states)
-        {
+        let is_kink = !along.switched.slides() && along.agrees(own, [time, end], &[0.0], states);
+        if !is_kink || !path.may_pass {
             let is_past = along.switched.hold(index, (t, along.x), [states, values]);
-            return Verdict::Cut(time, if is_past { Passage::Jump } else { Passage::Contact });
+            let passage = if is_kink { Passage::Kink } else { Passage::Jump };
+            return Verdict::Cut(time, if is_past { passage } else { Passage::Contact });
         }
         let may_be_idle = along.switches_by(time + SOON * (end - time), &mut values[..len])
             || along.agrees(own, [time, end], &[1.0], states);

@@ -13,6 +13,9 @@ pub const DAMPING_FLOOR_F32: f64 = 1e-3;
 /// about an eighth of the state's size, however far away the level set is.
 pub const DAMPING_RESIDUAL: f64 = 16.0;
 
+/// What a function writes that the user has not implemented: a NaN that no arithmetic gives.
+pub(crate) const UNWRITTEN: f64 = f64::from_bits(f64::NAN.to_bits() | 1);
+
 /// An initial-value problem that a solver accepts.
 ///
 /// `#[feedback_system]` implements this trait. It is not meant to be implemented by hand.
@@ -109,22 +112,32 @@ pub trait System: Sized {
 
     /// X.
     #[doc(hidden)]
-    fn dynamics<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]);
+    fn dynamics<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T::Time, x: &[T], out: &mut [T]);
     /// The components of X that `Layout::positions` marks. It may leave the others unwritten.
     #[doc(hidden)]
     #[cfg_attr(optimized, inline(always))]
-    fn velocities<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+    fn velocities<T: Scalar<Real = Self::Real>>(
+        &self,
+        c: &[T],
+        t: T::Time,
+        x: &[T],
+        out: &mut [T],
+    ) {
         self.dynamics(c, t, x, out);
     }
     /// f, without the targets subtracted.
     #[doc(hidden)]
-    fn quantities<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]);
+    fn quantities<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T::Time, x: &[T], out: &mut [T]);
+    /// As the first entry of `out`, the longest time that the user's own code is given as an `f32`,
+    /// counted from where it is zero. Without any, it writes nothing.
+    #[doc(hidden)]
+    fn age<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T::Time, _x: &[T], _out: &mut [T]) {}
     /// f, the entries of J = ∂f/∂x in the order of `Layout::columns`, and ∂f/∂t.
     #[doc(hidden)]
     fn jacobian<T: Scalar<Real = Self::Real>>(
         &self,
         c: &[T],
-        t: T,
+        t: T::Time,
         x: &[T],
         values: &mut [T],
         entries: &mut [T],
@@ -139,7 +152,7 @@ pub trait System: Sized {
     fn correction<T: Scalar<Real = Self::Real>>(
         &self,
         _c: &[T],
-        _t: T,
+        _t: T::Time,
         _x: &[T],
         _noise: &[T],
         _weights: &[T],
@@ -149,43 +162,77 @@ pub trait System: Sized {
 
     /// X − direction · A∇V. Called only if V is declared, like the next three.
     #[doc(hidden)]
-    fn field<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
+    fn field<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T::Time, _x: &[T], _out: &mut [T]) {
+    }
     /// ∇V.
     #[doc(hidden)]
-    fn gradient<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
+    fn gradient<T: Scalar<Real = Self::Real>>(
+        &self,
+        _c: &[T],
+        _t: T::Time,
+        _x: &[T],
+        _out: &mut [T],
+    ) {
+    }
     /// A∇V.
     #[doc(hidden)]
     #[cfg_attr(optimized, inline(always))]
-    fn pull<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+    fn pull<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T::Time, x: &[T], out: &mut [T]) {
         self.gradient(c, t, x, out);
     }
     /// V, as the only entry of `out`.
     #[doc(hidden)]
-    fn lyapunov<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
+    fn lyapunov<T: Scalar<Real = Self::Real>>(
+        &self,
+        _c: &[T],
+        _t: T::Time,
+        _x: &[T],
+        _out: &mut [T],
+    ) {
+    }
 
     /// X with its switches frozen, which is smooth.
     #[doc(hidden)]
     #[cfg_attr(optimized, inline(always))]
-    fn frozen_dynamics<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+    fn frozen_dynamics<T: Scalar<Real = Self::Real>>(
+        &self,
+        c: &[T],
+        t: T::Time,
+        x: &[T],
+        out: &mut [T],
+    ) {
         self.dynamics(c, t, x, out);
     }
     /// `field` with the switches of X frozen.
     #[doc(hidden)]
     #[cfg_attr(optimized, inline(always))]
-    fn frozen_field<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T, x: &[T], out: &mut [T]) {
+    fn frozen_field<T: Scalar<Real = Self::Real>>(
+        &self,
+        c: &[T],
+        t: T::Time,
+        x: &[T],
+        out: &mut [T],
+    ) {
         self.field(c, t, x, out);
     }
     /// The watched numbers, with the switches within them frozen. One in a branch that is not taken
     /// is constant.
     #[doc(hidden)]
-    fn watched<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T, _x: &[T], _out: &mut [T]) {}
+    fn watched<T: Scalar<Real = Self::Real>>(
+        &self,
+        _c: &[T],
+        _t: T::Time,
+        _x: &[T],
+        _out: &mut [T],
+    ) {
+    }
     /// The rates of the switching functions among them where that of x is v. A rate is NaN if it
     /// would need a derivative of the user's own code.
     #[doc(hidden)]
     fn watched_rates<T: Scalar<Real = Self::Real>>(
         &self,
         _c: &[T],
-        _t: T,
+        _t: T::Time,
         _x: &[T],
         _v: &[T],
         _out: &mut [T],
@@ -197,7 +244,7 @@ pub trait System: Sized {
     fn dynamics_tangent<T: Scalar<Real = Self::Real>>(
         &self,
         _c: &[T],
-        _t: T,
+        _t: T::Time,
         _x: &[T],
         _v: &[T],
         _out: &mut [T],
@@ -208,7 +255,7 @@ pub trait System: Sized {
     fn field_tangent<T: Scalar<Real = Self::Real>>(
         &self,
         _c: &[T],
-        _t: T,
+        _t: T::Time,
         _x: &[T],
         _v: &[T],
         _out: &mut [T],

@@ -105,7 +105,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         tolerances: &Tolerances<S::Dimension, T>,
     ) -> T::Wide {
         self.unit = unit;
-        self.expansion.expand(field, T::narrow(t), T::narrow(unit), x);
+        self.expansion.expand(field, t, T::narrow(unit), x);
         let order = self.expansion.order();
         let zero = T::narrow(t).constant(0.0);
         let mut scales = S::Dimension::filled(0, zero);
@@ -242,8 +242,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Polynomial<S, T> {
         let mut square = s.constant(0.0);
         for (i, (&start, &x)) in start.iter().zip(x).enumerate() {
             let size = start.abs().larger(x.abs());
-            let scale = share / size.mul_add(rounding, tolerances.allowed(i, size));
-            let defect = slope.as_ref()[i].mul_add(unit, -derivative[i]) * scale;
+            let allowed = size.mul_add(rounding, tolerances.allowed(i, size));
+            let defect = slope.as_ref()[i].mul_add(unit, -derivative[i]) * share / allowed;
             square = defect.mul_add(defect, square);
         }
         square

@@ -52,5 +52,5 @@ fn attempt<P: EmbeddedPair<STAGES>, const STAGES: usize>(
     if !slopes[STAGES].iter().chain(&*end).all(|value| value.is_finite()) {
         return f64::NAN;
     }
-    P::error(&slopes, 0.0, |i| h / allowed(i, start[i].abs().max(end[i].abs())))
+    P::error(&slopes, 0.0, |i, error| error * h / allowed(i, start[i].abs().max(end[i].abs())))
 }

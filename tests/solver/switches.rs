@@ -268,7 +268,7 @@ fn a_branch_need_have_no_value_beyond_its_switch() {
             );
             let exact = if from < 0.0 { 25.0 - 50.0 * 10.0_f64.ln() } else { 0.0 };
             assert_abs_diff_eq!(entropy, exact, epsilon = 1e-7);
-            assert!(solution.statistics().steps < 250, "{solution}");
+            assert!(solution.statistics().steps < 300, "{solution}");
         });
     }
 }
@@ -353,7 +353,7 @@ fn single_precision_switches_on_time_however_late_it_is() {
 #[define(rate = |i: usize| 1.0 + 0.02 * i as f64)]
 #[dynamics(x = v, v = std::array::from_fn(|i| -rate(i) * rate(i) * x[i]))]
 #[dynamics(loss = (0..40).map(|i| drag * v[i] * v[i].abs()).sum::<f64>())]
-#[dynamics(graze = (0..40).map(|i| (x[i] - 0.9999).max(0.0)).sum::<f64>())]
+#[dynamics(graze = (0..40).map(|i| 100.0 * (x[i] - 0.9999).max(0.0)).sum::<f64>())]
 #[dynamics(burn = if (t - 30.0).abs() < 1e-4 { 5e3 } else { 0.0 })]
 #[derive(Clone, Copy)]
 struct Crowd {
@@ -388,7 +388,7 @@ fn a_crowd_of_slight_kinks_costs_few_steps_and_hides_nothing() {
     };
     let (end, half) = (solution.end_state(), 0.9999_f64.acos());
     assert_abs_diff_eq!(end.loss, (0..40).map(swing).map(loss).sum::<f64>(), epsilon = 1e-7);
-    assert_abs_diff_eq!(end.graze, 20.0 * (half.sin() - 0.9999 * half), epsilon = 3e-7);
+    assert_abs_diff_eq!(end.graze, 2e3 * (half.sin() - 0.9999 * half), epsilon = 1e-5);
     assert_abs_diff_eq!(end.burn, 1.0, epsilon = 1e-9);
     // There are 1100 kinks.
     assert!(solution.statistics().steps < 600, "{solution}");

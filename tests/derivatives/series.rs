@@ -188,11 +188,8 @@ fn smoothness_depends_only_on_what_varies() {
     assert_eq!(smoothness!(y, p: p.abs().sqrt() * table(p) / y.sqrt()), Smoothness::Analytic);
     assert_eq!(smoothness!(y, p: p * y.sqrt()), Smoothness::Mostly);
     assert_eq!(smoothness!(y, p: y.powf(p)), Smoothness::Mostly);
-    for (smoothness, cause) in [
-        (smoothness!(y, p: y.max(p)), "`max`"),
-        (smoothness!(y, p: if y < p { y } else { 0.0 }), "`if`"),
-        (smoothness!(y, p: p * table(y)), "`table`"),
-    ] {
-        assert!(matches!(smoothness, Smoothness::Not(reason) if reason.contains(cause)));
-    }
+    assert_eq!(smoothness!(y, p: y.max(p)), Smoothness::Analytic);
+    assert_eq!(smoothness!(y, p: if table(y) < p { y } else { 0.0 }), Smoothness::Analytic);
+    let opaque = smoothness!(y, p: p * table(y));
+    assert!(matches!(opaque, Smoothness::Not(reason) if reason.contains("`table`")));
 }

@@ -203,3 +203,20 @@ fn a_stepper_with_refused_parameters_is_not_stored() {
     stepper.change_parameters(|spring| spring.stiffness = f64::NAN).unwrap_err();
     assert!(serde_json::to_string(&stepper).unwrap_err().to_string().contains("mend that"));
 }
+
+#[feedback_system]
+#[dynamics(x = v, v = -x - 0.4 * v.signum() + 0.6 * (0.9 * t).sin())]
+#[derive(Clone, Serialize, Deserialize)]
+struct Block {
+    #[state]
+    x: f64,
+    #[state]
+    v: f64,
+}
+
+#[test]
+fn a_run_that_sticks_and_slips_resumes_too() {
+    assert_resumes(Solver::new(Block { x: 0.0, v: 0.0 }).stepper(0.0).unwrap(), &[], |state| {
+        state.x += 0.1
+    });
+}

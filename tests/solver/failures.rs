@@ -237,15 +237,19 @@ fn a_stiff_problem_is_reported_as_stiff_unless_it_is_short_or_allowed() {
     assert_close(allowed.solve(0.0, 1.0).unwrap().end_state().y, 1.0_f64.cos(), 2e-5, "cos 1");
 }
 
+fn hidden_sign(y: f64) -> f64 {
+    y.signum()
+}
+
 #[feedback_system]
-#[dynamics(y = -y.signum())]
+#[dynamics(y = -hidden_sign(y))]
 struct Sliding {
     #[state]
     y: f64,
 }
 
 #[test]
-fn chatter_on_a_discontinuity_is_an_error_and_not_a_hang() {
+fn chatter_on_a_hidden_jump_is_an_error_and_not_a_hang() {
     let error = assert_fails(
         Solver::new(Sliding { y: 1.0 }).solve(0.0, 5.0),
         ErrorKind::TooManySteps,

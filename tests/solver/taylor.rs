@@ -48,9 +48,13 @@ struct Drag {
     v: Vector2<f64>,
 }
 
+fn size(y: f64) -> f64 {
+    y.abs()
+}
+
 #[feedback_system]
-#[dynamics(y = -y.abs())]
-struct Kinked {
+#[dynamics(y = -size(y))]
+struct Opaque {
     #[state]
     y: f64,
 }
@@ -80,13 +84,13 @@ fn without_a_series_the_answer_is_right_or_the_error_names_another_method() {
     }
     right_or_refused(taylor(Tank { y: 1.0 }, 1e-10).solve(0.0, 4.0), |state| state.y);
 
-    let refusal = taylor(Kinked { y: 1.0 }, 1e-10).solve(0.0, 1.0).unwrap_err();
+    let refusal = taylor(Opaque { y: 1.0 }, 1e-10).solve(0.0, 1.0).unwrap_err();
     assert!(
         refusal.kind() == ErrorKind::UnsuitableMethod && refusal.to_string().contains("Dop853"),
         "{refusal}"
     );
     assert_close(
-        Solver::new(Kinked { y: 1.0 }).solve(0.0, 1.0).unwrap().end_state().y,
+        Solver::new(Opaque { y: 1.0 }).solve(0.0, 1.0).unwrap().end_state().y,
         (-1.0_f64).exp(),
         1e-8,
         "default",

@@ -13,11 +13,17 @@ pub fn not<T: Scalar>(condition: T) -> T {
 /// The condition that the sum of `values` is finite, which it is not if any of them is not.
 #[cfg_attr(optimized, inline(always))]
 pub fn finite<T: Scalar>(values: &[T], zero: T) -> T {
-    // Four partial sums are shorter in latency, and fit one vector register.
+    // Partial sums are shorter in latency. Four fit one vector register.
     let (groups, rest) = values.as_chunks::<4>();
     let mut sum = zero.constant(-0.0);
     if let Some((&first, others)) = groups.split_first() {
         let mut sums = first;
+        let (blocks, others) = others.as_chunks::<4>();
+        for [a, b, c, d] in blocks {
+            for i in 0..4 {
+                sums[i] = sums[i] + ((a[i] + b[i]) + (c[i] + d[i]));
+            }
+        }
         for group in others {
             for i in 0..4 {
                 sums[i] = sums[i] + group[i];

@@ -15,5 +15,6 @@ pages! {
     #[cfg(feature = "embedding")]
     Embedding "../docs/embedding.md"
     Solving "../docs/solving.md"
+    Switches "../docs/switches.md"
     Plotting "../docs/plotting.md"
 }

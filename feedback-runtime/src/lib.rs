@@ -110,6 +110,7 @@ pub use system::{FlatState, System};
 pub use {
     diagnosis::{Diagnosis, QuantityDiagnosis},
     event::Event,
+    method::Radau,
     output::Save,
     solution::{Error, EventRecord, Solution},
     solver::Flow,
@@ -130,7 +131,7 @@ pub mod prelude {
     };
     pub use crate::{Custom, FieldFn, FlatState, Method, OneStep, RungeKutta, Tableau};
     #[cfg(feature = "alloc")]
-    pub use crate::{Diagnosis, Event, Save, Solution};
+    pub use crate::{Diagnosis, Event, Radau, Save, Solution};
     #[cfg(feature = "std")]
     pub use crate::{Dynamic, Ensemble, Equations, Invariant};
     pub use crate::{System, feedback_system};

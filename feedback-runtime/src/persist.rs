@@ -105,3 +105,14 @@ macro_rules! persist {
     };
 }
 pub(crate) use persist;
+
+#[cfg(feature = "alloc")]
+impl Persist for alloc::vec::Vec<f64> {
+    fn save(&self, name: Arguments<'_>, writer: &mut Writer<'_>) {
+        self[..].save(name, writer);
+    }
+
+    fn load(&mut self, name: Arguments<'_>, reader: &dyn Reader) -> Result<(), Fault> {
+        self[..].load(name, reader)
+    }
+}

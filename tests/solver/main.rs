@@ -19,6 +19,7 @@ mod output;
 mod pulses;
 mod sliding;
 mod stepper;
+mod stiff;
 mod switches;
 mod systems;
 mod taylor;

@@ -76,3 +76,14 @@ impl<X> Clone for Event<'_, X> {
         Self { condition: self.condition.clone(), action: self.action.clone(), ..*self }
     }
 }
+
+impl<X> Event<'_, X> {
+    /// Whether it stops the run or changes its state somewhere between two points that are close together.
+    pub(crate) fn acts_between(&self, from: (f64, &X), to: (f64, &X)) -> bool {
+        let [before, after] = [from, to].map(|(t, state)| (self.condition)(t, state));
+        let crosses = before != 0.0 && before.signum() * after <= 0.0;
+        crosses
+            && self.rising.is_none_or(|rising| rising == (before < 0.0))
+            && (self.stops || self.action.is_some())
+    }
+}

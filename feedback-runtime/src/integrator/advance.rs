@@ -1,16 +1,16 @@
 //! The loop: let the engine step, then fire events, save, and check.
 
-use super::direct::{Direct, Outcome, load_modes};
+use super::direct::Outcome;
 use super::run::{Reload, Run};
-use super::scratch::{RESERVED_SURFACES, Scratch};
+use super::scratch::Scratch;
 use crate::engine::{Engine, Lane, Report, Slot};
 use crate::fault::{Fault, fault};
 use crate::monitor::{Storage, Workspace, check_time};
 use crate::output::Callbacks;
 use crate::solution::{Ending, Statistics};
-use crate::step::{Clock, StepFailure, StepLimits, Stepping};
+use crate::step::Clock;
 use crate::switch::Switches;
-use crate::system::{Extent, Sizes, StateBuffer, System, Vector, flatten, has_crowd};
+use crate::system::{Extent, Sizes, StateBuffer, System, Vector, flatten};
 #[cfg(feature = "alloc")]
 use crate::{engine::StepObserver, event::EventDetector, output::Interpolant, output::Output};
 
@@ -114,7 +114,7 @@ impl<S: System> Integrator<S> {
         let mut reported = None;
         loop {
             let lane = &mut Lane { engine, index };
-            let (taker, outcome) = self.collect(lane)?;
+            let (taker, outcome) = self.collect(lane, callbacks)?;
             if let Outcome::Taken { is_surprising } = outcome {
                 let ending = match reported.take() {
                     Some(ending) => ending?,
@@ -126,11 +126,15 @@ impl<S: System> Integrator<S> {
                 if stepped && ending.is_none() {
                     self.run.check_step_limit()?;
                 }
-                if last || is_surprising || stepped && timeline.clock.steps >= monitor.next_check {
+                let is_checked = stepped && timeline.clock.steps >= monitor.next_check;
+                if last || is_surprising || is_checked {
                     callbacks.show_progress(timeline.now());
                     self.with(|Run { timeline, monitor, .. }, work, x, scratch| {
                         monitor.review(work, lane, (timeline, x), last, scratch)
                     })?;
+                }
+                if stepped && !last {
+                    self.review_stiffness(lane, is_checked);
                 }
                 match ending {
                     Some(ending) => return Ok(StopReason::Ended(ending)),
@@ -139,12 +143,12 @@ impl<S: System> Integrator<S> {
                 }
             }
 
-            if self.run.regime.is_direct() || self.switches.open().sliding().next().is_some() {
+            if self.is_direct() {
                 self.pending = Some(Taker::Direct);
                 continue;
             }
             let (next_output, observes) = self.next_output(lane, callbacks);
-            let next_check = self.review_crowd(lane).min(self.run.monitor.next_check);
+            let next_check = self.review_crowd(lane).min(self.run.next_check());
             let next_output = if until == Until::Step { f64::NEG_INFINITY } else { next_output };
             engine.schedule(
                 index,
@@ -162,100 +166,31 @@ impl<S: System> Integrator<S> {
     /// Brings the clock and the state up to date with the step under way, if there is one. Returns
     /// who has finished it, and how.
     #[inline]
-    fn collect(&mut self, lane: &mut Lane) -> Result<(Option<Taker>, Outcome), Fault> {
-        let taken = |taker, is_surprising| Ok((taker, Outcome::Taken { is_surprising }));
-        let outcome = match self.pending.take() {
-            None => return taken(None, false),
-            Some(Taker::Direct) => self.direct(lane, |direct, x| direct.step(x)),
-            Some(Taker::Engine) => {
-                lane.read(Slot::End, self.x.as_mut());
-                match lane.engine.report(lane.index, &mut self.run.timeline.clock) {
-                    Ok(Report::Doubtful) => self.direct(lane, |direct, x| direct.finish(x)),
-                    Ok(report) => return taken(Some(Taker::Engine), report == Report::Surprising),
-                    Err(_) if lane.engine.info().falls_back => {
-                        self.run.regime.fall_back(self.run.timeline.clock.steps);
-                        Ok(Outcome::Undone)
-                    }
-                    Err(failure) => Err(failure),
-                }
-            }
-        };
-        outcome.map(|outcome| (Some(Taker::Direct), outcome)).or_else(|failure| {
-            self.with(|run, work, x, scratch| Err(run.fail(work, lane, (failure, x), scratch)))
-        })
-    }
-
-    /// Lends `body` a direct step and the state.
-    fn direct(
+    fn collect(
         &mut self,
         lane: &mut Lane,
-        body: fn(&mut Direct, &mut [f64]) -> Result<Outcome, StepFailure>,
-    ) -> Result<Outcome, StepFailure> {
-        let Self { system, run, x, storage, switches, scratch, sizes, .. } = self;
-        let Stepping::Adaptive(settings) = run.timeline.stepping else {
-            return Ok(Outcome::Undone);
-        };
-        let (method, surfaces) = (
-            (&settings, StepLimits::new::<S::Real>(&settings), !S::LANES),
-            switches.open().sliding().count(),
-        );
-        let outcome = scratch.lend::<S, _>(sizes.dimension, surfaces, |scratch| {
-            storage.open(system, |work, _| {
-                body(
-                    &mut Direct::new(
-                        (run, lane, &mut work.linear),
-                        method,
-                        switches.open(),
-                        scratch,
-                    ),
-                    x.as_mut(),
-                )
-            })
-        });
-        outcome.unwrap_or_else(|| {
-            run.regime.unfreeze();
-            switches.open().leaders.fill(0.0);
-            Ok(Outcome::Undone)
-        })
-    }
-
-    /// Decides how to meet a crowd of switches, if that is due. Returns the step count at which it is next.
-    #[inline]
-    fn review_crowd(&mut self, lane: &mut Lane) -> f64 {
-        if const { !has_crowd::<S>() } || lane.engine.info().error_order.is_none() {
-            return f64::INFINITY;
-        }
-        let (Run { crowd, timeline, .. }, was_live) = (&mut self.run, self.switches.is_live);
-        if timeline.clock.steps >= crowd.due()
-            && crowd.review(&timeline.clock, was_live) != was_live
-        {
-            self.switches.is_live = !was_live;
-            self.load_modes(lane, was_live);
-        }
-        self.run.crowd.due()
-    }
-
-    /// Allocates now what direct steps would allocate later.
-    pub fn reserve(&mut self) {
-        if let Stepping::Adaptive(_) = self.run.timeline.stepping {
-            self.scratch.lend::<S, _>(self.sizes.dimension, RESERVED_SURFACES, |_| ());
-        }
-    }
-
-    /// Tells the lane of the modes. If `reset`, they are first taken from the current state.
-    pub fn load_modes(&mut self, lane: &mut Lane, reset: bool) {
-        if const { !S::WATCHES.is_empty() }
-            && matches!(self.run.timeline.stepping, Stepping::Adaptive(_))
-        {
-            let (system, mut switches) =
-                (&mut (&self.system, &mut self.storage.evaluator), self.switches.open());
-            let mut scratch = S::Watched::filled(0, [0.0; 2]);
-            let (scratch, at) =
-                (scratch.as_mut().as_flattened_mut(), (self.run.timeline.now(), self.x.as_ref()));
-            if reset {
-                switches.reset(system, at, &mut scratch[..S::WATCHES.len()]);
+        callbacks: &Callbacks<S::State>,
+    ) -> Result<(Option<Taker>, Outcome), Fault> {
+        let taken = |taker, is_surprising| Ok((taker, Outcome::Taken { is_surprising }));
+        let Some(taker) = self.pending.take() else { return taken(None, false) };
+        let outcome = if taker == Taker::Direct {
+            self.direct(lane, &mut |direct, x| direct.step(x))
+        } else {
+            lane.read(Slot::End, self.x.as_mut());
+            match lane.engine.report(lane.index, &mut self.run.timeline.clock) {
+                Ok(Report::Doubtful) => self.direct(lane, &mut |direct, x| direct.finish(x)),
+                Ok(report) => return taken(Some(taker), report == Report::Surprising),
+                Err(failure) => Some(Err(failure)),
             }
-            load_modes(lane, system, &switches, scratch);
+        };
+        let outcome = outcome.unwrap_or(Ok(Outcome::Undone));
+        match outcome
+            .or_else(|failure| self.recover(lane, (failure, taker == Taker::Direct), callbacks))
+        {
+            Ok(outcome) => Ok((Some(Taker::Direct), outcome)),
+            Err(failure) => {
+                self.with(|run, work, x, scratch| Err(run.fail(work, lane, (failure, x), scratch)))
+            }
         }
     }
 

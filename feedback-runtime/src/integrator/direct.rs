@@ -1,13 +1,18 @@
 //! The steps that the integrator takes or finishes itself, one lane at a time: those that may have
-//! passed a switch or a pulse, those along a switch, and those where a series fails.
+//! passed a switch or a pulse, those along a switch, those where a series fails, and implicit ones.
 
 use super::run::Run;
 use crate::engine::{Lane, Slot};
 use crate::feedback::{Correction, Evaluate, Kernel, Linearization, Memory};
-use crate::method::{DENSE_SCRATCH, DirectPair, LastStep, MAX_ORDER, hermite};
+use crate::method::{DENSE_SCRATCH, DirectMethod, DirectPair, LastStep, MAX_ORDER, hermite};
 use crate::number::{carve, finite};
 use crate::step::{Interval, StepFailure, StepLimits, StepSettings};
 use crate::switch::{Modes, Passage, Path, Switched, Verdict, walk};
+#[cfg(feature = "alloc")]
+use {
+    super::run::Reload,
+    crate::{method::Implicit, monitor::spectrum_of, number::Scalar},
+};
 
 /// After a cut the next step is at most the longer of this multiple of what stood, and this share of
 /// what was tried. A frozen field may allow any step, but the switches must still be resolved.
@@ -16,6 +21,9 @@ const AFTER_CUT: (f64, f64) = (2.0, 1.0 / 6.0);
 const RETRY: f64 = 0.2;
 /// A step of no more than this many of the shortest gets nowhere.
 const CRAWL: f64 = 16.0;
+/// A step across the edge of a domain is at most this many of the shortest.
+#[cfg(feature = "alloc")]
+const OVERSTEP: f64 = 1e6;
 
 /// What has become of a step.
 #[derive(Clone, Copy, PartialEq)]
@@ -86,7 +94,7 @@ impl<'a, 'l> Direct<'a, 'l> {
         }
     }
 
-    /// Takes a Runge–Kutta step from `x`.
+    /// Takes a Runge–Kutta step from `x`, explicit or implicit.
     pub fn step(&mut self, x: &mut [f64]) -> Result<Outcome, StepFailure> {
         self.start.copy_from_slice(x);
         self.lane.write(Slot::Start, x);
@@ -95,58 +103,123 @@ impl<'a, 'l> Direct<'a, 'l> {
             self.run.regime.unfreeze();
             return Ok(self.load(x, Outcome::Undone));
         }
-        if !self.switched.slides() && !self.run.regime.is_direct() {
+        let is_implicit = self.run.is_implicit();
+        if !self.switched.slides() && !self.run.regime.is_direct() && !is_implicit {
             return Ok(self.load(x, Outcome::Undone));
         }
         let Self {
             run, lane, settings, limits, switched, start, absolute, polynomial, states, ..
         } = self;
-        let (pair, timeline) = (DirectPair::within(lane.engine.info().degree), &mut run.timeline);
+        let (info, timeline) = (lane.engine.info(), &mut run.timeline);
+        let method: &mut dyn DirectMethod = &mut DirectPair(info.degree);
+        #[cfg(feature = "alloc")]
+        let method = run.handover.method.as_deref_mut().map_or(method, |method| method);
         let allowed = |i: usize, size: f64| absolute[i] + settings.relative * size;
-        let mut field = |t: f64, x: &[f64], out: &mut [f64]| switched.field(t, x, out);
+        let field = &mut |t: f64, x: &[f64], out: &mut [f64]| switched.field(t, x, out);
         field(t, start, &mut states[..x.len()]);
         let mut controller = lane.engine.controller(lane.index);
-        let interval = loop {
+        let mut step = LastStep { interval: timeline.last_step(), start, field, scratch: states };
+        loop {
             let trial = limits.trial(time, controller.next, timeline.stop_time);
             let [from, to, length] =
                 [time, trial.end, trial.length].map(|time| time * timeline.direction);
-            let interval = Interval { from, to, length };
-            let error = (pair.attempt)(
-                LastStep { interval, start, field: &mut field, scratch: states },
-                x,
-                &allowed,
-            );
-            controller.update(&trial, error, f64::from(error <= 1.0), pair.info.error_order);
+            step.interval = Interval { from, to, length };
+            let error = method.attempt(step.again(), x, &allowed);
+            controller.update(&trial, error, f64::from(error <= 1.0), method.error_order());
             (timeline.clock.previous, timeline.clock.step) = (time, trial.length);
             if error <= 1.0 {
                 (timeline.clock.time, timeline.clock.steps) =
                     (trial.end, timeline.clock.steps + 1.0);
-                break interval;
+                break;
             }
             timeline.clock.rejections += 1.0;
             if trial.is_shortest() != 0.0 {
+                x.copy_from_slice(step.start);
                 return Err(if error.is_finite() {
                     StepFailure::Inaccurate
                 } else {
                     StepFailure::NotFinite
                 });
             }
-        };
-        lane.engine.set_controller(lane.index, &controller);
-        (pair.interpolate)(
-            LastStep { interval, start, field: &mut field, scratch: states },
-            polynomial,
-        );
+        }
+        method.accept(step.again(), polynomial, &mut controller.next);
         if finite(polynomial, 0.0) == 0.0 {
-            hermite(
-                LastStep { interval, start, field: &mut field, scratch: states },
-                x,
-                polynomial,
-            );
+            hermite(step, x, polynomial);
         }
         let (growth, was_frozen) = (controller.next / timeline.clock.step, run.regime.is_frozen());
+        #[cfg(feature = "alloc")]
+        if info.implicit == Implicit::WhereStiff {
+            run.handover.review(timeline.clock.steps, &mut controller.next, info.stability);
+        }
+        lane.engine.set_controller(lane.index, &controller);
         run.regime.note_step(growth);
-        self.conclude(x, was_frozen)
+        let outcome = self.conclude(x, was_frozen)?;
+        self.run.direct_steps[usize::from(is_implicit)] += f64::from(outcome != Outcome::Undone);
+        Ok(outcome)
+    }
+
+    /// Goes over to the implicit method if an eigenvalue at `x` limits steps of the length that was
+    /// last proposed.
+    #[cfg(feature = "alloc")]
+    pub fn go_implicit(&mut self, x: &[f64]) -> bool {
+        let Self { run, lane, settings, switched, absolute, states, .. } = self;
+        let (t, ([shifts], scratch)) = (run.timeline.now(), carve(states, x.len()));
+        let delta = Scalar::sqrt(switched.epsilon);
+        (0..x.len())
+            .for_each(|i| shifts[i] = delta * (x[i].abs() + absolute[i] / settings.relative));
+        switched.prepare(t, x);
+        let direction = switched.direction;
+        let mut field = |x: &[f64], out: &mut [f64]| {
+            switched.field(t, x, out);
+            out.iter_mut().for_each(|rate| *rate *= direction);
+        };
+        let spectrum = spectrum_of(&mut field, x, shifts, scratch);
+        let step = lane.engine.controller(lane.index).next.max(run.timeline.clock.step);
+        switched.system.set_modes(switched.switches.modes);
+        run.handover.enter(run.timeline.clock.steps, spectrum.radius * step, spectrum.cosine)
+    }
+
+    /// Ends a run that has failed at the edge of its domain with a straight step so short that its error
+    /// does not matter, if `is_wanted` says so of its end.
+    #[cfg(feature = "alloc")]
+    pub fn overstep(
+        &mut self,
+        x: &mut [f64],
+        is_wanted: &mut dyn FnMut(f64, &[f64]) -> bool,
+    ) -> bool {
+        let Self {
+            run: Run { timeline, reload, direct_steps, .. },
+            lane,
+            settings,
+            limits,
+            switched,
+            absolute,
+            polynomial,
+            states,
+            ..
+        } = self;
+        let (n, time) = (x.len(), timeline.clock.time);
+        polynomial.fill(0.0);
+        let (([start, rise], _), end) = (carve(polynomial, n), &mut states[..n]);
+        switched.system.eval(switched.kernel, timeline.now(), x, rise);
+        let reach = |i: usize| (absolute[i] + settings.relative * x[i].abs()) / rise[i].abs();
+        let length = (0..n).map(reach).fold(OVERSTEP * limits.floor(time.abs().max(1.0)), f64::min);
+        let trial = limits.trial(time, length.max(CRAWL * limits.floor(time)), timeline.stop_time);
+        for i in 0..n {
+            (start[i], rise[i]) = (x[i], rise[i] * trial.length * timeline.direction);
+            end[i] = x[i] + rise[i];
+        }
+        if finite(end, 0.0) == 0.0 || !is_wanted(timeline.true_time(trial.end), end) {
+            return false;
+        }
+        lane.write(Slot::Start, x);
+        x.copy_from_slice(end);
+        lane.write(Slot::End, x);
+        let clock = &mut timeline.clock;
+        (clock.previous, clock.time, clock.step, clock.steps) =
+            (time, trial.end, trial.length, clock.steps + 1.0);
+        (*reload, direct_steps[0]) = (Reload::State, direct_steps[0] + 1.0);
+        true
     }
 
     /// Finishes the engine's last step, which has ended in the uncorrected state `x`.
@@ -261,6 +334,8 @@ impl<'a, 'l> Direct<'a, 'l> {
         }
         (clock.time, clock.step) = (time, stood);
         self.run.monitor.stiffness.cuts += 1.0;
+        #[cfg(feature = "alloc")]
+        self.run.handover.method.iter_mut().for_each(|method| method.forget());
         let mut controller = self.lane.engine.controller(self.lane.index);
         controller.next = controller.next.min((AFTER_CUT.0 * stood).max(AFTER_CUT.1 * tried));
         self.lane.engine.set_controller(self.lane.index, &controller);
@@ -279,7 +354,7 @@ impl<'a, 'l> Direct<'a, 'l> {
     }
 
     /// Tells the lane of the state and the modes, and leaves the slope at the front of the scratch.
-    fn load(&mut self, x: &mut [f64], outcome: Outcome) -> Outcome {
+    pub fn load(&mut self, x: &mut [f64], outcome: Outcome) -> Outcome {
         let Self { run, lane, switched, states, values, .. } = self;
         if !run.regime.is_frozen() {
             switched.switches.leaders.fill(0.0);

@@ -3,12 +3,15 @@
 mod advance;
 mod direct;
 #[cfg(feature = "alloc")]
+mod handover;
+#[cfg(feature = "alloc")]
 mod interior;
 mod regime;
 mod run;
 mod scratch;
 #[cfg(feature = "alloc")]
 mod solve;
+mod takeover;
 
 pub use advance::{Integrator, StopReason, Until};
 pub use run::Run;

@@ -1,17 +1,22 @@
 //! The part of an integration that does not depend on the system's type, and so is compiled once.
 
+#[cfg(feature = "alloc")]
+use super::handover::Handover;
 use super::regime::Regime;
 use crate::engine::{Lane, Slot};
 use crate::fault::{Fault, fault, require_finite, require_resolvable};
 use crate::feedback::{Kernel, Linearization, first_surprise};
 use crate::method::{Method, Setup};
-use crate::monitor::{Monitor, Workspace};
+use crate::monitor::{Monitor, Workspace, explicit_cost};
 use crate::number::carve;
-use crate::persist::{persist, persist_number};
+use crate::persist::persist_number;
 use crate::settings::Settings;
 use crate::step::{Departure, StepFailure, Stepping, Timeline};
 use crate::switch::Crowd;
 use crate::system::{Sizes, System};
+
+/// The operations for each component that are assumed where the macro has not counted them.
+const OPERATIONS_PER_COMPONENT: usize = 5;
 
 /// What a lane must be told before its next step.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,9 +41,16 @@ pub struct Run {
     pub reload: Reload,
     pub regime: Regime,
     pub crowd: Crowd,
+    #[cfg(feature = "alloc")]
+    pub handover: Handover,
+    /// How many of the steps the integrator has taken itself: explicit ones, and implicit ones.
+    pub direct_steps: [f64; 2],
+    /// The `explicit_cost` of a step.
+    cost: f64,
 }
 
-persist!([] Run { timeline, monitor, reload, regime, crowd });
+#[cfg(feature = "alloc")]
+crate::persist::persist!([] Run { timeline, monitor, reload, regime, crowd, handover } vectors { direct_steps });
 
 impl Run {
     /// Validates the settings of a run that starts at `t`.
@@ -54,16 +66,27 @@ impl Run {
         let setup = Setup { layout: system.layout(), sizes: Sizes::of(system), feedback };
         let timeline = Timeline::new(method.stepping(&setup)?, t);
         let monitor = Monitor::new(Settings { feedback: Some(feedback), ..settings });
-        Ok((
-            setup,
-            Self {
-                timeline,
-                monitor,
-                reload: Reload::All,
-                regime: Regime::default(),
-                crowd: Crowd::default(),
+        let n = setup.sizes.dimension;
+        let operations = S::OPERATIONS.dynamics.max(OPERATIONS_PER_COMPONENT * n) as f64;
+        let run = Self {
+            #[cfg(feature = "alloc")]
+            handover: {
+                let tolerance = if let Stepping::Adaptive(settings) = &timeline.stepping {
+                    settings.relative
+                } else {
+                    0.0
+                };
+                Handover::new(operations, (n, <S::Real as crate::Real>::EPSILON, tolerance))
             },
-        ))
+            timeline,
+            monitor,
+            reload: Reload::All,
+            regime: Regime::default(),
+            crowd: Crowd::default(),
+            direct_steps: [0.0; 2],
+            cost: explicit_cost(operations, n as f64),
+        };
+        Ok((setup, run))
     }
 
     /// Makes the lane head for `end` from the state `x`. An infinite `end` sets no limit. Returns
@@ -103,6 +126,12 @@ impl Run {
         let (([slope], scratch), timeline) = (carve(scratch, x.len()), &mut self.timeline);
         self.regime = Regime::default();
         self.crowd.restart(&timeline.clock);
+        self.monitor.stiffness.cost = self.cost;
+        #[cfg(feature = "alloc")]
+        if self.handover.is_possible(lane.engine.info().implicit) {
+            self.monitor.stiffness.cost = 0.0;
+            self.handover.restart(lane.engine.info().implicit);
+        }
         lane.engine.restart(lane.index, timeline.direction);
         lane.write(Slot::End, x);
         lane.write(Slot::Constants, linear.system.constants());
@@ -131,6 +160,22 @@ impl Run {
         let departure = Departure { kernel, settings, order, span, x, slope };
         timeline.clock.evaluations += 1.0 + departure.prepare(&mut controller, linear, scratch);
         lane.engine.set_controller(lane.index, &controller);
+    }
+
+    /// Whether the implicit method takes the next step.
+    pub fn is_implicit(&self) -> bool {
+        cfg_select! {
+            feature = "alloc" => self.handover.method.is_some(),
+            _ => false,
+        }
+    }
+
+    /// The step count at which the engine must hand the lane back for a check.
+    pub fn next_check(&self) -> f64 {
+        cfg_select! {
+            feature = "alloc" => self.monitor.next_check.min(self.handover.due()),
+            _ => self.monitor.next_check,
+        }
     }
 
     /// Refuses to go on beyond `max_steps`.

@@ -2,7 +2,7 @@
 
 use core::fmt::Arguments;
 
-use super::{Dop853, LastStep, Method, MethodInfo, Scheme, Setup, StepLoop, Taylor};
+use super::{Dop853, Implicit, LastStep, Method, MethodInfo, Scheme, Setup, StepLoop, Taylor};
 use crate::fault::Fault;
 use crate::number::{Lanes, Real};
 use crate::persist::{Persist, Reader, Writer};
@@ -18,6 +18,8 @@ const TAYLOR_OPERATIONS: usize = 1500;
 ///
 /// It is [`Taylor`] for small systems whose dynamics have a Taylor series wherever they are finite,
 /// between a few switches. It is [`Dop853`] for the others, and with `Feedback::Declared`, where stability limits the step.
+/// During a run it takes `Dop853` steps where the series fails, and `Radau` steps where the problem
+/// is stiff, and comes back afterwards.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Automatic;
@@ -62,7 +64,9 @@ impl<S: System> Method<S> for Automatic {
 
     fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Either<S, T> {
         if const { suits_taylor::<S>() } && setup.feedback != Feedback::Declared {
-            Either::Taylor(Method::<S>::scheme(&Taylor::tolerance(tolerance::<S>()), setup, zero))
+            let mut scheme = Method::<S>::scheme(&Taylor::tolerance(tolerance::<S>()), setup, zero);
+            scheme.falls_back = true;
+            Either::Taylor(scheme)
         } else {
             Either::Dop853(Method::<S>::scheme(&Dop853::tolerance(tolerance::<S>()), setup, zero))
         }
@@ -105,7 +109,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for Either<S, T> {
         }
     }
     fn info(&self) -> MethodInfo {
-        either!(self, scheme => Scheme::<S, T>::info(scheme))
+        let info = either!(self, scheme => Scheme::<S, T>::info(scheme));
+        MethodInfo { implicit: Implicit::WhereStiff, ..info }
     }
     fn restart(&mut self, lane: usize) {
         either!(self, scheme => Scheme::<S, T>::restart(scheme, lane));

@@ -52,12 +52,21 @@ pub struct MethodInfo {
     pub error_order: Option<usize>,
     /// Whether Runge–Kutta steps take over where it fails.
     pub falls_back: bool,
+    pub implicit: Implicit,
+}
+
+/// Where a method takes implicit steps.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Implicit {
+    Never,
+    WhereStiff,
+    Always,
 }
 
 impl MethodInfo {
     /// That of a method which has nothing to fall back on.
     pub const fn new(stability: f64, degree: usize, error_order: Option<usize>) -> Self {
-        Self { stability, degree, error_order, falls_back: false }
+        Self { stability, degree, error_order, falls_back: false, implicit: Implicit::Never }
     }
 }
 
@@ -173,6 +182,13 @@ pub struct LastStep<'a> {
     pub field: &'a mut FieldFn<'a, f64>,
     /// Room for `DENSE_SCRATCH` state vectors.
     pub scratch: &'a mut [f64],
+}
+
+impl LastStep<'_> {
+    /// The same, for a callee.
+    pub fn again(&mut self) -> LastStep<'_> {
+        LastStep { field: self.field, scratch: self.scratch, ..*self }
+    }
 }
 
 /// Declares a method whose only setting is its step.

@@ -1,36 +1,59 @@
-//! An embedded pair on plain slices, for the steps that the integrator takes without the engine.
-//! It is compiled once, for all systems.
+//! Methods on plain slices, for the steps that the integrator takes without the engine. They are
+//! compiled once, for all systems.
 
 use super::embedded::EmbeddedPair;
 use super::tableau::add_weighted;
-use super::{Dop853, Dopri5, LastStep, MethodInfo};
+use super::{Dop853, Dopri5, LastStep};
 
 /// The most slopes that a pair has: those of its stages, and the one at the end.
 const SLOPES: usize = 13;
 
-/// The parts of an `EmbeddedPair`.
-#[derive(Clone, Copy)]
-pub struct DirectPair {
-    pub info: MethodInfo,
+/// An adaptive method on plain slices.
+pub trait DirectMethod {
+    /// See `MethodInfo`.
+    fn error_order(&self) -> Option<usize>;
     /// Takes a step whose scratch begins with the slope at its start, and writes its end. Returns its
-    /// squared error, where a component of some size may be off by what the closure gives.
-    pub attempt: fn(LastStep<'_>, &mut [f64], &dyn Fn(usize, f64) -> f64) -> f64,
-    /// See `EmbeddedPair`.
-    pub interpolate: fn(LastStep<'_>, &mut [f64]) -> usize,
+    /// squared error, where a component of some size may be off by what `allowed` gives.
+    fn attempt(
+        &mut self,
+        step: LastStep<'_>,
+        end: &mut [f64],
+        allowed: &dyn Fn(usize, f64) -> f64,
+    ) -> f64;
+    /// Keeps that step, and writes it as `Scheme::dense` does. It may amend the `next` length.
+    fn accept(&mut self, step: LastStep<'_>, polynomial: &mut [f64], next: &mut f64);
 }
 
+/// The embedded pair of the highest order whose dense output has at most this degree.
+pub struct DirectPair(pub usize);
+
 impl DirectPair {
-    /// The pair of the highest order whose dense output has at most this degree.
-    pub fn within(degree: usize) -> Self {
-        if degree >= Dop853::INFO.degree {
-            Self::of::<Dop853, _>()
+    fn is_high(&self) -> bool {
+        self.0 >= Dop853::INFO.degree
+    }
+}
+
+impl DirectMethod for DirectPair {
+    fn error_order(&self) -> Option<usize> {
+        if self.is_high() { Dop853::INFO.error_order } else { Dopri5::INFO.error_order }
+    }
+
+    fn attempt(
+        &mut self,
+        step: LastStep<'_>,
+        end: &mut [f64],
+        allowed: &dyn Fn(usize, f64) -> f64,
+    ) -> f64 {
+        if self.is_high() {
+            attempt::<Dop853, _>(step, end, allowed)
         } else {
-            Self::of::<Dopri5, _>()
+            attempt::<Dopri5, _>(step, end, allowed)
         }
     }
 
-    fn of<P: EmbeddedPair<STAGES>, const STAGES: usize>() -> Self {
-        Self { info: P::INFO, attempt: attempt::<P, STAGES>, interpolate: P::interpolate }
+    fn accept(&mut self, step: LastStep<'_>, polynomial: &mut [f64], _: &mut f64) {
+        let interpolate = if self.is_high() { Dop853::interpolate } else { Dopri5::interpolate };
+        interpolate(step, polynomial);
     }
 }
 

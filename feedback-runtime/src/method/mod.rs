@@ -10,6 +10,8 @@ mod dop853_coefficients;
 mod dopri5;
 mod embedded;
 mod hermite;
+#[cfg(feature = "alloc")]
+mod radau;
 mod runge_kutta;
 mod tableau;
 mod taylor;
@@ -19,10 +21,12 @@ pub use adams::AdamsBashforthMoulton;
 pub use automatic::Automatic;
 pub use contract::*;
 pub use custom::{Custom, OneStep};
-pub use direct::DirectPair;
+pub use direct::{DirectMethod, DirectPair};
 pub use dop853::Dop853;
 pub use dopri5::Dopri5;
 pub use hermite::hermite;
+#[cfg(feature = "alloc")]
+pub use radau::{Collocation, LARGEST_DIMENSION, Radau};
 pub use runge_kutta::{Euler, Heun, Rk4, RungeKutta};
 pub use tableau::Tableau;
 pub use taylor::{MAX_ORDER, Taylor};

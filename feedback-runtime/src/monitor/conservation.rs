@@ -4,9 +4,9 @@
 //! raise an alarm. The rate is compared with the size of its own terms, so units do not matter.
 
 use super::Workspace;
-use super::flow::{follow, scatter, spectrum};
+use super::flow::{follow, spectrum};
 use crate::feedback::Kernel;
-use crate::number::{Function2, Scalar, carve};
+use crate::number::{Function2, Scalar, carve, pseudorandom};
 
 /// The share of its terms below which a rate counts as zero, in `f64` and in `f32`: about two
 /// thirds of the digits.
@@ -108,8 +108,8 @@ impl Workspace<'_> {
         self.central.copy_from_slice(self.linear.rates);
         for (pattern, radius) in [(0, radius), (x.len(), radius), (0, 0.0)] {
             for (i, nearby) in nearby.iter_mut().enumerate() {
-                *nearby =
-                    x[i] + radius * scatter(pattern + i) * Scalar::sqrt(self.linear.squares[i]);
+                *nearby = x[i]
+                    + radius * pseudorandom(pattern + i) * Scalar::sqrt(self.linear.squares[i]);
             }
             self.linear.linearize(t, nearby);
             self.measure_rates(t, nearby, scratch);
@@ -152,7 +152,7 @@ impl Workspace<'_> {
             return false;
         }
         for (i, x) in x.iter_mut().enumerate() {
-            *x += BESIDE.0 * scatter(i) * Scalar::sqrt(self.linear.squares[i]);
+            *x += BESIDE.0 * pseudorandom(i) * Scalar::sqrt(self.linear.squares[i]);
         }
         let share = self.measure_on_level_set(time(ACCURATE_STEPS), x, scratch);
         self.changes(row, share.max(BESIDE.1))

@@ -28,7 +28,8 @@ impl Monitor {
         if let Some(fault) = self.blame_gains(work, timeline, info.stability, scratch) {
             return fault;
         }
-        let (step, is_taylor) = (timeline.clock.step, info.error_order.is_none());
+        let (step, is_taylor) =
+            (timeline.clock.step, info.error_order.is_none() && !info.falls_back);
         let advice =
             if is_taylor { ". If it only has no Taylor series here, use `Dop853`" } else { "" };
         let field = match work.linear.layout.not_finite(failed) {

@@ -31,7 +31,7 @@ const REPLAY: usize = 20_000;
 /// λ costs four replayed steps. It is found at this many first ones, and then at every eighth.
 const DENSE_REPLAY: usize = 64;
 
-/// λ at (t, x). It uses four scratch vectors.
+/// λ at (t, x). It uses six scratch vectors.
 pub fn feedback_rate(linear: &mut Linearization, t: f64, x: &[f64], scratch: &mut [f64]) -> f64 {
     spectrum(linear, Kernel::Pull, (t, x), scratch).radius
 }

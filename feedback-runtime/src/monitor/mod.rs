@@ -12,11 +12,12 @@ mod start;
 mod stiffness;
 mod workspace;
 
-pub use flow::scatter;
+pub use flow::spectrum_of;
 pub use review::Monitor;
 #[cfg(feature = "diffsol")]
 pub use start::check_slope;
 pub use start::{check_constants, check_state, check_time, check_written, take_targets};
+pub use stiffness::explicit_cost;
 pub use workspace::{Storage, Workspace};
 #[cfg(feature = "alloc")]
 pub use {conservation::*, gains::feedback_rate};

@@ -7,9 +7,11 @@ use crate::feedback::{Kernel, Linearization};
 use crate::persist::persist;
 use crate::step::{Clock, Stepping, Timeline};
 
-/// A stiff problem is left to finish if that takes no more steps than this: some milliseconds.
-const STIFF_STEPS: f64 = 5e4;
-/// The same for steps that large gains hold down, or that chatter on a discontinuity: seconds.
+/// A run with no more steps to go than this is not looked at: it takes some milliseconds.
+const FEW_STEPS: f64 = 5e4;
+/// A stiff problem is left to finish if that takes no more nanoseconds than this: two minutes.
+const PATIENCE: f64 = 1.2e11;
+/// The steps that are granted where large gains hold them down, or they chatter on a jump: seconds.
 const HAMPERED_STEPS: f64 = 3e7;
 /// The same for any run that nothing can stop early: hours.
 const HOPELESS_STEPS: f64 = 1e11;
@@ -17,7 +19,7 @@ const HOPELESS_STEPS: f64 = 1e11;
 const WINDOW: f64 = 200.0;
 /// A close encounter can look like any symptom for a while. So an eigenvalue must limit the step
 /// for this many windows in a row, and steps that are only short must last for the second number.
-const WINDOWS: (u32, u32) = (4, 200);
+const WINDOWS: (u32, u32) = (8, 200);
 /// Stability limits a step that is beyond this share of the limit, around which a controller swings.
 const NEAR_LIMIT: f64 = 0.6;
 /// A mode decays if the cosine of its eigenvalue is below this. Oscillations need their short steps.
@@ -28,6 +30,12 @@ const CHATTER_REJECTIONS: f64 = 0.02;
 const CREEP: (f64, f64) = (1e-4, 1e3);
 /// The most steps between estimates of the eigenvalue, each of which costs about two steps.
 const LONGEST_REST: f64 = 20_000.0;
+
+/// The time of one explicit step in nanoseconds, roughly, for a field of so many operations and
+/// components.
+pub fn explicit_cost(operations: f64, n: f64) -> f64 {
+    60.0 + 6.0 * (operations + 2.0 * n)
+}
 
 /// What the checks have seen of the length of the steps.
 #[derive(Clone, Copy, Default)]
@@ -40,9 +48,11 @@ pub struct StiffnessMonitor {
     rest_until: f64,
     /// The steps in the current window that a switch has cut short.
     pub cuts: f64,
+    /// The `explicit_cost` of a step, or zero if the run can go implicit.
+    pub cost: f64,
 }
 
-persist!([] StiffnessMonitor { mark, streak, rest_until, cuts });
+persist!([] StiffnessMonitor { mark, streak, rest_until, cuts, cost });
 
 impl StiffnessMonitor {
     /// Checks a run that stands at `x`, with a method of this `stability`. If `declared`, it
@@ -65,14 +75,18 @@ impl StiffnessMonitor {
         let (step, rest) = ((clock.time - mark.time) / steps, timeline.stop_time - clock.time);
         let needed = rest / step;
         let granted = settings.steps.map_or(0.0, |allowed| allowed as f64 - clock.steps);
-        if step <= 0.0 || needed <= STIFF_STEPS.max(granted) || clock.steps < self.rest_until {
+        if step <= 0.0 || needed <= FEW_STEPS.max(granted) || clock.steps < self.rest_until {
             self.streak = 0;
             return Ok(());
         }
 
-        let limits = |rate: f64| rate * step > NEAR_LIMIT * stability;
+        // The last step must agree with the mean, which it does not in a close encounter.
+        let limits =
+            |rate: f64| self.cost > 0.0 && rate * step.min(clock.step) > NEAR_LIMIT * stability;
         let dynamics = spectrum(linear, Kernel::FrozenDynamics, (t, x), scratch);
-        let stiff = limits(dynamics.radius) && dynamics.cosine * timeline.direction < DECAYING;
+        let stiff = limits(dynamics.radius)
+            && dynamics.cosine * timeline.direction < DECAYING
+            && needed * self.cost > PATIENCE;
         let hampered = needed > HAMPERED_STEPS;
         let gains = if declared && hampered { feedback_rate(linear, t, x, scratch) } else { 0.0 };
         let slope = &mut scratch[..x.len()];
@@ -94,11 +108,11 @@ impl StiffnessMonitor {
             fault!(
                 Stiff,
                 "the problem is stiff: a mode that decays at the rate {:.1e} holds the step to {step:.1e}, and {needed:.1e} more \
-                 steps would be needed. Use an implicit solver (see the `diffsol` feature), or allow them with `max_steps`",
+                 steps would be needed. Use `Radau` or the default method, or for thousands of components the `diffsol` feature; or allow them with `max_steps`",
                 dynamics.radius
             )
         } else if limits(gains) {
-            blame_gains(linear, gains, rest / STIFF_STEPS, stability)
+            blame_gains(linear, gains, rest / FEW_STEPS, stability)
         } else {
             fault!(
                 TooManySteps,

@@ -2,7 +2,7 @@
 
 use super::modes::settle;
 use super::sliding::Switched;
-use crate::monitor::scatter;
+use crate::number::pseudorandom;
 use crate::number::{Scalar, carve, norm};
 use crate::roots::slack;
 
@@ -74,7 +74,7 @@ impl Switched<'_> {
     ) {
         let ([modes, values, noise, along, across], _) = carve(scratch, self.switches.modes.len());
         let speed = norm(slope);
-        other.iter_mut().enumerate().for_each(|(i, rate)| *rate = speed * scatter(i));
+        other.iter_mut().enumerate().for_each(|(i, rate)| *rate = speed * pseudorandom(i));
         for side in [-1.0, 1.0] {
             let switches = &self.switches;
             modes.copy_from_slice(switches.modes);

@@ -85,7 +85,7 @@ pub struct Polynomial<S: System, T: Lanes> {
     /// A step creeps if it moves the state by fewer tolerances than this: half of the digits.
     creep: f64,
     /// See `MethodInfo`.
-    falls_back: bool,
+    pub(crate) falls_back: bool,
 }
 
 persist!([S: System, T: Lanes] Polynomial<S, T> {} vectors { carry });

@@ -75,7 +75,7 @@ macro_rules! stored {
 }
 
 stored!(Automatic: |_, _| Ok(Self));
-stored!(Dopri5, Dop853, Taylor: |lists, layout| Ok(Self { settings: settings(lists, layout)? }));
+stored!(Dopri5, Dop853, Radau, Taylor: |lists, layout| Ok(Self { settings: settings(lists, layout)? }));
 stored!(Euler, Heun, Rk4, AdamsBashforthMoulton, VerletA, VerletB: |lists, _| step(lists).map(Self::step));
 stored!(RungeKutta<const N>: |lists, _| {
     let mut tableau = Tableau::new([[0.0; N]; N], [0.0; N], [0.0; N]);

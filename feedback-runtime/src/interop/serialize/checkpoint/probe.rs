@@ -5,7 +5,7 @@ use alloc::{vec, vec::Vec};
 use super::format::Lists;
 use crate::fault::{Fault, fault};
 use crate::feedback::{Evaluate, Evaluator, Kernel};
-use crate::monitor::scatter;
+use crate::number::pseudorandom;
 use crate::number::{Real, Scalar, norm};
 use crate::persist::Reader;
 use crate::system::{Sizes, System};
@@ -30,7 +30,7 @@ pub fn save<S: System>(lists: &mut Lists, system: &S, t: f64, x: &[f64]) {
     let mut point = vec![0.0; x.len()];
     system.layout().block_norms(x, &mut point);
     for (i, point) in point.iter_mut().enumerate() {
-        *point = x[i] + BESIDE * scatter(i) * if *point > 0.0 { *point } else { 1.0 };
+        *point = x[i] + BESIDE * pseudorandom(i) * if *point > 0.0 { *point } else { 1.0 };
     }
     lists.save("probe.state", &point[..]);
     lists.save("probe.values", &evaluate(system, t, &point)[..]);

@@ -1,0 +1,123 @@
+//! The Jacobian, and the two factorised matrices with which Newton's iteration solves.
+
+use alloc::{vec, vec::Vec};
+
+use nalgebra::{Complex, DMatrix, DVector, Dyn, LU};
+
+use super::coefficients::{ALPHA, BETA, GAMMA};
+use crate::method::LastStep;
+use crate::number::{Scalar, carve, finite, norm, pseudorandom};
+use crate::persist::persist;
+
+/// A component is moved by at least this share of its tolerance, lest the difference be all rounding.
+const LEAST_SHIFT: f64 = 1e-4;
+/// And by so much that the rounding of the slope changes a step by this share of the tolerance at
+/// most (Hindmarsh and others, *SUNDIALS*, 2005, section 2.1).
+const ROUNDING_SHARE: f64 = 1e-3;
+/// A factorisation serves steps within this share of its own, which covers the rounding of times.
+const SAME_STEP: f64 = 1e-3;
+/// Of the power iteration: enough for the one digit that is needed. The last two are averaged.
+const ITERATIONS: usize = 6;
+
+/// γ/h − J and (α + iβ)/h − J.
+type Factors = (LU<f64, Dyn, Dyn>, LU<Complex<f64>, Dyn, Dyn>);
+
+#[derive(Clone)]
+pub struct Matrices {
+    /// By column.
+    jacobian: Vec<f64>,
+    /// The modulus of its dominant eigenvalue, roughly.
+    pub radius: f64,
+    /// The step of the factors, which a resumed run makes again. Zero if there are none.
+    step: f64,
+    factors: Option<Factors>,
+    /// The right-hand sides, and then the solutions.
+    pub real: DVector<f64>,
+    pub complex: DVector<Complex<f64>>,
+}
+
+persist!([] Matrices { radius, step, jacobian });
+
+impl Matrices {
+    pub fn new(n: usize) -> Self {
+        let (real, complex) = (DVector::zeros(n), DVector::zeros(n));
+        Self { jacobian: vec![0.0; n * n], radius: 0.0, step: 0.0, factors: None, real, complex }
+    }
+
+    /// Takes the Jacobian at the start of a step from differences. The scratch begins with the slope
+    /// there, and with the error allowed in each component.
+    pub fn differentiate(&mut self, step: LastStep<'_>, epsilon: f64) {
+        let LastStep { interval, start, field, scratch } = step;
+        let (n, ([slope, allowed, point, image], _)) = (start.len(), carve(scratch, start.len()));
+        (0..n).for_each(|i| point[i] = slope[i] / allowed[i]);
+        let least = (epsilon * interval.length.abs() * norm(point) / ROUNDING_SHARE)
+            .clamp(LEAST_SHIFT, 1.0);
+        point.copy_from_slice(start);
+        for (j, column) in self.jacobian.chunks_exact_mut(n).enumerate() {
+            let shift =
+                (Scalar::sqrt(epsilon) * start[j].abs()).max(least * allowed[j]).copysign(start[j]);
+            // One side may be beyond the edge of the field's domain.
+            let is_found = [shift, -shift].into_iter().any(|shift| {
+                point[j] = start[j] + shift;
+                field(interval.from, point, column);
+                (0..n).for_each(|i| column[i] = (column[i] - slope[i]) / (point[j] - start[j]));
+                finite(column, 0.0) != 0.0
+            });
+            if !is_found {
+                column.fill(0.0);
+            }
+            point[j] = start[j];
+        }
+        (self.step, self.factors, self.radius) = (0.0, None, self.dominant(allowed, point, image));
+    }
+
+    fn dominant(&self, start: &[f64], vector: &mut [f64], image: &mut [f64]) -> f64 {
+        let mut growths = [0.0; 2];
+        (0..start.len()).for_each(|i| vector[i] = start[i] * pseudorandom(i));
+        for _ in 0..ITERATIONS {
+            image.fill(0.0);
+            for (column, &factor) in self.jacobian.chunks_exact(start.len()).zip(&*vector) {
+                image.iter_mut().zip(column).for_each(|(image, entry)| *image += entry * factor);
+            }
+            let size = norm(image);
+            if !size.is_normal() {
+                return size;
+            }
+            growths = [growths[1], size];
+            vector.iter_mut().zip(&*image).for_each(|(vector, image)| *vector = image / size);
+        }
+        Scalar::sqrt(growths[0]) * Scalar::sqrt(growths[1])
+    }
+
+    /// Has the factors for the signed step `h`.
+    pub fn factorise(&mut self, h: f64) {
+        if (h - self.step).abs() > SAME_STEP * h.abs() {
+            (self.step, self.factors) = (h, None);
+        }
+        let (n, h) = (self.real.len(), self.step);
+        self.factors.get_or_insert_with(|| {
+            let mut real =
+                DMatrix::from_vec(n, n, self.jacobian.iter().map(|entry| -entry).collect());
+            let mut complex = DMatrix::from_vec(
+                n,
+                n,
+                self.jacobian.iter().map(|entry| Complex::from(-entry)).collect(),
+            );
+            for i in 0..n {
+                real[(i, i)] += GAMMA / h;
+                complex[(i, i)] += Complex::new(ALPHA / h, BETA / h);
+            }
+            (LU::new(real), LU::new(complex))
+        });
+    }
+
+    /// Solves the real equations in place. Returns whether they are regular.
+    pub fn solve_real(&mut self) -> bool {
+        self.factors.as_ref().is_some_and(|factors| factors.0.solve_mut(&mut self.real))
+    }
+
+    /// The same for the complex ones.
+    pub fn solve_complex(&mut self) -> bool {
+        self.factors.as_ref().is_some_and(|factors| factors.1.solve_mut(&mut self.complex))
+    }
+}

@@ -112,10 +112,13 @@ impl Features {
 const SPAN: f64 = 7.0;
 
 /// `FEATURE_CASES` asks for more than a quick run.
+fn cases() -> u64 {
+    std::env::var("FEATURE_CASES").map_or(300, |cases| cases.parse().unwrap())
+}
+
 #[test]
 fn the_default_solver_is_never_silently_wrong() {
-    let cases = std::env::var("FEATURE_CASES").map_or(300, |cases| cases.parse().unwrap());
-    let mut wrong = Vec::new();
+    let (cases, mut wrong) = (cases(), Vec::new());
     for seed in 0..cases {
         let system = Features::draw(&mut fastrand::Rng::with_seed(seed));
         let area = system.area();
@@ -139,4 +142,55 @@ fn the_default_solver_is_never_silently_wrong() {
         wrong.len(),
         wrong[..wrong.len().min(8)].join("\n")
     );
+}
+
+/// An oscillator that drives a relaxing y through a removable 0/0 and a step that overflows. The time is
+/// in units of `period`, and the state in units of `size`.
+#[feedback_system]
+#[define(u = (q / size - pole) * sharpness, step = 1.0 / (1.0 + (-slope * (p / size - edge)).exp()))]
+#[dynamics(q = p / period, p = -q / period)]
+#[dynamics(y = rate * (size * (u / (1.0 - (-u).exp()) / sharpness + step) - y) / period)]
+#[integral(energy = q * q + p * p)]
+#[derive(Clone, Copy, Debug)]
+struct Awkward {
+    #[state]
+    q: f64,
+    #[state]
+    p: f64,
+    #[state]
+    y: f64,
+    size: f64,
+    period: f64,
+    rate: f64,
+    pole: f64,
+    sharpness: f64,
+    edge: f64,
+    slope: f64,
+}
+
+#[test]
+fn where_dop853_without_feedback_succeeds_the_default_agrees() {
+    let mut compared = 0;
+    for seed in 0..cases() / 3 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let [pole, edge] = [(); 2].map(|()| 2.0 * random.f64() - 1.0);
+        let [size, period, rate, sharpness, slope] =
+            [(-6.0, 6.0), (-6.0, 6.0), (-1.0, 4.0), (-1.0, 2.0), (0.0, 5.0)]
+                .map(|(from, to)| 10.0_f64.powf(from + (to - from) * random.f64()));
+        let system =
+            Awkward { q: size, p: 0.0, y: 0.0, size, period, rate, pole, sharpness, edge, slope };
+        let solver = || Solver::new(system).save(Save::End);
+        let method = Dop853::tolerance(1e-11).absolute(1e-11 * size);
+        let Ok(plain) = solver().method(method).feedback(Feedback::Off).solve(0.0, SPAN * period)
+        else {
+            continue;
+        };
+        let default = solver()
+            .solve(0.0, SPAN * period)
+            .unwrap_or_else(|error| panic!("{error}: {system:?}"));
+        let error = (default.end_state().y - plain.end_state().y).abs() / size;
+        assert!(error < 1e-7, "off by {error:.1e}: {system:?}");
+        compared += 1;
+    }
+    assert!(compared > cases() / 4);
 }

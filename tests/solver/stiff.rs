@@ -110,7 +110,7 @@ fn implicit_steps_meet_switches_and_every_kind_of_feedback() {
         let solver = || {
             Solver::new(Lagging { x: 1.0, v: 0.0, w: 1.0, friction: 0.0 })
                 .feedback(feedback)
-                .unchecked()
+                .check_conservation(false)
         };
         let radau = solver().method(Radau::tolerance(1e-9));
         for outcome in [solver().solve(0.0, 2.0 * PI), radau.solve(0.0, 2.0 * PI)] {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BinaryHeap};
 
+use super::overflow::saturated;
 use super::rules::{Rule, rule};
 use super::term::{Scaling, Term};
 use crate::graph::{Graph, Id, Input, Map, Node};
@@ -11,6 +12,7 @@ pub type Sparse = Vec<(u32, Term)>;
 
 /// The derivatives of `scalar` by these state components, or the external that is in the way.
 pub fn gradient(graph: &mut Graph, scalar: Id, components: &[u32]) -> Result<Vec<Id>, usize> {
+    let scalar = saturated(graph, &[scalar])[0];
     let column = |input: Input| input.state().filter(|component| components.contains(component));
     let mut derivative = Derivative::new(graph, &[scalar], column)?;
     let row = derivative.row(graph, scalar, Scaling::Shared);

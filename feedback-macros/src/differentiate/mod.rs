@@ -5,11 +5,13 @@
 //! in one pass.
 
 mod derivative;
+mod overflow;
 mod rules;
 mod term;
 #[cfg(test)]
 mod tests;
 
 pub use derivative::{Columns, Derivative, Sparse, gradient, value_at};
+pub use overflow::saturated;
 pub use rules::{Rule, rule};
 pub use term::{Scaling, Term};

@@ -1,5 +1,6 @@
 //! Gives each component f of the quantities its residual f − f₀.
 
+use crate::differentiate::saturated;
 use crate::graph::{ADD_LATENCY, Graph, Id, Input, Map, Node};
 use crate::model::{Hold, Model, Residual};
 
@@ -8,6 +9,9 @@ const EARLY_DEPTH: u32 = 4;
 
 pub fn add_residuals(mut model: Model) -> Model {
     let graph = &mut model.graph;
+    for quantity in &mut model.quantities {
+        quantity.components = saturated(graph, &quantity.components);
+    }
     let values = model.quantities.iter().flat_map(|q| &q.components);
     let roots: Vec<Id> = values.chain(&model.dynamics).copied().collect();
     let uses = graph.use_counts(&graph.cone(&roots, |id| graph.varies(id)), &roots);

@@ -26,6 +26,10 @@ const ROUNDINGS: f64 = 10.0;
 const CONTRACTION: (f64, f64) = (1e-3, 0.1);
 /// The squared error reported for an iteration that does not converge, which halves the step.
 const UNCONVERGED: f64 = 64.0;
+/// The fraction of a step at which its polynomial errs most.
+const PROBE: f64 = 0.86;
+/// A step of this share of the time is one of some hundred roundings.
+const UNRESOLVED: f64 = 1e-13;
 /// The factors are worth more than a change of the step within these ratios.
 const KEPT_STEP: core::ops::Range<f64> = 0.95..1.2;
 
@@ -154,12 +158,18 @@ impl Collocation {
         Err(UNCONVERGED)
     }
 
-    /// The squared error of the step, from this slope at its start. It leaves the error in `real`.
-    fn estimate(&mut self, slope: &[f64], h: f64, allowed: impl Fn(usize) -> f64) -> f64 {
+    /// The squared error that the polynomial has by its defect at one point: the field's `slope` there,
+    /// and the stages with these weights. It leaves the error in `real`.
+    fn estimate(
+        &mut self,
+        slope: &[f64],
+        weights: [f64; 3],
+        allowed: impl Fn(usize) -> f64,
+    ) -> f64 {
         for ((error, slope), stages) in
             self.matrices.real.as_mut_slice().iter_mut().zip(slope).zip(&self.stages)
         {
-            *error = slope + dot(&ERROR, stages) / h;
+            *error = slope + dot(&weights, stages);
         }
         self.matrices.solve_real();
         let shares =
@@ -199,18 +209,30 @@ impl DirectMethod for Collocation {
             }
         }
         (0..n).for_each(|i| end[i] = start[i] + self.stages[i][2]);
-        let ([slope, point], _) = carve(step.scratch, n);
         let allowed = |i: usize| allowed(i, start[i].abs().max(end[i].abs()));
-        let error = self.estimate(slope, interval.length, allowed);
-        if error <= 1.0 || !is_afresh {
-            return if finite(end, 0.0) == 0.0 { f64::NAN } else { error };
+        let (h, field, ([slope, _, point, other], _)) =
+            (interval.length, step.field, carve(step.scratch, n));
+        let mut error = self.estimate(slope, ERROR.map(|weight| weight / h), allowed);
+        if error > 1.0 && is_afresh {
+            // For a start beside the slow manifold, the estimate does not fall with the step until it is
+            // filtered once more.
+            (0..n).for_each(|i| point[i] = start[i] + self.matrices.real[i]);
+            field(interval.from, point, other);
+            error = self.estimate(other, ERROR.map(|weight| weight / h), allowed).smaller(error);
         }
-        // For a start beside the slow manifold, the estimate does not fall with the step until it is
-        // filtered once more.
-        (0..n).for_each(|i| point[i] = start[i] + self.matrices.real[i]);
-        let (known, slope) = step.scratch.split_at_mut(2 * n);
-        (step.field)(interval.from, &known[n..], &mut slope[..n]);
-        self.estimate(&slope[..n], interval.length, allowed).smaller(error)
+        // The end of a step can be right however long it is, where fast components only follow slow ones.
+        // The dense output must be right too, unless a transient is too fast for the time to resolve.
+        if error <= 1.0 && h.abs() > UNRESOLVED * interval.from.abs() {
+            let weights = |powers: [f64; 3]| {
+                [0, 1, 2].map(|stage| dot(&powers, &POWERS.map(|row| row[stage])))
+            };
+            let values = weights([PROBE, PROBE * PROBE, PROBE * PROBE * PROBE]);
+            let slopes = weights([1.0, 2.0 * PROBE, 3.0 * PROBE * PROBE]).map(|weight| -weight / h);
+            (0..n).for_each(|i| point[i] = start[i] + dot(&values, &self.stages[i]));
+            field(interval.at(PROBE), point, other);
+            error = error.larger(self.estimate(other, slopes, allowed));
+        }
+        if finite(end, 0.0) == 0.0 { f64::NAN } else { error }
     }
 
     fn accept(&mut self, step: LastStep<'_>, polynomial: &mut [f64], next: &mut f64) {

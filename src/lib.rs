@@ -15,6 +15,7 @@ pages! {
     #[cfg(feature = "embedding")]
     Embedding "../docs/embedding.md"
     Solving "../docs/solving.md"
+    Choosing "../docs/choosing.md"
     Switches "../docs/switches.md"
     Plotting "../docs/plotting.md"
 }

@@ -90,6 +90,7 @@ fn a_resumed_run_equals_the_unbroken_one_with_every_method() {
     check(Taylor::tolerance(1e-12).max_step(0.3));
     check(Dop853::tolerance(1e-6).absolute_for("v", 1e-9).first_step(0.01));
     check(Dopri5::tolerance(1e-5).max_steps(10_000));
+    check(Radau::tolerance(1e-4));
     check(Rk4::step(0.05));
     check(AdamsBashforthMoulton::step(0.05));
     check(VerletA::step(0.05));
@@ -219,4 +220,24 @@ fn a_run_that_sticks_and_slips_resumes_too() {
     assert_resumes(Solver::new(Block { x: 0.0, v: 0.0 }).stepper(0.0).unwrap(), &[], |state| {
         state.x += 0.1
     });
+}
+
+#[feedback_system]
+#[dynamics(y = -1e6 * (y - t.cos()))]
+#[derive(Clone, Serialize, Deserialize)]
+struct Follower {
+    #[state]
+    y: f64,
+}
+
+#[test]
+fn a_run_that_has_gone_implicit_resumes_too() {
+    let mut stepper = Solver::new(Follower { y: 0.0 }).stepper(0.0).unwrap();
+    stepper.advance_to(1.0).unwrap();
+    let mut resumed = copies(&stepper).into_iter().next().unwrap();
+    for one in [&mut stepper, &mut resumed] {
+        one.advance_to(5.0).unwrap();
+    }
+    assert_eq!((resumed.state(), resumed.statistics()), (stepper.state(), stepper.statistics()));
+    assert!(stepper.statistics().steps < 2000);
 }

@@ -21,6 +21,10 @@ const AFTER_CUT: (f64, f64) = (2.0, 1.0 / 6.0);
 const RETRY: f64 = 0.2;
 /// A step of no more than this many of the shortest gets nowhere.
 const CRAWL: f64 = 16.0;
+/// The share of its absolute tolerance by which a small component is moved to find an eigenvalue. The
+/// field may be far from linear over the whole of it.
+#[cfg(feature = "alloc")]
+const SHIFT: f64 = 0.1;
 /// A step across the edge of a domain is at most this many of the shortest.
 #[cfg(feature = "alloc")]
 const OVERSTEP: f64 = 1e6;
@@ -162,11 +166,10 @@ impl<'a, 'l> Direct<'a, 'l> {
     /// last proposed.
     #[cfg(feature = "alloc")]
     pub fn go_implicit(&mut self, x: &[f64]) -> bool {
-        let Self { run, lane, settings, switched, absolute, states, .. } = self;
+        let Self { run, lane, switched, absolute, states, .. } = self;
         let (t, ([shifts], scratch)) = (run.timeline.now(), carve(states, x.len()));
         let delta = Scalar::sqrt(switched.epsilon);
-        (0..x.len())
-            .for_each(|i| shifts[i] = delta * (x[i].abs() + absolute[i] / settings.relative));
+        (0..x.len()).for_each(|i| shifts[i] = delta * x[i].abs() + SHIFT * absolute[i]);
         switched.prepare(t, x);
         let direction = switched.direction;
         let mut field = |x: &[f64], out: &mut [f64]| {

@@ -13,6 +13,8 @@ const FEW_STEPS: f64 = 5e4;
 const PATIENCE: f64 = 1.2e11;
 /// The steps that are granted where large gains hold them down, or they chatter on a jump: seconds.
 const HAMPERED_STEPS: f64 = 3e7;
+/// The same for any steps that hardly move the state: minutes.
+const CREEPING_STEPS: f64 = 1e9;
 /// The same for any run that nothing can stop early: hours.
 const HOPELESS_STEPS: f64 = 1e11;
 /// The least number of steps in a window, over which their length is averaged.
@@ -92,9 +94,10 @@ impl StiffnessMonitor {
         let slope = &mut scratch[..x.len()];
         linear.system.eval(Kernel::Dynamics, t, x, slope);
         let creep = |i: usize| CREEP.0 * linear.scale(i) + CREEP.1 * settings.absolute;
-        let chatters = failed > CHATTER_REJECTIONS * steps
-            && (0..x.len()).all(|i| slope[i].abs() * step < creep(i));
-        let endless = needed > HOPELESS_STEPS && !open_ended || hampered && chatters;
+        let creeps = (0..x.len()).all(|i| slope[i].abs() * step < creep(i));
+        let chatters = hampered && failed > CHATTER_REJECTIONS * steps;
+        let endless = needed > HOPELESS_STEPS && !open_ended
+            || creeps && (chatters || needed > CREEPING_STEPS);
         if !(stiff || limits(gains) || endless) {
             (self.streak, self.rest_until) =
                 (0, clock.steps + (0.5 * clock.steps).min(LONGEST_REST));

@@ -77,7 +77,7 @@ impl<'a, S: System, M: Method<S>> Solver<'a, S, M> {
         let mut stepper = Stepper::new(Integrator::new(self.system, run), engine);
         stepper.integrator.begin()?;
         stepper.integrator.state();
-        stepper.integrator.reserve();
+        stepper.integrator.reserve(stepper.engine.get().info());
         #[cfg(feature = "std")]
         {
             stepper.integrator.output.limit_memory(self.saving.memory_limit);

@@ -148,7 +148,9 @@ fn a_gain_too_large_for_the_step_comes_with_one_that_is_stable() {
             assert!(solve(suggested).unwrap().max_drift("energy").unwrap() < 1e-3, "{kind:?}");
         }
     }
-    let crawling = Solver::new(Particle { gain: 1e10, ..SPRING }).solve(0.0, 100.0);
+    let crawling = Solver::new(Particle { gain: 1e10, ..SPRING })
+        .method(Dop853::tolerance(1e-9))
+        .solve(0.0, 100.0);
     assert_fails(crawling, ErrorKind::GainTooLarge, &["`energy`"]);
 }
 
@@ -216,12 +218,12 @@ fn a_stiff_problem_is_reported_as_stiff_unless_it_is_short_or_allowed() {
     let solver = |b| Solver::new(Riccati { b, ..Riccati::default() }).save(Save::End);
     for kind in ADAPTIVE {
         let error = assert_fails(
-            kind.adaptive(1e-6, solver(-1e7), 0.0, 10.0),
+            kind.adaptive(1e-6, solver(-1e9), 0.0, 100.0),
             ErrorKind::Stiff,
             &["stiff", "implicit"],
         );
         assert!(error.solution().statistics().steps < 5000);
-        assert_fails(kind.adaptive(1e-6, solver(1e7), 0.0, -10.0), ErrorKind::Stiff, &[]);
+        assert_fails(kind.adaptive(1e-6, solver(1e9), 0.0, -100.0), ErrorKind::Stiff, &[]);
         assert_close(
             kind.adaptive(1e-6, solver(-1e4), 0.0, 1.0).unwrap().end_state().y,
             1.0_f64.cos(),

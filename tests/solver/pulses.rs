@@ -76,3 +76,33 @@ fn a_pulse_whose_tail_overflows_is_felt_too() {
         });
     }
 }
+
+/// Features that are zero where they begin, or end at a pole.
+#[feedback_system]
+#[define(dose = (t % 2.5) / width, depth = ((t - 5.0).abs() / width).min(1.0))]
+#[dynamics(doses = dose * (-dose).exp() / width, disc = (1.0 - depth * depth).sqrt() / width)]
+#[dynamics(steep = if t.tan() > 1.0 / width { 1.0 / width.atan() } else { 0.0 })]
+#[derive(Clone, Copy, Default)]
+struct Unannounced {
+    #[state]
+    doses: f64,
+    #[state]
+    disc: f64,
+    #[state]
+    steep: f64,
+    width: f64,
+}
+
+#[test]
+fn a_feature_that_no_stage_of_a_long_step_would_see_is_felt() {
+    for width in [1e-1, 1e-3] {
+        with_each_method!(Unannounced { width, ..Unannounced::default() }, |solver| {
+            let end = solver.solve(0.0, 10.0).unwrap().end_state().clone();
+            assert_abs_diff_eq!(
+                [end.doses, end.disc, end.steep][..],
+                [4.0, 0.5 * PI, 3.0][..],
+                epsilon = 1e-7
+            );
+        });
+    }
+}

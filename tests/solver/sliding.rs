@@ -172,3 +172,29 @@ fn single_precision_sticks_too() {
     assert_abs_diff_eq!(solution.end_state().x, -0.04905, epsilon = 4e-5);
     assert!(solution.statistics().steps < 100, "{solution}");
 }
+
+/// Three bodies, each of which rubs on both others. The first pair's friction is written as a quotient.
+#[feedback_system]
+#[define(first = (v[1] - v[0]) / (v[1] - v[0]).abs(), rub = |i: usize, j: usize| (v[j] - v[i]).signum())]
+#[dynamics(v = [first + rub(0, 2), rub(1, 2) - first, rub(2, 0) + rub(2, 1)])]
+#[derive(Clone, Copy)]
+struct Loop {
+    #[state]
+    v: [f64; 3],
+}
+
+#[test]
+fn a_ring_of_contacts_comes_to_rest_at_its_mean() {
+    for v in [[0.0, 1.0, 5.0], [0.0, 2.0, 7.0], [0.0, 1.0, 8.0], [-1.0, 0.0, 1.0], [0.3, -2.0, 0.9]]
+    {
+        with_each_method!(Loop { v }, |solver| {
+            let solution = solver.solve(0.0, 10.0).unwrap();
+            assert_abs_diff_eq!(
+                solution.end_state().v[..],
+                [v.iter().sum::<f64>() / 3.0; 3][..],
+                epsilon = 1e-9
+            );
+            assert!(solution.statistics().steps < 60, "{solution}");
+        });
+    }
+}

@@ -45,6 +45,21 @@ fn decides(graph: &Graph, id: Id) -> bool {
     }
 }
 
+/// k, |u| and u, if a node is k·u/|u|. Frozen, that has a value where the run sticks at u = 0.
+fn sign_quotient(graph: &Graph, id: Id) -> Option<(Id, Id, Id)> {
+    let Node::Mul(a, b) = graph.node(id) else { return None };
+    [(a, b), (b, a)].into_iter().find_map(|(numerator, reciprocal)| {
+        let Node::Power(magnitude, p) = graph.node(reciprocal) else { return None };
+        let Node::Unary(Unary::Abs, u) = graph.node(magnitude) else { return None };
+        let factor = match graph.node(numerator) {
+            _ if numerator == u => Id::ONE,
+            Node::Mul(k, other) | Node::Mul(other, k) if other == u => k,
+            _ => return None,
+        };
+        (p.get() == -1.0).then_some((factor, magnitude, u))
+    })
+}
+
 /// The simplified form of each operand of a node that decides. By it, a function is known again
 /// however it was written.
 fn plain_operands(graph: &mut Graph, roots: &[Id]) -> Map<Id, Id> {
@@ -83,6 +98,13 @@ impl Freezer<'_> {
         let node = graph.node(id);
         if let Node::Call(_) | Node::Output(..) = node {
             return Some(live_call(graph, id));
+        }
+        if let Some((factor, magnitude, u)) =
+            sign_quotient(graph, id).filter(|_| self.cone.binary_search(&id).is_ok())
+        {
+            let mode = self.mode(graph, magnitude, Watch::Sign, [images.of(u), self.plain[&u]])?;
+            let sign = graph.binary(Binary::Copysign, Id::ONE, mode);
+            return Some(graph.mul(images.of(factor), sign));
         }
         let mut operands = Vec::new();
         if decides(graph, id) {

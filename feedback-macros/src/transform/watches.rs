@@ -50,9 +50,11 @@ pub fn complete(
     let (mut is_inner, mut is_user) = (vec![false; graph.len()], vec![false; graph.len()]);
     watched.iter().flat_map(|one| &one.users).for_each(|user| is_user[user.index()] = true);
     for &id in cone.iter().rev() {
-        let found = tail(graph, id, images).map(|value| (Watch::Tail, value));
-        let found = found.or_else(|| hazard(graph, id, images).filter(|_| is_inner[id.index()]));
-        if let Some((kind, value)) = found.filter(|&(_, value)| graph.varies(value)) {
+        let mut found = Vec::from_iter(tail(graph, id, images).map(|value| (Watch::Tail, value)));
+        if found.is_empty() && is_inner[id.index()] {
+            found = hazards(graph, id, images);
+        }
+        for (kind, value) in found.into_iter().filter(|&(_, value)| graph.varies(value)) {
             let (next, value) = (watched.len(), value.unsigned());
             let place = *places.entry((kind, value)).or_insert(next);
             watched.extend((place == next).then(|| Watched { kind, value, users: Vec::new() }));
@@ -157,15 +159,17 @@ fn is_even_power(graph: &Graph, id: Id) -> bool {
 }
 
 /// What samples of a watched number could miss: the turns of a wave, and a pole.
-fn hazard(graph: &Graph, id: Id, images: &Map<Id, Id>) -> Option<(Watch, Id)> {
+fn hazards(graph: &mut Graph, id: Id, images: &Map<Id, Id>) -> Vec<(Watch, Id)> {
     match graph.node(id) {
-        Node::Unary(Unary::Sin | Unary::Cos | Unary::Tan, a) => {
-            Some((Watch::Phase, image(images, a)))
+        Node::Unary(Unary::Sin | Unary::Cos, a) => vec![(Watch::Phase, image(images, a))],
+        Node::Unary(Unary::Tan, a) => {
+            let angle = image(images, a);
+            vec![(Watch::Phase, angle), (Watch::Sign, graph.unary(Unary::Cos, angle))]
         }
         Node::Power(base, p) if p.get() < 0.0 && !graph.is_non_negative(base) => {
-            Some((Watch::Sign, image(images, base)))
+            vec![(Watch::Sign, image(images, base))]
         }
-        _ => None,
+        _ => Vec::new(),
     }
 }
 

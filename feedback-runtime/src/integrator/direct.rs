@@ -117,7 +117,7 @@ impl<'a, 'l> Direct<'a, 'l> {
         let (info, timeline) = (lane.engine.info(), &mut run.timeline);
         let method: &mut dyn DirectMethod = &mut DirectPair(info.degree);
         #[cfg(feature = "alloc")]
-        let method = run.handover.method.as_deref_mut().map_or(method, |method| method);
+        let method = run.handover.running().map_or(method, |method| method);
         let allowed = |i: usize, size: f64| absolute[i] + settings.relative * size;
         let field = &mut |t: f64, x: &[f64], out: &mut [f64]| switched.field(t, x, out);
         field(t, start, &mut states[..x.len()]);
@@ -256,6 +256,7 @@ impl<'a, 'l> Direct<'a, 'l> {
             direction: self.switched.direction,
             floor,
             tolerance: self.settings.relative,
+            absolute: self.absolute,
             may_pass: self.may_pass,
         };
         let verdict = match was_frozen && m > 0 {
@@ -278,10 +279,9 @@ impl<'a, 'l> Direct<'a, 'l> {
                 }
                 let allowed = |i: usize| self.absolute[i] + self.settings.relative * x[i].abs();
                 let has_moved = (0..n).any(|i| (x[i] - self.start[i]).abs() > allowed(i));
-                let is_crawl = time - clock.previous <= CRAWL * floor;
-                self.run
-                    .regime
-                    .note_progress(is_crawl || passage == Passage::Contact && !has_moved, m);
+                let is_stalled = time - clock.previous <= CRAWL * floor
+                    || !has_moved && (passage == Passage::Contact || self.has_state_switched(time));
+                self.run.regime.note_progress(is_stalled, m);
                 if time == clock.previous {
                     return Ok(self.undo(x, clock.step));
                 }
@@ -320,6 +320,15 @@ impl<'a, 'l> Direct<'a, 'l> {
         if step > floor { Ok(outcome) } else { Err(failure) }
     }
 
+    /// Whether it is the state, and not the time alone, that has changed a mode by `time`.
+    fn has_state_switched(&mut self, time: f64) -> bool {
+        let Switched { system, switches, .. } = &mut self.switched;
+        system.set_modes(switches.modes);
+        system.watched(self.run.timeline.true_time(time), self.start, None, self.values);
+        let agrees = |i: usize| switches.watches[i].agree(switches.modes[i], self.values[i]);
+        (0..switches.modes.len()).any(|i| switches.is_free(i) && !agrees(i))
+    }
+
     /// Freezes the switches as they were at the start of the last step.
     fn reset_at_start(&mut self) {
         let (Switched { system, switches, .. }, t) =
@@ -338,7 +347,7 @@ impl<'a, 'l> Direct<'a, 'l> {
         (clock.time, clock.step) = (time, stood);
         self.run.monitor.stiffness.cuts += 1.0;
         #[cfg(feature = "alloc")]
-        self.run.handover.method.iter_mut().for_each(|method| method.forget());
+        self.run.handover.running().into_iter().for_each(|method| method.forget());
         let mut controller = self.lane.engine.controller(self.lane.index);
         controller.next = controller.next.min((AFTER_CUT.0 * stood).max(AFTER_CUT.1 * tried));
         self.lane.engine.set_controller(self.lane.index, &controller);

@@ -29,6 +29,9 @@ const RETURN: (f64, f64) = (8.0, 12.0);
 /// Each further look comes after this share of the steps since it came back.
 const GROWTH: f64 = 0.5;
 
+/// Up to this many components the matrices take under a megabyte, which a stepper sets aside.
+const RESERVED_DIMENSION: usize = 150;
+
 /// Like `explicit_cost`, for an implicit step. One in five renews the Jacobian and the factors.
 fn implicit_cost(operations: f64, n: f64) -> f64 {
     400.0 + 4.0 * operations + 60.0 * n + 5.0 * n * n + 0.2 * n * (0.5 * operations + n * n)
@@ -36,8 +39,9 @@ fn implicit_cost(operations: f64, n: f64) -> f64 {
 
 #[derive(Clone)]
 pub struct Handover {
-    /// The implicit method, while it runs.
-    pub method: Option<Box<Collocation>>,
+    /// The implicit method, once it has been needed, and whether it runs.
+    method: Option<Box<Collocation>>,
+    pub is_implicit: bool,
     memory: Memory,
     /// The number of components, the spacing of floats, and the relative tolerance.
     settings: (usize, f64, f64),
@@ -65,7 +69,7 @@ impl Handover {
     pub fn new(operations: f64, settings: (usize, f64, f64)) -> Self {
         let price = implicit_cost(operations, settings.0 as f64)
             / explicit_cost(operations, settings.0 as f64);
-        Self { method: None, memory: Memory::default(), settings, price }
+        Self { method: None, is_implicit: false, memory: Memory::default(), settings, price }
     }
 
     /// Whether a run with a method of this kind can go over.
@@ -75,16 +79,31 @@ impl Handover {
 
     /// The state or the parameters have changed.
     pub fn restart(&mut self, implicit: Implicit) {
-        match &mut self.method {
-            Some(method) => method.forget(),
-            None if implicit == Implicit::Always => self.begin(),
-            None => {}
+        if self.is_implicit || implicit == Implicit::Always {
+            self.begin();
         }
     }
 
     fn begin(&mut self) {
+        self.is_implicit = true;
+        self.allocate().forget();
+    }
+
+    fn allocate(&mut self) -> &mut Collocation {
         let (n, epsilon, tolerance) = self.settings;
-        self.method = Some(Box::new(Collocation::new(n, epsilon, tolerance)));
+        self.method.get_or_insert_with(|| Box::new(Collocation::new(n, epsilon, tolerance)))
+    }
+
+    /// Allocates now what a small system with a method of this kind might allocate later.
+    pub fn reserve(&mut self, implicit: Implicit) {
+        if implicit != Implicit::Never && self.settings.0 <= RESERVED_DIMENSION {
+            self.allocate();
+        }
+    }
+
+    /// The implicit method, if it runs.
+    pub fn running(&mut self) -> Option<&mut Collocation> {
+        self.method.as_deref_mut().filter(|_| self.is_implicit)
     }
 
     /// The step count at which an explicit run is next looked at.
@@ -117,8 +136,8 @@ impl Handover {
     /// Notes an implicit step, which proposes the `next`. If the run comes back to a method of this
     /// `stability`, that becomes a step which suits it.
     pub fn review(&mut self, steps: f64, next: &mut f64, stability: f64) {
-        let Some(method) = &self.method else { return };
-        let explicit = self.memory.reach.min(stability) / method.radius();
+        let Some(radius) = self.running().map(|method| method.radius()) else { return };
+        let explicit = self.memory.reach.min(stability) / radius;
         self.memory.unpaid = if *next < self.price * explicit { self.memory.unpaid + 1 } else { 0 };
         if self.memory.unpaid >= UNPAID {
             *next = next.min(explicit);
@@ -131,8 +150,8 @@ impl Handover {
         let was_short = steps - self.memory.since < RETURN.1;
         let patience = if was_short { 2.0 * self.memory.patience } else { 0.0 }.max(RETURN.0);
         let due = steps + patience;
-        (self.method, self.memory) =
-            (None, Memory { since: steps, barred: due, due, patience, ..self.memory });
+        (self.is_implicit, self.memory) =
+            (false, Memory { since: steps, barred: due, due, patience, ..self.memory });
     }
 
     /// Whether the implicit method has just been left, and so has nothing to offer to a run that fails.
@@ -144,8 +163,11 @@ impl Handover {
 impl Persist for Handover {
     fn save(&self, name: Arguments<'_>, writer: &mut Writer<'_>) {
         self.memory.save(name, writer);
-        self.method.is_some().save(format_args!("{name}.is_implicit"), writer);
-        self.method.iter().for_each(|method| method.save(format_args!("{name}.method"), writer));
+        self.is_implicit.save(format_args!("{name}.is_implicit"), writer);
+        self.method
+            .iter()
+            .filter(|_| self.is_implicit)
+            .for_each(|method| method.save(format_args!("{name}.method"), writer));
     }
 
     fn load(&mut self, name: Arguments<'_>, reader: &dyn Reader) -> Result<(), Fault> {

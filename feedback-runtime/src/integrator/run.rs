@@ -165,7 +165,7 @@ impl Run {
     /// Whether the implicit method takes the next step.
     pub fn is_implicit(&self) -> bool {
         cfg_select! {
-            feature = "alloc" => self.handover.method.is_some(),
+            feature = "alloc" => self.handover.is_implicit,
             _ => false,
         }
     }

@@ -5,6 +5,7 @@ use super::direct::{Direct, Outcome, load_modes};
 use super::run::Run;
 use super::scratch::RESERVED_SURFACES;
 use crate::engine::Lane;
+use crate::method::MethodInfo;
 use crate::output::Callbacks;
 use crate::step::{StepFailure, StepLimits, Stepping};
 use crate::system::{Extent, System, has_crowd};
@@ -81,8 +82,10 @@ impl<S: System> Integrator<S> {
     }
 
     /// Allocates now what direct steps would allocate later.
-    pub fn reserve(&mut self) {
-        if let Stepping::Adaptive(_) = self.run.timeline.stepping {
+    pub fn reserve(&mut self, info: MethodInfo) {
+        #[cfg(feature = "alloc")]
+        self.run.handover.reserve(info.implicit);
+        if info.error_order.is_some() || info.falls_back {
             self.scratch.lend::<S, _>(self.sizes.dimension, RESERVED_SURFACES, |_| ());
         }
     }
@@ -118,7 +121,7 @@ impl<S: System> Integrator<S> {
     fn look_for_stiffness(&mut self, lane: &mut Lane) {
         let (Run { timeline, handover, regime, .. }, implicit) =
             (&mut self.run, lane.engine.info().implicit);
-        let (clock, is_explicit) = (timeline.clock, handover.method.is_none());
+        let (clock, is_explicit) = (timeline.clock, !handover.is_implicit);
         let ahead = (timeline.stop_time - clock.time) / clock.step;
         if is_explicit
             && handover.is_possible(implicit)

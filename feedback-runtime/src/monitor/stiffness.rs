@@ -86,9 +86,8 @@ impl StiffnessMonitor {
         let limits =
             |rate: f64| self.cost > 0.0 && rate * step.min(clock.step) > NEAR_LIMIT * stability;
         let dynamics = spectrum(linear, Kernel::FrozenDynamics, (t, x), scratch);
-        let stiff = limits(dynamics.radius)
-            && dynamics.cosine * timeline.direction < DECAYING
-            && needed * self.cost > PATIENCE;
+        let decays = limits(dynamics.radius) && dynamics.cosine * timeline.direction < DECAYING;
+        let stiff = decays && needed * self.cost > PATIENCE;
         let hampered = needed > HAMPERED_STEPS;
         let gains = if declared && hampered { feedback_rate(linear, t, x, scratch) } else { 0.0 };
         let slope = &mut scratch[..x.len()];
@@ -97,7 +96,7 @@ impl StiffnessMonitor {
         let creeps = (0..x.len()).all(|i| slope[i].abs() * step < creep(i));
         let chatters = hampered && failed > CHATTER_REJECTIONS * steps;
         let endless = needed > HOPELESS_STEPS && !open_ended
-            || creeps && (chatters || needed > CREEPING_STEPS);
+            || creeps && !decays && (chatters || needed > CREEPING_STEPS);
         if !(stiff || limits(gains) || endless) {
             (self.streak, self.rest_until) =
                 (0, clock.steps + (0.5 * clock.steps).min(LONGEST_REST));
@@ -111,7 +110,7 @@ impl StiffnessMonitor {
             fault!(
                 Stiff,
                 "the problem is stiff: a mode that decays at the rate {:.1e} holds the step to {step:.1e}, and {needed:.1e} more \
-                 steps would be needed. Use `Radau` or the default method, or for thousands of components the `diffsol` feature; or allow them with `max_steps`",
+                 steps would be needed. Use the implicit `Radau` or the default method, or for thousands of components the `diffsol` feature; or allow them with `max_steps`",
                 dynamics.radius
             )
         } else if limits(gains) {
@@ -119,8 +118,8 @@ impl StiffnessMonitor {
         } else {
             fault!(
                 TooManySteps,
-                "with steps of {step:.1e}, {needed:.1e} more would be needed. If the run chatters on a jump, smooth that: it \
-                 cannot slide on one inside your own function, or on several that act together. Otherwise shorten the span, loosen the tolerance, or allow the steps with `max_steps`"
+                "with steps of {step:.1e}, {needed:.1e} more would be needed. If the run chatters on a jump, or switches ever faster \
+                 towards one point, smooth the jump or stop there with an `Event`. Otherwise shorten the span, loosen the tolerance, or allow the steps with `max_steps`"
             )
         })
     }

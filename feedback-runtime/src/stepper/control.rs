@@ -17,8 +17,8 @@ const LEAST_RUN: f64 = 1.0;
 /// A run for simulation and control loops: advance, read, change, and go on.
 ///
 /// [`Solver::stepper`](crate::Solver::stepper) makes one. It owns its system, and is `Send` and
-/// `Clone` if that is. Without events it borrows nothing, and allocates nothing once made unless its
-/// steps turn implicit or it slides on more than two switches. After an
+/// `Clone` if that is. Without events it borrows nothing, and allocates nothing once made unless it
+/// slides on more than two switches, or turns implicit with more than 150 components. After an
 /// error it stands at its last good state, and can go on from there or from a new one.
 ///
 /// With the `serde` feature it can be stored, and resumed in another process.

@@ -1,6 +1,6 @@
 //! Takes a run across a switch, or holds it there if the other side pushes back.
 
-use super::modes::settle;
+use super::modes::{BESIDE, settle};
 use super::sliding::Switched;
 use crate::number::pseudorandom;
 use crate::number::{Scalar, carve, norm};
@@ -10,16 +10,36 @@ use crate::roots::slack;
 pub const SCRATCH: [usize; 2] = [2, 9];
 
 impl Switched<'_> {
-    /// Gives the free switches their modes at (t, x), and leaves in `values` what `hold` needs.
-    pub fn cross(&mut self, (t, x): (f64, &[f64]), values: &mut [f64]) {
+    /// Gives the free switches their modes at (t, x), where `index` has left its own, and leaves in `values` what `hold` needs.
+    pub fn cross(
+        &mut self,
+        index: usize,
+        (t, x): (f64, &[f64]),
+        [states, values]: [&mut [f64]; 2],
+    ) {
+        let slope = &mut states[..x.len()];
         let ([old, before, after], _) = carve(values, self.switches.modes.len());
         old.copy_from_slice(self.switches.modes);
         self.system.set_modes(old);
         self.system.watched(t, x, None, before);
-        let (switches, leaders) =
-            ((self.switches.watches, &mut *self.switches.modes), &*self.switches.leaders);
-        settle(self.system, (t, x), switches, after, |i, value| {
-            (leaders[i] == 0.0).then_some(value)
+        // A function that lands exactly on its switch goes on to the other side, unless it rests there.
+        let (watch, mut passed) = (self.switches.watches[index], None);
+        if watch.is_switch()
+            && before[index] == watch.surface(before[index])
+            && old[index] != before[index]
+        {
+            self.field(t, x, slope);
+            self.system.set_modes(old);
+            self.rates((t, x, slope), after);
+            let side = (before[index] - old[index]).signum();
+            passed =
+                (after[index] * self.direction * side > 0.0).then(|| before[index] + BESIDE * side);
+        }
+        let (watches, leaders) = (self.switches.watches, &*self.switches.leaders);
+        settle(self.system, (t, x), (watches, self.switches.modes), after, |i, value| {
+            // A function that is on its switch only by rounding, or as the run is held, keeps its side.
+            let is_tie = i != index && value == before[i] && value == watches[i].surface(value);
+            (leaders[i] == 0.0 && !is_tie).then(|| passed.filter(|_| i == index).unwrap_or(value))
         });
     }
 
@@ -46,10 +66,13 @@ impl Switched<'_> {
         let mut is_past = !self.switches.watches[index].is_switch();
         for (i, watch) in self.switches.watches.iter().enumerate() {
             // A function that another switch has made jump is not at its own.
-            if !self.switches.is_free(i) || watch.agree(old[i], after[i]) || before[i] != after[i] {
+            if !self.switches.is_free(i)
+                || watch.agree(old[i], self.switches.modes[i])
+                || before[i] != after[i]
+            {
                 continue;
             }
-            let offset = after[i] - watch.surface(after[i]);
+            let offset = self.switches.modes[i] - watch.surface(after[i]);
             let push =
                 if offset == 0.0 { 0.0 } else { rates[i] * offset.signum() * self.direction };
             is_past |= i == index && push >= 0.0;

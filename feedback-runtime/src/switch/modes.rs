@@ -5,7 +5,7 @@ use crate::persist::persist;
 use crate::system::{Array, Extent, System, Watch};
 
 /// The mode of a switch that is held on one side is this far from it, and so short of the next.
-const BESIDE: f64 = 0.25;
+pub const BESIDE: f64 = 0.25;
 
 /// What `Modes` borrows.
 #[derive(Clone)]

@@ -103,15 +103,22 @@ impl<'a> Switched<'a> {
     /// The surface that holds the run least, if one fails to, and the side to which the run leaves it.
     fn loosest(&mut self) -> Option<(usize, f64)> {
         let (k, switches) = (self.count, &self.switches);
-        for (i, leader) in switches.sliding().enumerate() {
-            if self.rows[i * (k + 1) + i] * self.direction >= 0.0 {
-                return Some((
-                    leader,
-                    (switches.modes[leader] - switches.surfaces[leader]).signum(),
-                ));
-            }
+        let stays =
+            |leader: usize| (leader, (switches.modes[leader] - switches.surfaces[leader]).signum());
+        let own = &mut self.values[0][..k];
+        (0..k).for_each(|i| own[i] = self.rows[i * (k + 2)]);
+        if let Some((leader, _)) =
+            switches.sliding().zip(&*own).find(|(_, own)| *own * self.direction >= 0.0)
+        {
+            return Some(stays(leader));
         }
         eliminate(self.rows, &mut self.shares[..k]);
+        // Where the others already keep the run on a surface, as in a ring of contacts, it needs no share.
+        let is_redundant =
+            |i: usize| self.rows[i * (k + 2)].abs() <= Scalar::sqrt(self.epsilon) * own[i].abs();
+        if let Some((_, leader)) = switches.sliding().enumerate().find(|&(i, _)| is_redundant(i)) {
+            return Some(stays(leader));
+        }
         let most = 0.5 + slack(SHARE_ROUNDINGS * self.epsilon);
         let offsets = switches.sliding().zip(self.shares.iter().map(|share| share - 0.5));
         let outside = offsets.filter(|(_, offset)| offset.is_finite() && offset.abs() > most);

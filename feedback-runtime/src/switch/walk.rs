@@ -13,6 +13,10 @@ const NEGLIGIBLE: f64 = 1e-3;
 const MOST_PIECES: u32 = 16;
 /// Switches within this share of what is left of a step may belong together, as those of a guard do.
 const SOON: f64 = 1e-3;
+/// A piece of less than this share of a step may lie between its stages, and so is checked by itself.
+const SHORT: f64 = 0.5;
+/// The tolerances by which it may miss the field. The slope of dense output is less accurate than its value.
+const DEFECT: f64 = 10.0;
 /// Where in a piece the fields are compared. The first is in no simple ratio to its length.
 const PROBES: [f64; 3] = [0.381_966, 0.0, 1.0];
 
@@ -25,6 +29,8 @@ pub struct Path<'a> {
     pub floor: f64,
     /// The share of a component's size that its error may have.
     pub tolerance: f64,
+    /// The error that it may have beside that.
+    pub absolute: &'a [f64],
     /// Whether the fields of two sets of modes show all that differs between them.
     pub may_pass: bool,
 }
@@ -105,6 +111,26 @@ impl Along<'_, '_> {
         })
     }
 
+    /// Whether the polynomial follows the field within `span`, where it may have had no stage.
+    fn is_accurate(&mut self, [from, to]: [f64; 2], scratch: &mut [f64]) -> bool {
+        let (n, Self { switched, path, x }) = (self.x.len(), self);
+        let (([field, slope], _), time) = (carve(scratch, n), from + PROBES[0] * (to - from));
+        switched.field(path.at(time, x), x, field);
+        let length = path.span[1] - path.span[0];
+        let fraction = (time - path.span[0]) / length;
+        slope.fill(0.0);
+        for (power, terms) in path.polynomial.chunks_exact(n).enumerate().skip(1).rev() {
+            slope
+                .iter_mut()
+                .zip(terms)
+                .for_each(|(slope, term)| *slope = *slope * fraction + power as f64 * term);
+        }
+        let allowed = |i: usize| DEFECT * (path.absolute[i] + path.tolerance * x[i].abs());
+        (0..n).all(|i| {
+            (slope[i] / length - field[i] * path.direction).abs() * (to - from) <= allowed(i)
+        })
+    }
+
     /// Whether some switch has another mode by this time.
     fn switches_by(&mut self, time: f64, values: &mut [f64]) -> bool {
         self.values(time, values);
@@ -148,10 +174,19 @@ pub fn walk(
         let retake = match watch {
             Some(Watch::Tail) => time,
             Some(Watch::Lone) if *along.switched.switches.is_live => deepest,
+            _ if time - from < SHORT * (end - path.span[0])
+                && !along.is_accurate([from, time], states) =>
+            {
+                time
+            }
             _ => end,
         };
         if retake - from > path.floor && retake < end {
-            return Verdict::Retake(retake);
+            return if piece == 0 {
+                Verdict::Retake(retake)
+            } else {
+                Verdict::Cut(from, Passage::Kink)
+            };
         } else if *along.switched.switches.is_live {
             return Verdict::Freeze;
         }
@@ -166,7 +201,7 @@ pub fn walk(
             }
         };
         let t = path.at(time, along.x);
-        along.switched.cross((t, along.x), values);
+        along.switched.cross(index, (t, along.x), [states, values]);
         let is_kink = !along.switched.slides() && along.agrees(own, [time, end], &[0.0], states);
         if !is_kink || !path.may_pass {
             let is_past = along.switched.hold(index, (t, along.x), [states, values]);

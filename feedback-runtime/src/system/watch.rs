@@ -8,6 +8,9 @@ use crate::number::{Function, Scalar};
 const DIP: f64 = 4.0;
 /// Beyond this argument a pulse is below 10⁻³⁴ of its height, and so is nothing.
 const FAR_OUT: f64 = 80.0;
+/// A step that starts within this of zero and ends twice as much further out is held to this rise. The
+/// pulse may have a factor that vanishes at the start, as t·e⁻ᵗ has, and then only stages inside it see it.
+const RISE: f64 = 16.0;
 /// In a step that passes a switch unfrozen, its function may go this many times as far to either
 /// side as it is at that end. The stage there then sees a fair part of what the side does.
 const OVERSHOOT: f64 = 4.0;
@@ -86,7 +89,12 @@ impl Watch {
             Self::Tail => {
                 let level = number(FAR_OUT).smaller(first.abs().smaller(last.abs()) - number(DIP));
                 let is_out = number(0.0).less(level);
-                ([is_out * level.less(first), is_out * first.less(-level)], [level, -level])
+                let dips = [is_out * level.less(first), is_out * first.less(-level)];
+                let reach = first.abs() + number(RISE);
+                let rises =
+                    first.abs().less(number(RISE)) * (reach + number(RISE)).less(last.abs());
+                let limits = [dips[0].select(level, -reach), dips[1].select(-level, reach)];
+                ([dips[0].larger(rises), dips[1].larger(rises)], limits)
             }
         };
         [

@@ -26,6 +26,9 @@ const ROUNDINGS: f64 = 10.0;
 const CONTRACTION: (f64, f64) = (1e-3, 0.1);
 /// The squared error reported for an iteration that does not converge, which halves the step.
 const UNCONVERGED: f64 = 64.0;
+/// The error estimate knows nothing of convergence. So later steps keep below this share of one that has
+/// not converged, a limit that grows with each by the second factor, or the third where they converge well.
+const CEILING: (f64, f64, f64) = (0.5, 1.05, 1.5);
 /// The fraction of a step at which its polynomial errs most.
 const PROBE: f64 = 0.86;
 /// A step of this share of the time is one of some hundred roundings.
@@ -47,6 +50,8 @@ pub struct Collocation {
     /// That step's end and length.
     reached: f64,
     length: f64,
+    /// No step is proposed beyond this, since a longer one has not converged; NaN if none has failed to.
+    ceiling: f64,
     /// The start of the last attempt.
     attempted: f64,
     /// For each component, its increments at the three stages.
@@ -55,12 +60,12 @@ pub struct Collocation {
     contraction: f64,
 }
 
-persist!([] Collocation { matrices, linearised, powers, reached, length, attempted });
+persist!([] Collocation { matrices, linearised, powers, reached, length, ceiling, attempted });
 
 impl Collocation {
     /// For states of `n` components.
     pub fn new(n: usize, epsilon: f64, tolerance: f64) -> Self {
-        let [linearised, reached, length, attempted, contraction] = [f64::NAN; _];
+        let [linearised, reached, length, ceiling, attempted, contraction] = [f64::NAN; _];
         let (matrices, powers, stages) = (Matrices::new(n), vec![0.0; 3 * n], vec![[0.0; 3]; n]);
         Self {
             matrices,
@@ -70,6 +75,7 @@ impl Collocation {
             powers,
             reached,
             length,
+            ceiling,
             attempted,
             stages,
             contraction,
@@ -83,7 +89,7 @@ impl Collocation {
 
     /// The field has changed, or the state has jumped.
     pub fn forget(&mut self) {
-        (self.linearised, self.reached) = (f64::NAN, f64::NAN);
+        [self.linearised, self.reached, self.attempted, self.ceiling] = [f64::NAN; _];
     }
 
     /// Finds the stages, or the error to report. The scratch begins as for `Matrices::differentiate`.
@@ -109,7 +115,7 @@ impl Collocation {
             }
             let Matrices { real, complex, .. } = &mut self.matrices;
             for (i, (real, complex)) in
-                real.as_mut_slice().iter_mut().zip(complex.as_mut_slice()).enumerate()
+                real.vector.as_mut_slice().iter_mut().zip(complex.vector.as_mut_slice()).enumerate()
             {
                 let (f, w) = (
                     times(&T_INVERSE, [first[i], second[i], third[i]]),
@@ -120,12 +126,13 @@ impl Collocation {
                     Complex::new(f[1], f[2]) - shift * Complex::new(w[1], w[2]),
                 );
             }
-            if !(self.matrices.solve_real() && self.matrices.solve_complex()) {
+            if !(self.matrices.real.solve() && self.matrices.complex.solve()) {
                 return Err(UNCONVERGED);
             }
             let (Matrices { real, complex, .. }, mut square, mut is_rounding) =
                 (&self.matrices, 0.0, true);
-            for (i, (&real, complex)) in real.as_slice().iter().zip(complex.as_slice()).enumerate()
+            for (i, (&real, complex)) in
+                real.vector.as_slice().iter().zip(complex.vector.as_slice()).enumerate()
             {
                 for (stage, update) in
                     self.stages[i].iter_mut().zip(times(&T, [real, complex.re, complex.im]))
@@ -167,13 +174,19 @@ impl Collocation {
         allowed: impl Fn(usize) -> f64,
     ) -> f64 {
         for ((error, slope), stages) in
-            self.matrices.real.as_mut_slice().iter_mut().zip(slope).zip(&self.stages)
+            self.matrices.real.vector.as_mut_slice().iter_mut().zip(slope).zip(&self.stages)
         {
             *error = slope + dot(&weights, stages);
         }
-        self.matrices.solve_real();
-        let shares =
-            self.matrices.real.as_slice().iter().enumerate().map(|(i, error)| error / allowed(i));
+        self.matrices.real.solve();
+        let shares = self
+            .matrices
+            .real
+            .vector
+            .as_slice()
+            .iter()
+            .enumerate()
+            .map(|(i, error)| error / allowed(i));
         shares.map(|share| share * share).sum::<f64>() / slope.len() as f64
     }
 }
@@ -204,6 +217,7 @@ impl DirectMethod for Collocation {
                 Err(error) => {
                     // The guess may be what has left the field's domain.
                     self.reached = if error.is_nan() { f64::NAN } else { self.reached };
+                    self.ceiling = CEILING.0 * interval.length.abs();
                     return error;
                 }
             }
@@ -216,7 +230,7 @@ impl DirectMethod for Collocation {
         if error > 1.0 && is_afresh {
             // For a start beside the slow manifold, the estimate does not fall with the step until it is
             // filtered once more.
-            (0..n).for_each(|i| point[i] = start[i] + self.matrices.real[i]);
+            (0..n).for_each(|i| point[i] = start[i] + self.matrices.real.vector[i]);
             field(interval.from, point, other);
             error = self.estimate(other, ERROR.map(|weight| weight / h), allowed).smaller(error);
         }
@@ -246,6 +260,8 @@ impl DirectMethod for Collocation {
             (0..3).for_each(|power| polynomial[(power + 1) * n + i] = powers[power]);
         }
         (self.reached, self.length) = (step.interval.to, step.interval.length);
+        *next = next.min(self.ceiling);
+        self.ceiling *= if self.contraction < CONTRACTION.1 { CEILING.2 } else { CEILING.1 };
         if self.contraction > (CONTRACTION.0 * n as f64).min(CONTRACTION.1) {
             self.linearised = f64::NAN;
         } else if KEPT_STEP.contains(&(*next / self.length.abs())) {

@@ -2,7 +2,8 @@
 
 use alloc::{vec, vec::Vec};
 
-use nalgebra::{Complex, DMatrix, DVector, Dyn, LU};
+use nalgebra::linalg::{gauss_step, gauss_step_swap};
+use nalgebra::{Complex, ComplexField, DMatrix, DVector};
 
 use super::coefficients::{ALPHA, BETA, GAMMA};
 use crate::method::LastStep;
@@ -19,8 +20,49 @@ const SAME_STEP: f64 = 1e-3;
 /// Of the power iteration: enough for the one digit that is needed. The last two are averaged.
 const ITERATIONS: usize = 6;
 
-/// γ/h − J and (α + iβ)/h − J.
-type Factors = (LU<f64, Dyn, Dyn>, LU<Complex<f64>, Dyn, Dyn>);
+/// Equations whose matrix is factorised in place, so that a step allocates nothing.
+#[derive(Clone)]
+pub struct Equations<T: ComplexField> {
+    factors: DMatrix<T>,
+    /// The row that each has been exchanged with.
+    pivots: Vec<usize>,
+    /// The right-hand side, and then the solution.
+    pub vector: DVector<T>,
+}
+
+impl<T: ComplexField<RealField = f64> + Copy> Equations<T> {
+    fn new(n: usize) -> Self {
+        Self { factors: DMatrix::zeros(n, n), pivots: vec![0; n], vector: DVector::zeros(n) }
+    }
+
+    /// Factorises shift − J, as nalgebra's `LU` does.
+    fn factorise(&mut self, shift: T, jacobian: &[f64]) {
+        for (entry, value) in self.factors.as_mut_slice().iter_mut().zip(jacobian) {
+            *entry = T::from_real(-value);
+        }
+        (0..self.pivots.len()).for_each(|i| self.factors[(i, i)] += shift);
+        for (i, pivot) in self.pivots.iter_mut().enumerate() {
+            *pivot = i + self.factors.view_range(i.., i).icamax();
+            let diagonal = self.factors[(*pivot, i)];
+            if *pivot == i {
+                gauss_step(&mut self.factors, diagonal, i);
+            } else {
+                self.factors.columns_range_mut(..i).swap_rows(i, *pivot);
+                gauss_step_swap(&mut self.factors, diagonal, i, *pivot);
+            }
+        }
+    }
+
+    /// Solves in place. Returns whether the matrix is regular.
+    pub fn solve(&mut self) -> bool {
+        self.pivots
+            .iter()
+            .enumerate()
+            .for_each(|(i, &pivot)| self.vector.as_mut_slice().swap(i, pivot));
+        self.factors.solve_lower_triangular_with_diag_mut(&mut self.vector, T::one())
+            && self.factors.solve_upper_triangular_mut(&mut self.vector)
+    }
+}
 
 #[derive(Clone)]
 pub struct Matrices {
@@ -30,18 +72,25 @@ pub struct Matrices {
     pub radius: f64,
     /// The step of the factors, which a resumed run makes again. Zero if there are none.
     step: f64,
-    factors: Option<Factors>,
-    /// The right-hand sides, and then the solutions.
-    pub real: DVector<f64>,
-    pub complex: DVector<Complex<f64>>,
+    is_factorised: bool,
+    /// Those with γ/h − J, and with (α + iβ)/h − J.
+    pub real: Equations<f64>,
+    pub complex: Equations<Complex<f64>>,
 }
 
 persist!([] Matrices { radius, step, jacobian });
 
 impl Matrices {
     pub fn new(n: usize) -> Self {
-        let (real, complex) = (DVector::zeros(n), DVector::zeros(n));
-        Self { jacobian: vec![0.0; n * n], radius: 0.0, step: 0.0, factors: None, real, complex }
+        let (real, complex) = (Equations::new(n), Equations::new(n));
+        Self {
+            jacobian: vec![0.0; n * n],
+            radius: 0.0,
+            step: 0.0,
+            is_factorised: false,
+            real,
+            complex,
+        }
     }
 
     /// Takes the Jacobian at the start of a step from differences. The scratch begins with the slope
@@ -68,7 +117,7 @@ impl Matrices {
             }
             point[j] = start[j];
         }
-        (self.step, self.factors, self.radius) = (0.0, None, self.dominant(allowed, point, image));
+        (self.step, self.radius) = (0.0, self.dominant(allowed, point, image));
     }
 
     fn dominant(&self, start: &[f64], vector: &mut [f64], image: &mut [f64]) -> f64 {
@@ -92,32 +141,11 @@ impl Matrices {
     /// Has the factors for the signed step `h`.
     pub fn factorise(&mut self, h: f64) {
         if (h - self.step).abs() > SAME_STEP * h.abs() {
-            (self.step, self.factors) = (h, None);
+            (self.step, self.is_factorised) = (h, false);
         }
-        let (n, h) = (self.real.len(), self.step);
-        self.factors.get_or_insert_with(|| {
-            let mut real =
-                DMatrix::from_vec(n, n, self.jacobian.iter().map(|entry| -entry).collect());
-            let mut complex = DMatrix::from_vec(
-                n,
-                n,
-                self.jacobian.iter().map(|entry| Complex::from(-entry)).collect(),
-            );
-            for i in 0..n {
-                real[(i, i)] += GAMMA / h;
-                complex[(i, i)] += Complex::new(ALPHA / h, BETA / h);
-            }
-            (LU::new(real), LU::new(complex))
-        });
-    }
-
-    /// Solves the real equations in place. Returns whether they are regular.
-    pub fn solve_real(&mut self) -> bool {
-        self.factors.as_ref().is_some_and(|factors| factors.0.solve_mut(&mut self.real))
-    }
-
-    /// The same for the complex ones.
-    pub fn solve_complex(&mut self) -> bool {
-        self.factors.as_ref().is_some_and(|factors| factors.1.solve_mut(&mut self.complex))
+        if !core::mem::replace(&mut self.is_factorised, true) {
+            self.real.factorise(GAMMA / self.step, &self.jacobian);
+            self.complex.factorise(Complex::new(ALPHA, BETA) / self.step, &self.jacobian);
+        }
     }
 }

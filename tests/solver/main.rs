@@ -12,6 +12,7 @@ mod events;
 mod failures;
 mod faults;
 mod features;
+mod holding;
 mod hostile;
 mod methods;
 mod orders;

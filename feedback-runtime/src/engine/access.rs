@@ -26,6 +26,8 @@ pub enum Slot {
     Origin,
     /// See `Corrector`.
     Surprise,
+    /// See `Corrector`.
+    NeedsCare,
 }
 
 /// What the engine has to say of a step that it has taken.
@@ -35,6 +37,8 @@ pub enum Report {
     Plain,
     /// Its correction was surprising.
     Surprising,
+    /// Its correction needs more care than the loop can take, and has not been made.
+    Deferred,
     /// It may have passed a switch or a pulse, and has not been corrected.
     Doubtful,
 }

@@ -59,6 +59,7 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>, const FEE
             }
             (unprojected, lanes.surprised) =
                 (corrected.failed.widen(), corrected.surprising.widen());
+            lanes.deferred = corrected.deferred.widen();
             if A::USES_SLOPE {
                 let slope = lanes.trial_slope.as_mut();
                 match method.end_slope() {

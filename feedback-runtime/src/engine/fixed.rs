@@ -57,12 +57,12 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, F: FixedStep<S, T>, const FEEDBA
         Some((start, end)) => (start.as_mut(), end.as_mut()),
         None => (lanes.start.as_mut(), lanes.end.as_mut()),
     };
-    let (sound, unprojected, surprised) = loop {
+    let (sound, unprojected, surprised, deferred) = loop {
         copy(end, start);
         let interval @ Interval { to, length, .. } = steps.interval(done);
         evaluations = evaluations + method.step(field, interval, start, end);
         let at = (to, [T::narrow(length), T::narrow(one)]);
-        let Corrected { failed, surprising, .. } =
+        let Corrected { failed, surprising, deferred, .. } =
             corrector.apply(correction, (system, constants.as_ref()), at, end);
         let sound = finite(end, T::narrow(zero));
         done += 1;
@@ -70,7 +70,7 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, F: FixedStep<S, T>, const FEEDBA
             || (!sound.bits() | failed.bits() | surprising.bits()) & active != 0
             || show(&mut observer, to, end)
         {
-            break (sound.widen(), failed.widen(), surprising.widen());
+            break (sound.widen(), failed.widen(), surprising.widen(), deferred.widen());
         }
     };
 
@@ -83,7 +83,7 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, F: FixedStep<S, T>, const FEEDBA
     now.evaluations = clock.evaluations + evaluations;
     let unprojected = unprojected * StepFailure::Unprojected.code(zero);
     lanes.failure = not(sound).select(StepFailure::NotFinite.code(zero), unprojected);
-    lanes.surprised = surprised;
+    (lanes.surprised, lanes.deferred) = (surprised, deferred);
     if T::WIDTH == 1 {
         return active;
     }

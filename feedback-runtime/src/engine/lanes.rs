@@ -15,6 +15,8 @@ pub struct LaneState<S: System, T: Lanes> {
     pub failure: T::Wide,
     /// Whether the last correction was surprising.
     pub surprised: T::Wide,
+    /// Whether it has been left to the integrator.
+    pub deferred: T::Wide,
     /// The state before the last attempt.
     pub start: Vector<S, T>,
     /// The current state.
@@ -56,6 +58,7 @@ impl<S: System, T: Lanes<Real = S::Real>> LaneState<S, T> {
             stops: Stops::filled(wide),
             failure: wide,
             surprised: wide,
+            deferred: wide,
             start: vector(),
             end: vector(),
             direction: 1.0,

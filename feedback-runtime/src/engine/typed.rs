@@ -60,6 +60,7 @@ impl<S: System, M: Method<S>, T: Lanes<Real = S::Real>> TypedEngine<S, M, T> {
             Slot::Noise => corrector.noise.as_mut(),
             Slot::Origin => corrector.origin.as_mut(),
             Slot::Surprise => core::slice::from_mut(&mut corrector.surprise),
+            Slot::NeedsCare => core::slice::from_mut(&mut corrector.needs_care),
         }
     }
 }
@@ -137,6 +138,7 @@ impl<S: System, M: Method<S>, T: Lanes<Real = S::Real>> LaneAccess for TypedEngi
         match StepFailure::of(lanes.failure.lane(lane)) {
             Some(failure) => Err(failure),
             None if lanes.doubtful.lane(lane) != 0.0 => Ok(Report::Doubtful),
+            None if lanes.deferred.lane(lane) != 0.0 => Ok(Report::Deferred),
             None if lanes.surprised.lane(lane) != 0.0 => Ok(Report::Surprising),
             None => Ok(Report::Plain),
         }

@@ -1,5 +1,6 @@
 //! The part of the feedback that is split off and applied after each step.
 
+use super::careful::{Care, Careful, Linearize};
 use super::projection::project;
 use crate::linalg::{Damping, GaussNewton, envelope_starts};
 use crate::number::{Lanes, Real, Scalar, finite, not, squared_norm, with_target_features};
@@ -10,7 +11,7 @@ use crate::system::{Array, DAMPING_FLOOR_F32, DAMPING_FLOOR_F64, DAMPING_RESIDUA
 use crate::system::{Extent, Gains, Layout, Sizes, System, Vector};
 
 /// A projection that has not converged by then will not.
-const PROJECTION_ITERATIONS: usize = 200;
+pub(super) const PROJECTION_ITERATIONS: usize = 200;
 
 /// See `Corrector::weights`.
 const TRAVEL: f64 = 10.0;
@@ -22,11 +23,22 @@ const ALARMING: f64 = 0.04;
 const ROUNDINGS: f64 = 1e3;
 /// A correction leaves an error of about its square, as shares of the scale. One above this may
 /// leave more than the tolerance that let it be so large.
-const COARSE: f64 = 5e-4;
+pub(super) const COARSE: f64 = 5e-4;
 /// The error is squared each time, so this many more bring even the largest correction below that.
 const REFINEMENTS: usize = 4;
 /// A projection ignores this many times the rounding error of f, which alone must not keep it going.
-const NOISE_MARGIN: f64 = 4.0;
+pub(super) const NOISE_MARGIN: f64 = 4.0;
+/// A component that would move by more than this share of itself may be carried out of the domain of
+/// a logarithm or a root. Few steps end so near a zero, so this costs an ordinary run nothing.
+const DELICATE: f64 = 1.0 / 64.0;
+/// A projection whose last step was within this many roundings of the state can get no nearer.
+const STALLED: f64 = 16.0;
+
+/// The damping of a correction in the precision `R`.
+pub(super) fn damping<R: Real>() -> Damping {
+    let floor = if R::IS_SINGLE { DAMPING_FLOOR_F32 } else { DAMPING_FLOOR_F64 };
+    Damping { floor, residual: DAMPING_RESIDUAL }
+}
 
 /// `Corrector::surprise` at a start, for floats with the spacing `epsilon`.
 pub fn first_surprise(epsilon: f64) -> f64 {
@@ -42,6 +54,8 @@ pub struct Corrected<T> {
     pub surprising: T,
     /// It was so large that `Corrector::refine` has work to do.
     pub coarse: T,
+    /// It is left to `Corrector::apply_carefully`. Such a step is `surprising` too, so that it ends the loop.
+    pub deferred: T,
 }
 
 /// What follows a step.
@@ -84,6 +98,8 @@ pub struct Corrector<S: System, T: Lanes> {
     pub surprise: T,
     /// The rounding error of each quantity. A residual within it says nothing.
     pub noise: Array<S::Components, T>,
+    /// The condition that every correction is deferred; see `needs_care`.
+    pub needs_care: T,
     displacement: Vector<S, T>,
     residual: Array<S::Components, T>,
     rates: Array<S::Components, T>,
@@ -93,18 +109,17 @@ pub struct Corrector<S: System, T: Lanes> {
     first: Array<S::Components, u32>,
 }
 
-persist!([S: System, T: Lanes] Corrector<S, T> { surprise } vectors { weights, origin, noise });
+persist!([S: System, T: Lanes] Corrector<S, T> { surprise, needs_care } vectors { weights, origin, noise });
 
 impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
     pub fn new(layout: Layout<'_>, sizes: &Sizes, zero: T) -> Self {
         let mut first = S::Components::filled(sizes.components, 0);
-        if !S::CORRECTS {
-            envelope_starts(layout, first.as_mut(), sizes.vector::<S, _>(0).as_mut());
-        }
+        envelope_starts(layout, first.as_mut(), sizes.vector::<S, _>(0).as_mut());
         Self {
             weights: S::Blocks::filled(sizes.blocks, zero),
             origin: sizes.vector::<S, _>(zero),
             surprise: zero,
+            needs_care: zero,
             noise: S::Components::filled(sizes.components, zero),
             displacement: sizes.vector::<S, _>(zero),
             residual: S::Components::filled(sizes.components, zero),
@@ -126,7 +141,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
         x: &mut [T],
     ) -> Corrected<T> {
         let zero = live.constant(0.0);
-        let mut corrected = Corrected { failed: zero, surprising: zero, coarse: zero };
+        let mut corrected =
+            Corrected { failed: zero, surprising: zero, coarse: zero, deferred: zero };
         if const { !S::HAS_QUANTITIES } {
             return corrected;
         }
@@ -140,16 +156,21 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
             Correction::GaussNewton => {
                 self.widen_weights(system, x, live);
                 if const { T::FAST } {
-                    self.correct(system, c, (t, live), x);
+                    self.displace(system, c, t, x);
                 } else {
-                    self.correct_outlined(system, c, (t, live), x);
+                    self.displace_outlined(system, c, t, x);
                 }
+                let moves = self.is_plain(x).select(live, zero);
+                self.shift(moves, x);
                 let size = self.squared_size(system, live);
-                corrected.surprising = self.is_surprising(size, live);
-                corrected.coarse = live.constant(COARSE * COARSE).less(size) * live;
+                corrected.deferred = live - moves;
+                corrected.surprising = self.is_surprising(size, moves) + corrected.deferred;
+                corrected.coarse = live.constant(COARSE * COARSE).less(size) * moves;
             }
             Correction::Projection(tolerance) => {
-                corrected.failed = self.project(system, c, (t, live), tolerance, x)
+                [corrected.failed, corrected.deferred] =
+                    self.project(system, c, (t, live), tolerance, x);
+                corrected.surprising = corrected.deferred;
             }
         }
         corrected
@@ -163,7 +184,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
                 if coarse.bits() == 0 {
                     break;
                 }
-                self.correct_outlined(system, c, (t, coarse), x);
+                self.displace_outlined(system, c, t, x);
+                self.shift(finite(self.displacement.as_ref(), coarse) * coarse, x);
                 coarse = coarse
                     * coarse.constant(COARSE * COARSE).less(self.squared_size(system, coarse));
             }
@@ -172,26 +194,31 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
 
     /// Moves a point that has been interpolated at time t, and learns nothing from it. It does so
     /// at least twice, because such a point starts further from the level set than a step's end.
+    /// Returns whether that is left to `apply_carefully`.
     pub fn apply_between(
         &mut self,
         correction: Correction,
         (system, c): (&S, &[T]),
         t: T::Wide,
         x: &mut [T],
-    ) {
+    ) -> bool {
         let one = T::narrow(t.constant(1.0));
-        let at = (t, one);
         for _ in 0..if const { S::HAS_QUANTITIES } { 2 } else { 0 } {
             match correction {
                 Correction::None | Correction::Pull => {}
                 Correction::GaussNewton => {
-                    self.correct_outlined(system, c, at, x);
-                    if self.displacement.as_ref().iter().all(|value| value.bits() == 0) {
-                        return;
+                    self.displace_outlined(system, c, t, x);
+                    if self.is_plain(x).bits() == 0 {
+                        return true;
+                    } else if self.displacement.as_ref().iter().all(|value| value.bits() == 0) {
+                        return false;
                     }
+                    self.shift(one, x);
                 }
                 Correction::Projection(tolerance) => {
-                    self.project(system, c, at, tolerance, x);
+                    if self.project(system, c, (t, one), tolerance, x)[1].bits() != 0 {
+                        return true;
+                    }
                 }
             }
         }
@@ -199,6 +226,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
             let coarse = one.constant(COARSE * COARSE).less(self.squared_size(system, one));
             self.refine((system, c), (t, coarse), x);
         }
+        false
     }
 
     /// Widens the weights. A block that hardly moves, like the bob of a pendulum that hardly swings,
@@ -237,7 +265,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
 
     /// The condition that a correction's squared `size` has passed `surprise`, which is then raised.
     #[cfg_attr(optimized, inline(always))]
-    fn is_surprising(&mut self, size: T, live: T) -> T {
+    pub(super) fn is_surprising(&mut self, size: T, live: T) -> T {
         let surprising = self.surprise.less(size) * live;
         let raised =
             (size * live.constant(SURPRISE * SURPRISE)).smaller(live.constant(ALARMING * ALARMING));
@@ -255,35 +283,57 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
         });
     }
 
+    /// Fills `displacement`.
     #[cfg_attr(optimized, inline(always))]
-    fn correct(&mut self, system: &S, c: &[T], (t, live): (T::Wide, T), x: &mut [T]) {
+    fn displace(&mut self, system: &S, c: &[T], t: T::Wide, x: &[T]) {
         if const { S::CORRECTS } {
             let (noise, weights) = (self.noise.as_ref(), self.weights.as_ref());
             system.correction(c, t, x, noise, weights, self.displacement.as_mut());
         } else {
             self.displace_sparsely(system, c, t, x);
         }
-        // Where a gradient is infinite there is no direction to correct in.
-        let usable = finite(self.displacement.as_ref(), live).select(live, live.constant(0.0));
-        if usable.bits() != 0 {
+    }
+
+    #[inline(never)]
+    fn displace_outlined(&mut self, system: &S, c: &[T], t: T::Wide, x: &[T]) {
+        with_target_features!(t, self.displace(system, c, t, x));
+    }
+
+    /// The condition that the displacement can be trusted without a look at where it leads.
+    #[cfg_attr(optimized, inline(always))]
+    fn is_plain(&self, x: &[T]) -> T {
+        let (displacement, mut excess) = (self.displacement.as_ref(), self.needs_care);
+        for (x, d) in x.iter().zip(displacement) {
+            excess = x.abs().mul_add(x.constant(-DELICATE), d.abs()).larger(excess);
+        }
+        let zero = excess.constant(0.0);
+        excess.less_equal(zero).select(finite(displacement, zero), zero)
+    }
+
+    /// Moves x by the displacement in the lanes where `moves` holds.
+    #[cfg_attr(optimized, inline(always))]
+    fn shift(&self, moves: T, x: &mut [T]) {
+        if moves.bits() != 0 {
             for (x, &displacement) in x.iter_mut().zip(self.displacement.as_ref()) {
                 let moved = *x - displacement;
-                *x = if T::WIDTH == 1 { moved } else { usable.select(moved, *x) };
+                *x = if T::WIDTH == 1 { moved } else { moves.select(moved, *x) };
             }
         }
     }
 
+    /// Returns the conditions that x is still outside the tolerance, and that it is deferred.
     #[inline(never)]
-    fn correct_outlined(&mut self, system: &S, c: &[T], (t, live): (T::Wide, T), x: &mut [T]) {
-        with_target_features!(t, self.correct(system, c, (t, live), x));
-    }
-
-    /// Returns the condition that x is still outside the tolerance.
-    #[inline(never)]
-    fn project(&mut self, system: &S, c: &[T], at: (T::Wide, T), tolerance: f64, x: &mut [T]) -> T {
-        let (t, mut outside) = at;
+    fn project(
+        &mut self,
+        system: &S,
+        c: &[T],
+        (t, live): (T::Wide, T),
+        tolerance: f64,
+        x: &mut [T],
+    ) -> [T; 2] {
         with_target_features!(t, {
-            project(
+            let (mut outside, deferred) = (live, core::cell::Cell::new(live * self.needs_care));
+            let failed = project(
                 self,
                 x,
                 PROJECTION_ITERATIONS,
@@ -291,16 +341,25 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
                 |this, x| {
                     let distance = this.squared_distance(system, c, t, tolerance, x);
                     outside = outside * not(distance.less_equal(distance.constant(1.0)));
-                    outside
+                    outside * not(deferred.get())
                 },
                 #[inline(always)]
                 |this, x, outside| {
                     // Equal weights make the metric Euclidean. Their size sets the damping.
                     this.weights.as_mut().fill(squared_norm(x, outside));
-                    this.correct_outlined(system, c, (t, outside), x);
+                    this.displace_outlined(system, c, t, x);
+                    let moves = this.is_plain(x) * outside;
+                    this.shift(moves, x);
+                    deferred.set(deferred.get() + (outside - moves));
                     true
                 },
-            )
+            );
+            if failed.bits() == 0 {
+                return [failed, deferred.get()];
+            }
+            let least = live.constant(STALLED * S::Real::EPSILON);
+            let stalled = self.squared_size(system, live).less_equal(least * least) * failed;
+            [failed - stalled, deferred.get() + stalled]
         })
     }
 
@@ -331,11 +390,36 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
                 let error = *value - target;
                 *value = error - error.larger(-noise).smaller(noise);
             }
-            let floor = if S::Real::IS_SINGLE { DAMPING_FLOOR_F32 } else { DAMPING_FLOOR_F64 };
-            let damping = Damping { floor, residual: DAMPING_RESIDUAL };
             let (first, envelope) = (self.first.as_ref(), self.envelope.as_mut());
             let problem = GaussNewton { layout, first, weights, entries, residual, envelope };
-            problem.solve(damping, zero, self.displacement.as_mut());
+            problem.solve(damping::<S::Real>(), zero, self.displacement.as_mut());
         });
+    }
+}
+
+impl<S: System> Corrector<S, S::Real> {
+    /// Corrects a point that has been deferred. A coarse step is repeated if it `refines`.
+    pub fn apply_carefully<'a>(
+        &'a mut self,
+        (correction, refines): (Correction, bool),
+        (layout, c, linearize): (Layout<'a>, &'a [S::Real], &'a mut Linearize<'a, S::Real>),
+        x: &mut [S::Real],
+        previous: &'a mut [S::Real],
+    ) -> Care {
+        let mut careful = Careful {
+            layout,
+            linearize,
+            targets: &c[TARGETS..],
+            noise: self.noise.as_ref(),
+            weights: self.weights.as_ref(),
+            origin: self.origin.as_ref(),
+            envelope: (self.first.as_ref(), self.envelope.as_mut()),
+            residual: self.residual.as_mut(),
+            entries: self.entries.as_mut(),
+            scales: self.spread_weights.as_mut(),
+            displacement: self.displacement.as_mut(),
+            previous,
+        };
+        careful.correct(correction, if refines { REFINEMENTS } else { 0 }, x)
     }
 }

@@ -1,6 +1,7 @@
 //! One system's kernels behind an interface of plain `f64` slices.
 
-use super::{Corrected, Correction, Corrector, Field, Frozen, VectorField};
+use super::careful::{Care, needs_care};
+use super::{Correction, Corrector, Field, Frozen, VectorField};
 use crate::number::{Noisy, Real, Scalar, read_lane, write_lane};
 use crate::settings::Feedback;
 use crate::system::constants::TARGETS;
@@ -66,7 +67,7 @@ pub trait Evaluate {
         t: f64,
         memory: Memory,
         x: &mut [f64],
-    ) -> Corrected<f64>;
+    ) -> Concluded;
     /// Freezes the switches by these modes.
     fn set_modes(&mut self, modes: &[f64]);
     /// Sets the frozen kernels aside, or takes them up again.
@@ -83,6 +84,19 @@ pub struct Memory<'a> {
     pub surprise: &'a mut [f64],
     pub origin: &'a [f64],
     pub noise: &'a [f64],
+    pub needs_care: bool,
+    /// Whether a coarse correction is repeated.
+    pub refines: bool,
+}
+
+/// What the correction has to tell of a step.
+pub struct Concluded {
+    /// A quantity that is held has no value at its end.
+    pub is_outside: bool,
+    /// The projection did not converge.
+    pub has_failed: bool,
+    /// The checks should look at it.
+    pub is_surprising: bool,
 }
 
 /// The arguments and results of the kernels in one number type.
@@ -135,6 +149,20 @@ impl<S: System> Evaluator<S> {
         &self.constants.as_ref()[TARGETS..][..self.plain.values.as_ref().len()]
     }
 
+    /// See `Corrector::apply_carefully`. The point is `plain.x`.
+    fn correct_carefully(&mut self, system: &S, how: (Correction, bool), t: f64) -> Care {
+        if const { !S::HAS_QUANTITIES } {
+            return Care::default();
+        }
+        let Buffers { constants, x, out, rates, .. } = &mut self.plain;
+        let c = constants.as_ref();
+        let mut linearize = |x: &[S::Real], values: &mut [S::Real], entries: &mut [S::Real]| {
+            jacobian(system, c, (t, x), [values, entries, rates.as_mut()]);
+        };
+        let problem = (system.layout(), c, &mut linearize as _);
+        self.corrector.apply_carefully(how, problem, x.as_mut(), out.as_mut())
+    }
+
     fn load_noisy(&mut self, t: f64, x: &[f64]) -> Noisy<f64> {
         let sources = self.constants.as_ref().iter().chain(x);
         for (noisy, &value) in
@@ -144,6 +172,17 @@ impl<S: System> Evaluator<S> {
         }
         Noisy::new(t)
     }
+}
+
+/// One copy of the kernel, for all that use it in the system's own precision.
+#[inline(never)]
+fn jacobian<S: System>(
+    system: &S,
+    c: &[S::Real],
+    (t, x): (f64, &[S::Real]),
+    [values, entries, rates]: [&mut [S::Real]; 3],
+) {
+    system.jacobian(c, t, x, values, entries, rates);
 }
 
 impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
@@ -209,7 +248,7 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         let Buffers { constants, x, values, entries, rates, .. } = &mut self.1.plain;
         let (values, entries, rates) = (values.as_mut(), entries.as_mut(), rates.as_mut());
         write_lane(x.as_mut(), 0, state);
-        self.0.jacobian(constants.as_ref(), t, x.as_ref(), values, entries, rates);
+        jacobian(self.0, constants.as_ref(), (t, x.as_ref()), [values, entries, rates]);
         for (result, out) in [values, entries, rates].into_iter().zip(out) {
             read_lane(result, 0, out);
         }
@@ -252,8 +291,15 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         write_lane(corrector.noise.as_mut(), 0, noise);
         write_lane(plain.x.as_mut(), 0, x);
         let system = (self.0, plain.constants.as_ref());
-        corrector.apply_between(correction, system, t, plain.x.as_mut());
-        read_lane(plain.x.as_ref(), 0, x);
+        corrector.needs_care = S::Real::of(0.0);
+        if needs_care(self.0.layout(), S::Real::EPSILON, noise, x)
+            || corrector.apply_between(correction, system, t, plain.x.as_mut())
+        {
+            // A stored step does not hold the start of its run.
+            corrector.origin.as_mut().fill(S::Real::of(0.0));
+            self.1.correct_carefully(self.0, (correction, true), t);
+        }
+        read_lane(self.1.plain.x.as_ref(), 0, x);
     }
 
     fn conclude(
@@ -262,24 +308,36 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         t: f64,
         memory: Memory,
         x: &mut [f64],
-    ) -> Corrected<f64> {
+    ) -> Concluded {
         let Evaluator { plain, corrector, .. } = self.1;
         write_lane(corrector.weights.as_mut(), 0, memory.weights);
         write_lane(corrector.origin.as_mut(), 0, memory.origin);
         write_lane(corrector.noise.as_mut(), 0, memory.noise);
         write_lane(plain.x.as_mut(), 0, x);
         corrector.surprise = S::Real::of(memory.surprise[0]);
-        let (system, at) = ((self.0, plain.constants.as_ref()), (t, [0.0, 1.0].map(S::Real::of)));
-        let corrected = corrector.apply(correction, system, at, plain.x.as_mut());
-        corrector.refine(system, (t, corrected.coarse), plain.x.as_mut());
-        read_lane(corrector.weights.as_ref(), 0, memory.weights);
-        read_lane(plain.x.as_ref(), 0, x);
-        memory.surprise[0] = corrector.surprise.into();
-        Corrected {
-            failed: corrected.failed.into(),
-            surprising: corrected.surprising.into(),
-            coarse: 0.0,
+        corrector.needs_care = S::Real::of(f64::from(memory.needs_care));
+        let [zero, one] = [0.0, 1.0].map(S::Real::of);
+        let system = (self.0, plain.constants.as_ref());
+        let corrected = corrector.apply(correction, system, (t, [zero, one]), plain.x.as_mut());
+        if memory.refines {
+            corrector.refine(system, (t, corrected.coarse), plain.x.as_mut());
         }
+        let mut concluded = Concluded {
+            is_outside: false,
+            has_failed: corrected.failed != zero,
+            is_surprising: corrected.surprising != zero,
+        };
+        if corrected.deferred != zero {
+            let Care { is_outside, lacks_gradient, has_failed, share } =
+                self.1.correct_carefully(self.0, (correction, memory.refines), t);
+            let is_large = self.1.corrector.is_surprising(S::Real::of(share * share), one) != zero;
+            let is_surprising = is_large || is_outside || lacks_gradient;
+            concluded = Concluded { is_outside, has_failed, is_surprising };
+        }
+        read_lane(self.1.corrector.weights.as_ref(), 0, memory.weights);
+        read_lane(self.1.plain.x.as_ref(), 0, x);
+        memory.surprise[0] = self.1.corrector.surprise.into();
+        concluded
     }
 
     fn set_modes(&mut self, modes: &[f64]) {

@@ -1,9 +1,9 @@
 //! The quantities and their Jacobian at one point: the geometry of the level set, in plain `f64`.
 
-use super::Evaluate;
 use super::projection::project;
+use super::{Evaluate, LET_GO};
 use crate::linalg::{Damping, GaussNewton};
-use crate::number::{Scalar, squared_norm};
+use crate::number::{Function2, Scalar, norm};
 use crate::system::{Gains, Hold, Layout};
 
 /// Far less than a correction's, since the iteration makes up for what rounding spoils.
@@ -23,16 +23,18 @@ pub struct Linearization<'a> {
     pub is_generated: bool,
     /// How it declares V.
     pub gains: Gains,
-    /// The metric: for each component, the largest squared norm that its block has had at a check.
-    pub squares: &'a mut [f64],
+    /// The metric: for each component, the largest norm that its block has had at a check.
+    pub scales: &'a mut [f64],
     /// f − f₀.
     pub residual: &'a mut [f64],
     /// ∂f/∂x.
     pub entries: &'a mut [f64],
     /// ∂f/∂t, until the conservation check adds the rest of df/dt.
     pub rates: &'a mut [f64],
-    /// The rounding error of f − f₀.
+    /// The rounding error of f − f₀, or `LET_GO`.
     pub noise: &'a mut [f64],
+    /// The rounding error of f at its last measurement, also in the rows that have been let go.
+    pub measured: &'a mut [f64],
     /// See `GaussNewton`.
     pub envelope: (&'a [u32], &'a mut [f64]),
 }
@@ -41,22 +43,33 @@ impl Linearization<'_> {
     /// Widens the metric to cover `x`.
     pub fn cover(&mut self, x: &[f64]) {
         self.layout.for_each_block(|_, block| {
-            let square = squared_norm(&x[block.clone()], 0.0);
-            self.squares[block].iter_mut().for_each(|largest| *largest = largest.max(square));
+            let size = norm(&x[block.clone()]);
+            self.scales[block].iter_mut().for_each(|largest| *largest = largest.max(size));
         });
     }
 
     /// The size of a component, for a trial change to it. One that has only been zero gets 1.
     pub fn scale(&self, component: usize) -> f64 {
-        if self.squares[component] > 0.0 { Scalar::sqrt(self.squares[component]) } else { 1.0 }
+        if self.scales[component] > 0.0 { self.scales[component] } else { 1.0 }
     }
 
-    /// Fills `residual`, `entries` and `rates`.
+    /// Fills `residual`, `entries` and `rates`. They are zero in the rows that have been let go.
     pub fn linearize(&mut self, t: f64, x: &[f64]) {
         self.system.jacobian(t, x, [self.residual, self.entries, self.rates]);
         for (residual, target) in self.residual.iter_mut().zip(self.system.targets()) {
             *residual -= target;
         }
+        for row in 0..self.noise.len() {
+            if self.noise[row] == LET_GO {
+                self.drop_row(row);
+            }
+        }
+    }
+
+    /// Takes a row out of the linearisation.
+    pub fn drop_row(&mut self, row: usize) {
+        self.entries[self.layout.row(row)].fill(0.0);
+        (self.residual[row], self.rates[row]) = (0.0, 0.0);
     }
 
     /// The columns and values in a row of the Jacobian.
@@ -67,32 +80,43 @@ impl Linearization<'_> {
         columns.zip(&self.entries[range]).map(|(&column, &entry)| (column as usize, entry))
     }
 
-    /// The name of a quantity whose gradient is not finite.
-    pub fn without_gradient(&self) -> Option<&'static str> {
+    /// A row whose gradient is not finite.
+    pub fn without_gradient(&self) -> Option<usize> {
         if self.entries.iter().fold(true, |finite, entry| finite & entry.is_finite()) {
             return None;
         }
-        let broken = |&row: &usize| self.row(row).any(|(_, entry)| !entry.is_finite());
-        (0..self.residual.len()).find(broken).map(|row| self.layout.quantity_name(row))
+        (0..self.residual.len()).find(|&row| self.row(row).any(|(_, entry)| !entry.is_finite()))
+    }
+
+    /// How much a row changes when each component makes its `change`; NaN if that overflows.
+    #[inline]
+    pub fn effect(&self, row: usize, change: impl Fn(usize) -> f64) -> f64 {
+        let terms = || self.row(row).map(|(column, entry)| entry * change(column));
+        let square: f64 = terms().map(|term| term * term).sum();
+        if square.is_normal() {
+            return Scalar::sqrt(square);
+        }
+        let effect = terms().fold(0.0, |sum: f64, term| sum.apply2(Function2::Hypot, term));
+        if effect.is_finite() { effect } else { f64::NAN }
     }
 
     /// How much a row changes when the state changes by its own size; NaN if that overflows.
     pub fn row_size(&self, row: usize) -> f64 {
-        let square: f64 =
-            self.row(row).map(|(column, entry)| entry * entry * self.squares[column]).sum();
-        if square.is_finite() { Scalar::sqrt(square) } else { f64::NAN }
+        self.effect(row, |column| self.scales[column])
     }
 
     /// Fills `noise`, at the point of the last linearisation.
     pub fn measure_noise(&mut self, t: f64, x: &[f64]) {
-        self.system.noise(t, x, self.noise);
+        self.system.noise(t, x, self.measured);
         for row in 0..self.noise.len() {
+            if self.noise[row] == LET_GO {
+                continue;
+            }
             // Inside the user's own code, only the effect of rounding the state can be known.
-            let square = |(column, entry): (usize, f64)| (entry * x[column]) * (entry * x[column]);
-            let effect = || self.epsilon * Scalar::sqrt(self.row(row).map(square).sum::<f64>());
+            let effect = || self.epsilon * self.effect(row, |column| x[column]);
             let hidden = if self.is_generated { 0.0 } else { effect() };
             // Twice, since the target was rounded too.
-            let noise = 2.0 * self.noise[row].max(hidden);
+            let noise = 2.0 * self.measured[row].max(hidden);
             self.noise[row] = if noise.is_finite() { noise } else { 0.0 };
         }
     }
@@ -146,22 +170,21 @@ impl Linearization<'_> {
     fn drop_integrals(&mut self) {
         for (quantity, rows) in self.layout.quantity_ranges() {
             for row in rows.filter(|_| quantity.hold != Hold::Zero) {
-                self.entries[self.layout.row(row)].fill(0.0);
-                self.residual[row] = 0.0;
+                self.drop_row(row);
             }
         }
     }
 
     /// Writes the Gauss–Newton displacement, and returns whether it is finite.
     fn displace(&mut self, displacement: &mut [f64]) -> bool {
-        let Self { layout, squares, entries, residual, noise, envelope: (first, envelope), .. } =
+        let Self { layout, scales, entries, residual, noise, envelope: (first, envelope), .. } =
             self;
         for (residual, &noise) in residual.iter_mut().zip(&**noise) {
             *residual -= residual.max(-0.5 * noise).min(0.5 * noise);
         }
         let problem =
-            GaussNewton { layout: *layout, first, weights: squares, entries, residual, envelope };
-        problem.solve(DAMPING, 0.0, displacement);
+            GaussNewton { layout: *layout, first, weights: scales, entries, residual, envelope };
+        problem.solve_with_scales(DAMPING, displacement);
         displacement.iter().all(|value| value.is_finite())
     }
 }

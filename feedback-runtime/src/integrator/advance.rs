@@ -171,6 +171,12 @@ impl<S: System> Integrator<S> {
                 lane.read(Slot::End, self.x.as_mut());
                 match lane.engine.report(lane.index, &mut self.run.timeline.clock) {
                     Ok(Report::Doubtful) => self.direct(lane, |direct, x| direct.finish(x)),
+                    Ok(Report::Deferred) => match self.settle(lane) {
+                        Ok(Some(is_surprising)) => {
+                            return taken(Some(Taker::Engine), is_surprising);
+                        }
+                        undone => undone.map(|_| Outcome::Undone),
+                    },
                     Ok(report) => return taken(Some(Taker::Engine), report == Report::Surprising),
                     Err(_) if lane.engine.info().falls_back => {
                         self.run.regime.fall_back(self.run.timeline.clock.steps);
@@ -182,6 +188,20 @@ impl<S: System> Integrator<S> {
         };
         outcome.map(|outcome| (Some(Taker::Direct), outcome)).or_else(|failure| {
             self.with(|run, work, x, scratch| Err(run.fail(work, lane, (failure, x), scratch)))
+        })
+    }
+
+    /// See `Run::settle`.
+    fn settle(&mut self, lane: &mut Lane) -> Result<Option<bool>, StepFailure> {
+        let Self { system, run, x, storage, .. } = self;
+        let shortest = match &run.timeline.stepping {
+            Stepping::Adaptive(settings) => {
+                StepLimits::new::<S::Real>(settings).floor(run.timeline.clock.previous)
+            }
+            Stepping::Fixed(_) => f64::INFINITY,
+        };
+        storage.open(system, |work, scratch| {
+            run.settle(&mut work.linear, lane, (x.as_mut(), shortest), scratch)
         })
     }
 
@@ -330,7 +350,7 @@ impl<S: System> Integrator<S> {
     pub fn statistics(&self) -> Statistics {
         let Clock { steps, rejections, evaluations, .. } = self.run.timeline.clock;
         let [steps, rejections, evaluations] = [steps, rejections, evaluations].map(|n| n as u64);
-        Statistics { steps, rejections, evaluations }
+        Statistics { steps, rejections, evaluations, ..Statistics::default() }
     }
 }
 

@@ -2,8 +2,9 @@
 //! passed a switch or a pulse, those along a switch, and those where a series fails.
 
 use super::run::Run;
+use super::settle::{RETRY, Settled, take_back};
 use crate::engine::{Lane, Slot};
-use crate::feedback::{Correction, Evaluate, Kernel, Linearization, Memory};
+use crate::feedback::{Evaluate, Kernel, Linearization};
 use crate::method::{DENSE_SCRATCH, DirectPair, LastStep, MAX_ORDER, hermite};
 use crate::number::{carve, finite};
 use crate::step::{Interval, StepFailure, StepLimits, StepSettings};
@@ -12,8 +13,6 @@ use crate::switch::{Modes, Passage, Path, Switched, Verdict, walk};
 /// After a cut the next step is at most the longer of this multiple of what stood, and this share of
 /// what was tried. A frozen field may allow any step, but the switches must still be resolved.
 const AFTER_CUT: (f64, f64) = (2.0, 1.0 / 6.0);
-/// A step whose corrected end is of no use is taken again with this share of its length.
-const RETRY: f64 = 0.2;
 /// A step of no more than this many of the shortest gets nowhere.
 const CRAWL: f64 = 16.0;
 
@@ -58,7 +57,7 @@ impl<'a, 'l> Direct<'a, 'l> {
         switches: Modes<'a>,
         [states, mut values]: [&'a mut [f64]; 2],
     ) -> Self {
-        let (n, feedback) = (linear.squares.len(), run.monitor.feedback());
+        let (n, feedback) = (linear.scales.len(), run.monitor.feedback());
         let (polynomial, states) = states.split_at_mut((lane.engine.info().degree + 1) * n);
         let ([start, absolute], mut states) = carve(states, n);
         settings.spread_absolute(linear.layout, absolute);
@@ -212,35 +211,33 @@ impl<'a, 'l> Direct<'a, 'l> {
                 self.cut(time, n);
             }
         }
-        let t = self.run.timeline.now();
-        let ([weights, origin, surprise], _) = carve(self.states, n);
-        for (slot, vector) in
-            [(Slot::Weights, &mut *weights), (Slot::Origin, origin), (Slot::Surprise, surprise)]
-        {
-            self.lane.read(slot, vector);
-        }
-        let (memory, correction) = (
-            Memory { weights, surprise, origin, noise: self.noise },
-            Correction::of(self.run.monitor.feedback()),
+        let (t, step) = (self.run.timeline.now(), self.run.timeline.clock.step);
+        let settled = self.run.correct(
+            self.switched.system,
+            self.noise,
+            self.lane,
+            (x, step > floor),
+            self.states,
         );
-        let corrected = self.switched.system.conclude(correction, t, memory, x);
-        self.lane.write(Slot::Weights, weights);
-        self.lane.write(Slot::Surprise, surprise);
         if matches!(verdict, Verdict::Whole) {
             self.switched.project(t, x);
         }
         if !was_frozen {
             self.switched.switches.reset(self.switched.system, (t, x), &mut self.values[..m]);
         }
-        let outcome = self.load(x, Outcome::Taken { is_surprising: corrected.surprising != 0.0 });
-        if corrected.failed == 0.0 && self.states[..n].iter().all(|rate| rate.is_finite()) {
-            return Ok(outcome);
+        if let Settled::Kept { is_surprising } = settled {
+            let outcome = self.load(x, Outcome::Taken { is_surprising });
+            if self.states[..n].iter().all(|rate| rate.is_finite()) {
+                return Ok(outcome);
+            }
         }
-        let step = self.run.timeline.clock.step;
         self.reset_at_start();
         let outcome = self.undo(x, RETRY * step);
-        let failure =
-            if corrected.failed == 0.0 { StepFailure::NotFinite } else { StepFailure::Unprojected };
+        let failure = if settled == Settled::Unprojected {
+            StepFailure::Unprojected
+        } else {
+            StepFailure::NotFinite
+        };
         if step > floor { Ok(outcome) } else { Err(failure) }
     }
 
@@ -268,12 +265,7 @@ impl<'a, 'l> Direct<'a, 'l> {
 
     /// Takes back the last step, and has the next attempt be no longer than `length`.
     fn undo(&mut self, x: &mut [f64], length: f64) -> Outcome {
-        let (clock, mut controller) =
-            (&mut self.run.timeline.clock, self.lane.engine.controller(self.lane.index));
-        (clock.time, clock.steps, clock.rejections) =
-            (clock.previous, clock.steps - 1.0, clock.rejections + 1.0);
-        (controller.next, controller.rejected) = (length, 1.0);
-        self.lane.engine.set_controller(self.lane.index, &controller);
+        take_back(&mut self.run.timeline, self.lane, length);
         x.copy_from_slice(self.start);
         self.load(x, Outcome::Undone)
     }

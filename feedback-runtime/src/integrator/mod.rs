@@ -7,6 +7,7 @@ mod interior;
 mod regime;
 mod run;
 mod scratch;
+mod settle;
 #[cfg(feature = "alloc")]
 mod solve;
 

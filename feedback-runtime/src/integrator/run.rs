@@ -106,7 +106,7 @@ impl Run {
         lane.engine.restart(lane.index, timeline.direction);
         lane.write(Slot::End, x);
         lane.write(Slot::Constants, linear.system.constants());
-        lane.write(Slot::Noise, linear.noise);
+        self.monitor.tell(linear, lane);
         lane.write(Slot::Origin, x);
         lane.write(Slot::Surprise, &[first_surprise(linear.epsilon)]);
         // A run that has to be steered needs scales before it has moved.
@@ -114,7 +114,7 @@ impl Run {
         lane.read(Slot::Weights, scratch);
         linear.layout.for_each_block(|block, range| {
             let least =
-                linear.squares.get(range.start).copied().filter(|_| steering).unwrap_or(0.0);
+                linear.scales.get(range.start).filter(|_| steering).map_or(0.0, |size| size * size);
             scratch[block] = if first { least } else { least.max(scratch[block]) };
         });
         lane.write(Slot::Weights, scratch);

@@ -81,6 +81,11 @@ impl<'a, S: System> Solve<'a, S> {
         let end = (end_time, integrator.x.as_ref(), &end_state);
         let closed = integrator.output.finish(end, &mut callbacks);
         let result = result.and_then(|ending| closed.map(|()| ending));
+        let Integrator { system, storage, run, output, .. } = &mut integrator;
+        for (index, (_, rows)) in system.layout().quantity_ranges().enumerate() {
+            let time = storage.let_go_at(rows, run.timeline.direction);
+            output.track.let_go.extend(time.map(|t| (index, t)));
+        }
         let solution = Solution {
             statistics: integrator.statistics(),
             system: integrator.system,

@@ -41,6 +41,31 @@ pub struct GaussNewton<'a, T> {
     pub envelope: &'a mut [T],
 }
 
+impl<R: Real> GaussNewton<'_, R> {
+    /// The same as `solve`, where `weights` holds √D. No size is squared, so any units serve.
+    #[inline(never)]
+    pub fn solve_with_scales(self, damping: Damping, out: &mut [R]) {
+        let (zero, tiny) = (R::of(0.0), R::of(R::TINY));
+        for (row, residual) in self.residual.iter_mut().enumerate() {
+            let range = self.layout.row(row);
+            let entries = &mut self.entries[range.clone()];
+            // In two stages, since an entry times its scale may overflow too.
+            let steepest = entries.iter().fold(tiny, |most, entry| entry.abs().larger(most));
+            *residual = *residual / steepest;
+            let mut size = tiny.larger(residual.abs());
+            for (&column, entry) in self.layout.columns[range].iter().zip(&mut *entries) {
+                *entry = *entry / steepest * self.weights[column as usize];
+                size = entry.abs().larger(size);
+            }
+            let is_usable = size.into().is_finite();
+            for entry in entries.iter_mut().chain([residual]) {
+                *entry = if is_usable { *entry / size } else { zero };
+            }
+        }
+        self.combine_rows::<false>(damping, zero, out);
+    }
+}
+
 impl<T: Scalar> GaussNewton<'_, T> {
     /// Writes D Jᵀ G⁻¹ r.
     #[cfg_attr(optimized, inline(always))]
@@ -48,8 +73,14 @@ impl<T: Scalar> GaussNewton<'_, T> {
         if T::Real::IS_SINGLE {
             self.normalize_rows(zero);
         }
+        self.combine_rows::<true>(damping, zero, out);
+    }
+
+    /// Writes Jᵀ G⁻¹ r times the weights. G has them too if it is `WEIGHTED`.
+    #[cfg_attr(optimized, inline(always))]
+    fn combine_rows<const WEIGHTED: bool>(mut self, damping: Damping, zero: T, out: &mut [T]) {
         out.fill(zero);
-        let end = self.factor(damping, zero, out);
+        let end = self.factor::<WEIGHTED>(damping, zero, out);
         self.substitute_back(end);
         for (row, &multiplier) in self.residual.iter().enumerate() {
             let range = self.layout.row(row);
@@ -82,7 +113,12 @@ impl<T: Scalar> GaussNewton<'_, T> {
     /// Factors row by row, keeping 1/Δ on the diagonal, and turns r into Δ⁻¹L⁻¹r on the way.
     /// `dense` is zero before and after. Returns the length of the envelope.
     #[cfg_attr(optimized, inline(always))]
-    fn factor(&mut self, damping: Damping, zero: T, dense: &mut [T]) -> usize {
+    fn factor<const WEIGHTED: bool>(
+        &mut self,
+        damping: Damping,
+        zero: T,
+        dense: &mut [T],
+    ) -> usize {
         let Self { layout, first, weights, entries, residual, envelope } = self;
         let mut start = 0;
         for i in 0..residual.len() {
@@ -91,7 +127,7 @@ impl<T: Scalar> GaussNewton<'_, T> {
             let row = &mut rest[..=i - from];
             for at in layout.row(i) {
                 let column = layout.columns[at] as usize;
-                dense[column] = entries[at] * weights[column];
+                dense[column] = if WEIGHTED { entries[at] * weights[column] } else { entries[at] };
             }
             for (j, product) in (from..).zip(row.iter_mut()) {
                 let range = layout.row(j);

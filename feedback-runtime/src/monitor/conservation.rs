@@ -108,8 +108,7 @@ impl Workspace<'_> {
         self.central.copy_from_slice(self.linear.rates);
         for (pattern, radius) in [(0, radius), (x.len(), radius), (0, 0.0)] {
             for (i, nearby) in nearby.iter_mut().enumerate() {
-                *nearby =
-                    x[i] + radius * scatter(pattern + i) * Scalar::sqrt(self.linear.squares[i]);
+                *nearby = x[i] + radius * scatter(pattern + i) * self.linear.scales[i];
             }
             self.linear.linearize(t, nearby);
             self.measure_rates(t, nearby, scratch);
@@ -152,7 +151,7 @@ impl Workspace<'_> {
             return false;
         }
         for (i, x) in x.iter_mut().enumerate() {
-            *x += BESIDE.0 * scatter(i) * Scalar::sqrt(self.linear.squares[i]);
+            *x += BESIDE.0 * scatter(i) * self.linear.scales[i];
         }
         let share = self.measure_on_level_set(time(ACCURATE_STEPS), x, scratch);
         self.changes(row, share.max(BESIDE.1))

@@ -116,7 +116,7 @@ impl Monitor {
         let (step, end) = (length * timeline.direction, timeline.true_time(timeline.stop_time));
         let ([x], scratch) = carve(scratch, healthy.len());
         // The failed run has inflated the metric, which scales the differences that λ comes from.
-        linear.squares.fill(0.0);
+        linear.scales.fill(0.0);
         linear.cover(origin);
         x.copy_from_slice(healthy);
         let (mut t, mut so_far, mut overall) = (self.gains.healthy_time, 0.0_f64, 0.0_f64);

@@ -7,6 +7,7 @@ mod conservation;
 mod failure;
 mod flow;
 mod gains;
+mod meaning;
 mod review;
 mod start;
 mod stiffness;

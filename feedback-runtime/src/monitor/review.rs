@@ -2,13 +2,14 @@
 
 use super::conservation::{Verdict, conservation};
 use super::gains::{GainMonitor, require_descent};
+use super::meaning::Retries;
 use super::start::{
     check_constants, check_slope, check_state, check_written, meet_constraints, take_targets,
 };
 use super::{Workspace, stiffness::StiffnessMonitor};
 use crate::engine::{Lane, Slot};
 use crate::fault::{Fault, fault};
-use crate::feedback::{Kernel, Linearization};
+use crate::feedback::{Kernel, Linearization, needs_care};
 use crate::number::{Function, Scalar};
 use crate::persist::persist;
 use crate::settings::{Feedback, Settings, Start};
@@ -56,12 +57,18 @@ pub struct Monitor {
     began_after: f64,
     /// Checks in a row at which a gradient was not finite.
     kinks: u32,
+    /// Whether all gradients have been finite at some check.
+    had_gradients: bool,
+    /// See `needs_care`.
+    pub needs_care: bool,
+    pub retries: Retries,
     pub(super) gains: GainMonitor,
     pub stiffness: StiffnessMonitor,
 }
 
 persist!([] Monitor {
-    open_ended, steering, next_check, next_noise, began, began_after, kinks, gains, stiffness
+    open_ended, steering, next_check, next_noise, began, began_after, kinks, had_gradients,
+    needs_care, retries, gains, stiffness
 });
 
 impl Monitor {
@@ -112,8 +119,10 @@ impl Monitor {
         if self.feedback() != Feedback::Off {
             linear.linearize(t, x);
             linear.measure_noise(t, x);
+            self.had_gradients |= linear.without_gradient().is_none();
             self.steering = linear.distance() > Scalar::sqrt(linear.epsilon);
         }
+        self.retries = Retries::default();
         (self.began, self.began_after, self.gains.healthy_time) = (t, steps, t);
         self.next_check = self.next_check.min(steps + interval(RESTART_GROWTH, steps));
         Ok(())
@@ -145,15 +154,24 @@ impl Monitor {
             {
                 return Err(fault);
             }
-            if let Err(fault) = self.check_quantities(&work.linear) {
+            if !declared {
+                work.let_go_at_edges(t, x, scratch);
+            }
+            if let Err(fault) = self.check_quantities(work, t) {
                 return Err(self.blame_gains(work, timeline, stability, scratch).unwrap_or(fault));
             }
-            if regular && measures {
+            // A surprising correction may be one of noise that has grown.
+            if !declared && (measures || last || !regular) {
+                work.let_go_in_noise(t, x);
+            } else if regular && measures {
                 work.linear.measure_noise(t, x);
-                lane.write(Slot::Noise, work.linear.noise);
+            }
+            if regular && measures {
                 self.next_noise = steps + (NOISE_SCHEDULE.1 * steps).min(NOISE_SCHEDULE.2);
             }
-            let held = self.check_hold(&work.linear, steps);
+            let tolerance_scale = lane.engine.controller(lane.index).tolerance_scale;
+            let held = self.check_hold(work, (timeline, tolerance_scale), x, scratch);
+            self.tell(&work.linear, lane);
             verdict = self.check_conservation(work, t, x, scratch)?;
             held?;
         }
@@ -176,8 +194,17 @@ impl Monitor {
         Ok(())
     }
 
-    /// Refuses to go on with feedback that has nothing to work with.
-    fn check_quantities(&mut self, linear: &Linearization) -> Result<(), Fault> {
+    /// Tells a lane which residuals say nothing, and whether it can correct its own steps.
+    pub fn tell(&mut self, linear: &Linearization, lane: &mut Lane) {
+        self.needs_care = needs_care(linear.layout, linear.epsilon, linear.noise, linear.scales);
+        lane.write(Slot::Noise, linear.noise);
+        lane.write(Slot::NeedsCare, &[f64::from(self.needs_care)]);
+    }
+
+    /// Refuses to go on with declared feedback that has nothing to work with, or with a quantity that
+    /// has never had a gradient. One that has lost its gradient on the way is let go.
+    fn check_quantities(&mut self, work: &mut Workspace, t: f64) -> Result<(), Fault> {
+        let linear = &work.linear;
         if let Some(row) = linear.residual.iter().position(|value| !value.is_finite()) {
             let name = linear.layout.quantity_name(row);
             return Err(fault!(
@@ -185,9 +212,18 @@ impl Monitor {
                 "`{name}` is no longer finite: the run has left its domain; use a smaller step or tolerance"
             ));
         }
-        let name = linear.without_gradient();
-        self.kinks = if name.is_some() { self.kinks + 1 } else { 0 };
-        let Some(name) = name.filter(|_| self.kinks >= KINKS) else { return Ok(()) };
+        let row = linear.without_gradient();
+        self.kinks = if row.is_some() { self.kinks + 1 } else { 0 };
+        self.had_gradients |= row.is_none();
+        let Some(row) = row.filter(|_| self.kinks >= KINKS) else { return Ok(()) };
+        if self.had_gradients && self.feedback() != Feedback::Declared {
+            while let Some(row) = work.linear.without_gradient() {
+                work.let_go(row, t);
+            }
+            self.kinks = 0;
+            return Ok(());
+        }
+        let name = linear.layout.quantity_name(row);
         Err(fault!(
             NotFinite about name,
             "the gradient of `{name}` is not finite along the run, so feedback cannot act; declare \
@@ -196,22 +232,35 @@ impl Monitor {
     }
 
     /// Refuses a run whose steps throw it off the level set faster than corrections bring it back.
-    fn check_hold(&mut self, linear: &Linearization, steps: f64) -> Result<(), Fault> {
+    /// A quantity that is beyond the reach of the steps is let go instead.
+    fn check_hold(
+        &mut self,
+        work: &mut Workspace,
+        steps @ (timeline, _): (&Timeline, f64),
+        x: &[f64],
+        scratch: &mut [f64],
+    ) -> Result<(), Fault> {
         if self.feedback() == Feedback::Declared || self.kinks > 0 {
             return Ok(());
         }
-        let (distance, row) = linear.farthest();
-        self.steering &= distance > ARRIVED;
-        if distance < LOST || self.steering || steps < self.began_after + STEPS_FROM_REST {
-            return Ok(());
-        }
-        let name = linear.layout.quantity_name(row);
+        let is_early = timeline.clock.steps < self.began_after + STEPS_FROM_REST;
+        let row = loop {
+            let (distance, row) = work.linear.farthest();
+            self.steering &= distance > ARRIVED;
+            if distance < LOST || self.steering || is_early {
+                return Ok(());
+            } else if !work.is_beyond_reach(row, steps, x, scratch) {
+                break row;
+            }
+            work.let_go(row, timeline.now());
+        };
+        let name = work.linear.layout.quantity_name(row);
         Err(fault!(
             StepTooLarge about name,
             "`{name}` is off by {:.1e}, as much as its own size, and feedback cannot hold it: the step \
              is far too large here, as it is in a collision. Use a smaller step or an adaptive \
              method, with an absolute tolerance well below the size of the fields",
-            linear.residual[row].abs()
+            work.linear.residual[row].abs()
         ))
     }
 

@@ -1,7 +1,7 @@
 //! What must hold before the first step.
 
 use crate::fault::{Fault, fault, require_positive};
-use crate::feedback::{Kernel, Linearization};
+use crate::feedback::{Kernel, LET_GO, Linearization};
 use crate::number::{Function2, Scalar, carve, norm};
 use crate::settings::{Feedback, Start};
 use crate::system::{Gains, Hold, Layout, Quantity, UNWRITTEN, constants};
@@ -109,7 +109,7 @@ pub fn check_slope(
     let name = component.field.name;
     if kernel == Kernel::Field {
         linear.linearize(t, x);
-        let quantity = linear.without_gradient();
+        let quantity = linear.without_gradient().map(|row| linear.layout.quantity_name(row));
         let cause = quantity.unwrap_or("V");
         return Err(fault!(
             InvalidStart about quantity.unwrap_or(name),
@@ -166,13 +166,19 @@ pub fn check_time(
     ))
 }
 
-/// Makes the integrals' values at (t, x) their targets.
+/// Makes the integrals' values at (t, x) their targets. A row that was let go is held again, if
+/// it has a value.
 pub fn take_targets(linear: &mut Linearization, t: f64, x: &[f64]) -> Result<(), Fault> {
     linear.system.values(t, x, linear.residual);
     for (quantity, rows) in linear.layout.quantity_ranges() {
         for row in rows {
             let (name, value) = (quantity.name, linear.residual[row]);
-            if !value.is_finite() {
+            if linear.noise[row] == LET_GO {
+                if !value.is_finite() {
+                    continue;
+                }
+                linear.noise[row] = 0.0;
+            } else if !value.is_finite() {
                 return Err(fault!(
                     InvalidStart about name,
                     "`{name}` is not finite at the start: it holds {value}"
@@ -218,12 +224,12 @@ pub fn meet_constraints(
         linear.project(t, point, true, ITERATIONS.1, scratch);
         if violated(linear).is_none() && linear.distance().is_finite() {
             x.copy_from_slice(point);
-            linear.squares.fill(0.0);
+            linear.scales.fill(0.0);
             linear.cover(x);
             return Ok(());
         }
         for i in 0..x.len() {
-            linear.squares[i] = linear.scale(i) * linear.scale(i);
+            linear.scales[i] = linear.scale(i);
         }
     }
     Err(fault!(

@@ -6,72 +6,79 @@
 use core::marker::PhantomData;
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Function, Function2, Real, Scalar};
+use super::{Function, Function2, Real, Scalar, norm};
 
 /// How many roundings the result of the user's own code is assumed to be off by.
 const EXTERNAL_ROUNDINGS: f64 = 8.0;
 /// The size of the trial error that is passed through an elementary function.
 const TRIAL: f64 = 1e-12;
 
-/// A value and its variance, in units of the squared unit roundoff of `R`.
+/// A value and its standard deviation, in units of the unit roundoff of `R`.
 #[derive(Clone, Copy)]
 pub struct Noisy<R> {
     pub value: f64,
-    variance: f64,
+    deviation: f64,
     precision: PhantomData<R>,
 }
 
 impl<R: Real> Noisy<R> {
     /// A value that has been rounded once.
     pub fn new(value: f64) -> Self {
-        Self::rounded(value, 0.0)
+        Self { deviation: value.abs(), ..Self::exact(value) }
     }
 
     /// The estimated rounding error.
     pub fn error(self) -> f64 {
-        0.5 * R::EPSILON * Scalar::sqrt(self.variance)
+        0.5 * R::EPSILON * self.deviation
     }
 
-    fn rounded(value: f64, inherited: f64) -> Self {
-        Self { value, variance: inherited + value * value, precision: PhantomData }
+    /// A result that inherits these independent errors.
+    fn rounded(value: f64, [first, second]: [f64; 2]) -> Self {
+        Self { deviation: norm(&[value, first, second]), ..Self::exact(value) }
     }
 
     fn exact(value: f64) -> Self {
-        Self { value, variance: 0.0, precision: PhantomData }
+        Self { value, deviation: 0.0, precision: PhantomData }
     }
 
-    /// The variance that `function` inherits. A jump or the edge of a domain adds none.
+    /// A result of this `operand` that has underflowed counts as lost. What it multiplies shows
+    /// whether that matters.
+    fn unless_underflowed(self, operand: f64) -> Self {
+        if self.value.abs() < R::TINY && operand != 0.0 {
+            return Self { deviation: self.deviation + 2.0 * R::TINY / R::EPSILON, ..self };
+        }
+        self
+    }
+
+    /// The deviation that `function` inherits. A jump or the edge of a domain adds none.
     fn through(self, function: impl Fn(f64) -> f64) -> f64 {
-        let (value, shift) = (function(self.value), TRIAL * Scalar::sqrt(self.variance));
+        let (value, shift) = (function(self.value), TRIAL * self.deviation);
         let above = (function(self.value + shift) - value).abs();
         let change = above.min((function(self.value - shift) - value).abs()) / TRIAL;
-        if change.is_finite() { change * change } else { 0.0 }
+        if change.is_finite() { change } else { 0.0 }
     }
 }
 
 // Inlining these into a kernel of thousands of operations would only slow the build.
 macro_rules! operators {
-    ($($trait:ident $method:ident |$a:ident, $b:ident| $inherited:expr;)*) => {$(
+    ($($trait:ident $method:ident |$a:ident, $b:ident| $inherited:expr, $operand:expr;)*) => {$(
         impl<R: Real> $trait for Noisy<R> {
             type Output = Self;
             #[inline(never)]
-            #[allow(clippy::suspicious_arithmetic_impl, reason = "variances always add")]
+            #[allow(clippy::suspicious_arithmetic_impl, reason = "errors follow rules of their own")]
             fn $method(self, $b: Self) -> Self {
                 let $a = self;
-                Self::rounded($a.value.$method($b.value), $inherited)
+                Self::rounded($a.value.$method($b.value), $inherited).unless_underflowed($operand)
             }
         }
     )*};
 }
 
 operators! {
-    Add add |a, b| a.variance + b.variance;
-    Sub sub |a, b| a.variance + b.variance;
-    Mul mul |a, b| a.variance * b.value * b.value + b.variance * a.value * a.value;
-    Div div |a, b| {
-        let (quotient, square) = (a.value / b.value, b.value * b.value);
-        a.variance / square + b.variance / square * quotient * quotient
-    };
+    Add add |a, b| [a.deviation, b.deviation], 0.0;
+    Sub sub |a, b| [a.deviation, b.deviation], 0.0;
+    Mul mul |a, b| [a.deviation * b.value, b.deviation * a.value], a.value.abs().min(b.value.abs());
+    Div div |a, b| [a.deviation / b.value, b.deviation / b.value * (a.value / b.value)], a.value;
 }
 
 impl<R: Real> Neg for Noisy<R> {
@@ -87,12 +94,12 @@ impl<R: Real> Scalar for Noisy<R> {
 
     fn to_time(self) -> Noisy<f64> {
         let ratio = R::EPSILON / f64::EPSILON;
-        Noisy { variance: self.variance * ratio * ratio, ..Noisy::exact(self.value) }
+        Noisy { deviation: self.deviation * ratio, ..Noisy::exact(self.value) }
     }
     fn from_time(time: Noisy<f64>) -> Self {
         let ratio = f64::EPSILON / R::EPSILON;
-        let own = if R::IS_SINGLE { time.value * time.value } else { 0.0 };
-        Self { variance: time.variance * ratio * ratio + own, ..Self::exact(time.value) }
+        let own = if R::IS_SINGLE { time.value } else { 0.0 };
+        Self { deviation: norm(&[time.deviation * ratio, own]), ..Self::exact(time.value) }
     }
     fn constant(self, value: f64) -> Self {
         Self::exact(value)
@@ -103,8 +110,8 @@ impl<R: Real> Scalar for Noisy<R> {
     }
     #[inline(never)]
     fn sqrt(self) -> Self {
-        let inherited = if self.value > 0.0 { 0.25 * self.variance / self.value } else { 0.0 };
-        Self::rounded(Scalar::sqrt(self.value), inherited)
+        let root = Scalar::sqrt(self.value);
+        Self::rounded(root, [if root > 0.0 { 0.5 * self.deviation / root } else { 0.0 }, 0.0])
     }
     fn abs(self) -> Self {
         Self { value: self.value.abs(), ..self }
@@ -129,19 +136,21 @@ impl<R: Real> Scalar for Noisy<R> {
     }
     #[inline(never)]
     fn apply(self, function: Function) -> Self {
-        Self::rounded(function.of(self.value), self.through(|x| function.of(x)))
+        Self::rounded(function.of(self.value), [self.through(|x| function.of(x)), 0.0])
+            .unless_underflowed(self.value)
     }
     #[inline(never)]
     fn apply2(self, function: Function2, other: Self) -> Self {
         let first = self.through(|x| function.of(x, other.value));
         let second = other.through(|y| function.of(self.value, y));
-        Self::rounded(function.of(self.value, other.value), first + second)
+        Self::rounded(function.of(self.value, other.value), [first, second])
+            .unless_underflowed(self.value)
     }
     fn real(self) -> R {
         R::of(self.value)
     }
     fn external(self, value: R) -> Self {
         let error = EXTERNAL_ROUNDINGS * value.into();
-        Self::rounded(value.into(), error * error)
+        Self::rounded(value.into(), [error, 0.0])
     }
 }

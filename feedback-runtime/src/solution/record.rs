@@ -10,6 +10,12 @@ pub struct Statistics {
     pub rejections: u64,
     /// Evaluations of the field for steps and for dense output. A Taylor expansion counts as one.
     pub evaluations: u64,
+    /// The accepted steps that were Taylor expansions.
+    pub taylor_steps: u64,
+    /// Those of any other explicit method.
+    pub explicit_steps: u64,
+    /// Those of an implicit method.
+    pub implicit_steps: u64,
 }
 
 /// One firing of an event.

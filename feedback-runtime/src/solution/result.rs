@@ -27,12 +27,14 @@ pub struct Track<X> {
     pub epochs: Vec<Epoch>,
     /// One record of `Shape` after another.
     pub segments: Vec<f64>,
+    /// The quantities that feedback has let go, by their places in order, and when it first did.
+    pub let_go: Vec<(usize, f64)>,
 }
 
 impl<X> Default for Track<X> {
     fn default() -> Self {
-        let (times, states, events, epochs, segments) = Default::default();
-        Self { times, states, events, epochs, segments }
+        let (times, states, events, epochs, segments, let_go) = Default::default();
+        Self { times, states, events, epochs, segments, let_go }
     }
 }
 
@@ -114,6 +116,16 @@ impl<S: System> Solution<S> {
         let mut drift = Vec::with_capacity(self.times().len());
         self.residuals(&mut |residual| drift.push(norm(&residual[rows.clone()])));
         Some(drift)
+    }
+
+    /// The time at which feedback first let go of the named integral or constraint, because it had
+    /// lost its meaning: in rounding, overflow or underflow, below the absolute tolerance, or outside
+    /// its domain. The run went on without it, until any change of state.
+    ///
+    /// `None` if that never happened, or there is no quantity of that name.
+    pub fn let_go_at(&self, name: &str) -> Option<f64> {
+        let index = self.system.layout().quantities.iter().position(|one| one.name == name)?;
+        self.track.let_go.iter().find(|(quantity, _)| *quantity == index).map(|&(_, t)| t)
     }
 
     /// The state at any time that the run passed; after the change, where an event made one.

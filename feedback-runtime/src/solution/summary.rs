@@ -21,15 +21,23 @@ impl<S: System> Display for Solution<S> {
             Ending::Observer => write!(f, ", stopped by an observer"),
             Ending::Failed => write!(f, ", where it failed"),
         }?;
-        let Statistics { steps, rejections, evaluations } = self.statistics;
+        let Statistics { steps, rejections, evaluations, .. } = self.statistics;
         write!(f, "\n  steps: {steps}, rejected: {rejections}, evaluations: {evaluations}")?;
         write!(f, ", saved points: {}", self.times().len())?;
         if !self.events().is_empty() {
             write!(f, ", events: {}", self.events().len())?;
         }
         write_state(f, layout, flatten::<S>(&self.end_state, &sizes).as_ref())?;
-        for (quantity, rows) in layout.quantity_ranges().take(SHOWN) {
-            if let Some(drift) = self.max_drift(quantity.name) {
+        for (index, (quantity, rows)) in layout.quantity_ranges().enumerate() {
+            if let Some(t) = self.let_go_at(quantity.name) {
+                write!(
+                    f,
+                    "\n  {} was let go at t = {t:?}, having lost its meaning",
+                    quantity.name
+                )?;
+            } else if let Some(drift) =
+                (index < SHOWN).then(|| self.max_drift(quantity.name)).flatten()
+            {
                 write!(f, "\n  largest drift of {}: {drift:.3e}", quantity.name)?;
                 let target =
                     self.track.epochs.first().map_or(0.0, |epoch| norm(&epoch.targets[rows]));

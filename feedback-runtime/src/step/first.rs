@@ -60,8 +60,7 @@ impl Departure<'_> {
 
     /// The size that the largest field has had, if that is between zero and one, and else one.
     fn size(&self, linear: &Linearization<'_>) -> f64 {
-        // The squares know the past, but not of fields whose squares are too small for a float.
-        let past = Scalar::sqrt(linear.squares.iter().copied().fold(0.0, f64::max));
+        let past = linear.scales.iter().copied().fold(0.0, f64::max);
         let size = self.x.iter().fold(past, |size, x| size.max(x.abs()));
         let tiny = if linear.is_single { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE };
         if size > 0.0 { size.clamp(LEAST_SCALE * tiny, 1.0) } else { 1.0 }

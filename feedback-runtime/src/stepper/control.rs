@@ -93,6 +93,14 @@ impl<S: System, M: Method<S>> Stepper<S, M, StepperEvents<'_, S::State>> {
         self.integrator.statistics()
     }
 
+    /// The time at which feedback first let go of the named integral or constraint, because it had
+    /// lost its meaning. `None` if that never happened, or there is no quantity of that name.
+    pub fn let_go_at(&self, name: &str) -> Option<f64> {
+        let Integrator { system, storage, run, .. } = &self.integrator;
+        let (_, rows) = system.layout().quantity_ranges().find(|(one, _)| one.name == name)?;
+        storage.let_go_at(rows, run.timeline.direction)
+    }
+
     /// Why the last step or advance ended: it reached its time, an event stopped it, or it failed.
     ///
     /// `None` before the first, and after a single step that met none of these. A stepper goes on

@@ -1,4 +1,4 @@
-//! Format 1: the stored form of a solution.
+//! Format 1: the stored form of a solution, whose parts the later formats share.
 //!
 //! These types are the format, and are frozen: their names, the order of their fields and variants,
 //! and the checksum. Anything new belongs in a new format, read beside this one.
@@ -14,37 +14,22 @@ use crate::number::Real;
 use crate::solution;
 use crate::system::{Element, Field, Sizes, System, constants};
 
-/// The format in which solutions are written.
-pub const VERSION: u32 = 1;
 /// What each format holds, from format 1 on. All kinds share one series of numbers.
-const KINDS: [&str; 2] = ["solution", "checkpoint"];
+const KINDS: [&str; 3] = ["solution", "checkpoint", "solution"];
 
-/// The version comes first both in this order and in alphabetical order, so that a later format is
-/// recognised before any of it is misread.
-#[derive(Serialize, Deserialize)]
-#[serde(rename = "Solution", deny_unknown_fields)]
-pub struct Stored<S> {
-    #[serde(deserialize_with = "known_version::<_, VERSION>")]
-    pub format: u32,
-    pub system: S,
-    pub layout: Layout,
-    pub run: Run,
-    pub sum: u32,
-}
-
-/// Reads the number of a format, which must be `WANTED`.
-pub fn known_version<'de, D: Deserializer<'de>, const WANTED: u32>(
+/// Reads the number of a format, which must hold the same kind as the format `LATEST`.
+pub fn known_version<'de, D: Deserializer<'de>, const LATEST: u32>(
     deserializer: D,
 ) -> Result<u32, D::Error> {
-    let (version, wanted) = (u32::deserialize(deserializer)?, KINDS[WANTED as usize - 1]);
+    let (version, wanted) = (u32::deserialize(deserializer)?, KINDS[LATEST as usize - 1]);
     match KINDS.get((version as usize).wrapping_sub(1)) {
-        _ if version == WANTED => Ok(version),
+        Some(&kind) if kind == wanted => Ok(version),
         Some(kind) => Err(Error::custom(format_args!(
             "the data is stored in format {version}, so it is a {kind} and not a {wanted}"
         ))),
         None => Err(Error::custom(format_args!(
-            "the {wanted} is stored in format {version}, but this release of feedback-runtime reads only \
-             format {WANTED}; use a later release"
+            "the {wanted} is stored in format {version}, but this release of feedback-runtime reads none \
+             after format {LATEST}; use a later release"
         ))),
     }
 }
@@ -99,8 +84,7 @@ pub struct Run {
     pub end: Point,
     #[serde(with = "Ending")]
     pub ending: solution::Ending,
-    #[serde(with = "Statistics")]
-    pub statistics: solution::Statistics,
+    pub statistics: Statistics,
     pub times: List,
     pub states: Table,
     pub events: Vec<Event>,
@@ -151,11 +135,11 @@ enum Ending {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(remote = "solution::Statistics", deny_unknown_fields)]
-struct Statistics {
-    steps: u64,
-    rejections: u64,
-    evaluations: u64,
+#[serde(deny_unknown_fields)]
+pub struct Statistics {
+    pub steps: u64,
+    pub rejections: u64,
+    pub evaluations: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -253,7 +237,7 @@ impl Run {
             solution::Ending::Observer => sum.words([2]),
             solution::Ending::Failed => sum.words([3]),
         }
-        let solution::Statistics { steps, rejections, evaluations } = self.statistics;
+        let Statistics { steps, rejections, evaluations } = self.statistics;
         sum.words([steps, rejections, evaluations]);
         sum.floats(&self.times.0);
         sum.floats(&self.states.values);

@@ -4,6 +4,8 @@
 mod checkpoint;
 #[cfg(feature = "alloc")]
 mod format;
+#[cfg(feature = "alloc")]
+mod notes;
 mod number;
 #[cfg(feature = "alloc")]
 mod read;

@@ -5,30 +5,35 @@ use alloc::{format, string::String, vec::Vec};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use super::format::{self, Dense, Entry, Layout, Parameter, Run, Stored, bits};
+use super::format::{self, Dense, Entry, Layout, Parameter, Run, bits};
+use super::notes::{self, LetGo, Notes, Stored, checksum};
 use crate::feedback::Correction;
-use crate::solution::{Ending, Epoch, EventRecord, Shape, Solution, Track};
+use crate::solution::{Ending, Epoch, EventRecord, Shape, Solution, Statistics, Track};
 use crate::system::{Sizes, StateBuffer, System, flatten};
 
 /// Refuses data that is damaged, that belongs to another system, or whose floats were not read
 /// exactly. With serde_json, turn on its `float_roundtrip` feature.
 impl<'de, S: System + Deserialize<'de>> Deserialize<'de> for Solution<S> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        restore(Stored::deserialize(deserializer)?).map_err(Error::custom)
+        restore(notes::read(deserializer)?).map_err(Error::custom)
     }
 }
 
 fn restore<S: System>(
-    Stored { system, layout, run, sum, .. }: Stored<S>,
+    Stored { system, layout, run, notes, sum, .. }: Stored<S>,
 ) -> Result<Solution<S>, String> {
     let sizes = Sizes::of(&system);
     check_layout("solution", &layout, &Layout::of(&system))?;
     let shape = run.dense.as_ref().map(|dense| shape(dense, sizes));
+    let let_go = notes.as_ref().map_or(&[][..], |notes| &notes.let_go);
     check_structure(&run, sizes, shape)
+        .and_then(|()| check_let_go(let_go, &run, layout.quantities.len()))
         .map_err(|problem| format!("the stored solution is damaged: {problem}"))?;
-    check_sum("solution", sum, run.checksum())?;
+    check_sum("solution", sum, checksum(&run, notes.as_ref()))?;
     check_system("solution", &system, &run.start.state.0, &run.parameters)?;
 
+    let format::Statistics { steps, rejections, evaluations } = run.statistics;
+    let Notes { taylor_steps, explicit_steps, implicit_steps, let_go } = notes.unwrap_or_default();
     let mut buffer = StateBuffer::new(&system, &sizes);
     let mut state = |x: &[f64]| buffer.load(x).clone();
     let record_len = shape.map_or(0, |shape| shape.record_len());
@@ -48,6 +53,7 @@ fn restore<S: System>(
         states: run.states.iter().map(&mut state).collect(),
         epochs: epochs.collect(),
         segments: run.dense.as_ref().map(join).unwrap_or_default(),
+        let_go: let_go.iter().map(|one| (one.quantity, one.time.0)).collect(),
     };
     Ok(Solution {
         system,
@@ -57,7 +63,14 @@ fn restore<S: System>(
         end_time: run.end.time.0,
         end_state: state(&run.end.state.0),
         ending: run.ending,
-        statistics: run.statistics,
+        statistics: Statistics {
+            steps,
+            rejections,
+            evaluations,
+            taylor_steps,
+            explicit_steps,
+            implicit_steps,
+        },
     })
 }
 
@@ -173,6 +186,15 @@ fn check_structure(run: &Run, sizes: Sizes, shape: Option<Shape>) -> Result<(), 
         return Err("`targets` does not cover the points and steps in order".into());
     }
     Ok(())
+}
+
+fn check_let_go(let_go: &[LetGo], run: &Run, quantities: usize) -> Result<(), String> {
+    let places = let_go.iter().map(|one| one.quantity).chain([quantities]);
+    if !places.is_sorted_by(|a, b| a < b) {
+        return Err("`let_go` does not name quantities of the system in order".into());
+    }
+    let span = [run.start.time.0, run.end.time.0];
+    let_go.iter().try_for_each(|one| check_order("let_go", span, [one.time.0].into_iter()))
 }
 
 fn count(what: &str, found: usize, expected: usize) -> Result<(), String> {

@@ -4,21 +4,29 @@ use alloc::vec::Vec;
 
 use serde::{Serialize, Serializer};
 
-use super::format::{self, Dense, Layout, Parameter, Point, Run, Stored, VERSION};
+use super::format::{self, Dense, Layout, Parameter, Point, Run};
+use super::notes::{LetGo, Notes, Stored, VERSION, checksum};
 use super::number::Number;
 use super::table::{List, Table};
 use crate::feedback::Correction;
-use crate::solution::{EventRecord, Shape, Solution};
+use crate::solution::{EventRecord, Shape, Solution, Statistics};
 use crate::system::{Sizes, StateBuffer, System, flatten};
 
-/// Writes the system, the points, events, targets and dense output, the ending and the statistics,
-/// in a format that has a version and that every later release reads.
+/// Writes the system, the points, events, targets and dense output, the ending, the statistics and
+/// what was let go, in a format that has a version and that every later release reads.
 impl<S: System + Serialize> Serialize for Solution<S> {
     fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
-        let (system, run) = (&self.system, run(self));
-        Stored { format: VERSION, system, layout: Layout::of(system), sum: run.checksum(), run }
-            .serialize(serializer)
+        let (system, run, notes) = (&self.system, run(self), Some(notes(self)));
+        let (layout, sum) = (Layout::of(system), checksum(&run, notes.as_ref()));
+        Stored { format: VERSION, system, layout, run, notes, sum }.serialize(serializer)
     }
+}
+
+fn notes<S: System>(solution: &Solution<S>) -> Notes {
+    let Statistics { taylor_steps, explicit_steps, implicit_steps, .. } = solution.statistics;
+    let let_go = solution.track.let_go.iter();
+    let let_go = let_go.map(|&(quantity, time)| LetGo { quantity, time: Number(time) }).collect();
+    Notes { taylor_steps, explicit_steps, implicit_steps, let_go }
 }
 
 fn run<S: System>(solution: &Solution<S>) -> Run {
@@ -26,6 +34,7 @@ fn run<S: System>(solution: &Solution<S>) -> Run {
     let sizes = Sizes::of(system);
     let flat = |state: &S::State| List(flatten::<S>(state, &sizes).as_ref().into());
     let point = |time: f64, state| Point { time: Number(time), state: flat(state) };
+    let Statistics { steps, rejections, evaluations, .. } = solution.statistics;
     let mut states = Table::default();
     solution.points(&mut |_, x| states.push(x));
     let targets = track.epochs.iter().map(|epoch| format::Targets {
@@ -38,7 +47,7 @@ fn run<S: System>(solution: &Solution<S>) -> Run {
         start: point(solution.start_time, &StateBuffer::new(system, &sizes).state),
         end: point(solution.end_time, &solution.end_state),
         ending: solution.ending,
-        statistics: solution.statistics,
+        statistics: format::Statistics { steps, rejections, evaluations },
         times: List(track.times.clone()),
         states,
         events: events::<S>(&track.events, &sizes),

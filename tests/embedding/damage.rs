@@ -4,7 +4,7 @@ use feedback_runtime::prelude::*;
 use serde_json::{Value, json};
 
 use crate::assert_refused;
-use crate::solutions::{BINARY, JSON, Spring};
+use crate::solutions::{BINARY, Fading, JSON, NOTED_BINARY, NOTED_JSON, Spring};
 
 pub fn change_a_little(value: &mut Value) {
     match value {
@@ -41,6 +41,7 @@ fn each_kind_of_damage_is_named() {
     for (pointer, value, reason) in [
         ("", json!({"format": 99, "other": []}), "stored in format 99"),
         ("/format", json!(2), "a checkpoint and not a solution"),
+        ("/format", json!(3), "missing field `notes`"),
         ("/layout/name", json!("Kepler"), "the name `Kepler`, not `Spring`"),
         ("/layout/precision", json!("f32"), "the precision `f32`, not `f64`"),
         ("/layout/fields/0/name", json!("y"), "state fields `y [2, 1], v [2, 1]`"),
@@ -79,6 +80,27 @@ fn the_smallest_change_to_any_value_is_refused() {
     for pointer in pointers(&serde_json::from_str(JSON).unwrap(), "") {
         let damaged = edited(JSON, &pointer, change_a_little);
         assert!(serde_json::from_str::<Solution<Spring>>(&damaged).is_err(), "{pointer}");
+    }
+}
+
+#[test]
+fn damaged_notes_are_refused() {
+    for (pointer, value, reason) in [
+        ("/format", json!(1), "format 1 has no `notes`"),
+        ("/notes/let_go/0/quantity", json!(1), "does not name quantities"),
+        ("/notes/let_go/0/time", json!(121.0), "from the start to the end"),
+    ] {
+        let damaged = edited(NOTED_JSON, pointer, |old| *old = value);
+        assert_refused::<Solution<Fading>>(&damaged, reason);
+    }
+    for pointer in pointers(&serde_json::from_str(NOTED_JSON).unwrap(), "") {
+        if pointer.starts_with("/notes") {
+            let damaged = edited(NOTED_JSON, &pointer, change_a_little);
+            assert!(serde_json::from_str::<Solution<Fading>>(&damaged).is_err(), "{pointer}");
+        }
+    }
+    for len in 0..NOTED_BINARY.len() {
+        assert!(postcard::from_bytes::<Solution<Fading>>(&NOTED_BINARY[..len]).is_err());
     }
 }
 

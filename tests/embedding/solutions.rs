@@ -4,6 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 use std::ops::ControlFlow;
 
 use approx::assert_abs_diff_eq;
+use feedback_runtime::Statistics;
 use feedback_runtime::prelude::*;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
@@ -126,6 +127,45 @@ fn a_solution_of_a_system_sized_at_run_time_survives() {
     assert_survives(&solver.dense().solve(0.0, 2.0).unwrap(), "");
 }
 
+/// The stored files of format 3 depend on this declaration.
+#[feedback_system]
+#[dynamics(y = -y)]
+#[integral(age = y.ln() + t)]
+#[derive(Serialize, Deserialize)]
+pub struct Fading {
+    #[state]
+    y: f32,
+}
+
+pub const NOTED_JSON: &str = include_str!("stored/version-3.json");
+pub const NOTED_BINARY: &[u8] = include_bytes!("stored/version-3.postcard");
+
+#[test]
+fn what_was_let_go_survives() {
+    let solver = Solver::new(Fading { y: 1.0 }).method(Euler::step(0.1));
+    let solution = solver.dense().solve(0.0, 120.0).unwrap();
+    assert!(solution.let_go_at("age").is_some());
+    assert_survives(&solution, "age");
+}
+
+#[test]
+fn the_stored_files_of_version_3_give_the_exact_motion_and_their_notes() {
+    let stored: [Solution<Fading>; 2] =
+        [serde_json::from_str(NOTED_JSON).unwrap(), postcard::from_bytes(NOTED_BINARY).unwrap()];
+    for solution in stored {
+        assert_eq!(solution.times(), [0.0, 40.0, 80.0, 120.0]);
+        for (&t, state) in solution.times().iter().zip(solution.states()).take(3) {
+            assert_abs_diff_eq!(f64::from(state.y).ln(), -t, epsilon = 1e-3);
+        }
+        // The gradient 1/y overflows at t = 88.7, and y underflows to zero at 104.
+        assert!(solution.let_go_at("age").is_some_and(|t| (87.0..105.0).contains(&t)));
+        // The counts of the methods were set by hand, so that each differs.
+        let Statistics { steps, taylor_steps, explicit_steps, implicit_steps, .. } =
+            solution.statistics();
+        assert_eq!([steps, taylor_steps, explicit_steps, implicit_steps], [1200, 700, 400, 100]);
+    }
+}
+
 #[test]
 fn the_stored_files_of_version_1_give_the_exact_motion() {
     let exact = |t: f64| vector![t.cos() * if t < FRAC_PI_2 { 1.0 } else { 2.0 }, t.sin()];
@@ -133,6 +173,8 @@ fn the_stored_files_of_version_1_give_the_exact_motion() {
         [serde_json::from_str(JSON).unwrap(), postcard::from_bytes(BINARY).unwrap()];
     for solution in stored {
         assert_eq!((solution.end_time(), solution.ending()), (2.5, Ending::Reached));
+        let Statistics { taylor_steps, explicit_steps, implicit_steps, .. } = solution.statistics();
+        assert_eq!([taylor_steps, explicit_steps, implicit_steps], [0; 3]);
         assert_eq!(solution.times(), [0.0, 0.5, 1.0, 1.5, 2.0, 2.5]);
         for (&t, state) in solution.times().iter().zip(solution.states()) {
             assert_abs_diff_eq!(state.x, exact(t), epsilon = 1e-6);

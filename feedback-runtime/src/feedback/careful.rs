@@ -3,6 +3,8 @@
 //!
 //! It forms no square of a size, leaves out the rows that say nothing, and looks where it lands.
 
+use core::ops::Range;
+
 use super::correction::{COARSE, NOISE_MARGIN, PROJECTION_ITERATIONS};
 use super::{Correction, damping};
 use crate::linalg::GaussNewton;
@@ -19,6 +21,8 @@ const ORDINARY_QUANTITY: [f64; 2] = [1e70, f64::MAX];
 /// The points that `Auto` tries. Far from its target, a power or a logarithm gains about a factor
 /// of two with each, and no step that is stable is off by more than a few of those.
 const TRIALS: usize = 40;
+/// A small step that leaves this share of the distance has not seen some direction.
+const STALL: f64 = 0.5;
 
 /// Whether quantities with this `noise`, at a state of the size of `x`, are beyond the quick step.
 pub fn needs_care(layout: Layout<'_>, epsilon: f64, noise: &[f64], x: &[f64]) -> bool {
@@ -78,36 +82,86 @@ struct Survey {
     worst: usize,
 }
 
+/// A Gauss–Newton step that has been taken.
+struct Step {
+    /// Its size, as a share of the scale.
+    share: f64,
+    /// Whether that is small, but the step is not small for some component.
+    is_delicate: bool,
+}
+
+/// The Euclidean norm, whatever its square.
+fn length<R: Real>(values: &[R]) -> f64 {
+    values.iter().fold(0.0, |sum: f64, &value| sum.apply2(Function2::Hypot, value.into()))
+}
+
 impl<R: Real> Careful<'_, R> {
     /// Moves `x`. With `Auto`, up to `refinements` more steps follow a coarse one.
     #[inline(never)]
-    pub fn correct(&mut self, correction: Correction, mut refinements: usize, x: &mut [R]) -> Care {
-        let tolerance = if let Correction::Projection(e) = correction { Some(e) } else { None };
-        let Some(mut survey) = self.survey(x) else {
+    pub fn correct(&mut self, correction: Correction, refinements: usize, x: &mut [R]) -> Care {
+        let Some(survey) = self.survey(x) else {
             return Care { is_outside: true, ..Care::default() };
         };
         let mut care = Care { lacks_gradient: survey.lacks_gradient, ..Care::default() };
-        let mut trials = 0..if tolerance.is_some() { PROJECTION_ITERATIONS } else { TRIALS };
-        self.choose_scales(x, tolerance.is_some());
-        while tolerance.is_none_or(|tolerance| survey.distance > tolerance) {
-            let (row, before) = (survey.worst, self.residual[survey.worst].abs());
-            let Some(share) = self.displace() else { break };
-            care.share = if trials.start == 0 { share } else { care.share };
-            // Such a component may be near a pole, beyond which the iteration would run away.
-            let mut moves = self.displacement.iter().zip(&*x);
-            let is_delicate =
-                share <= COARSE && moves.any(|(d, x)| d.abs() > x.abs() * R::of(COARSE));
-            let bound = is_delicate.then_some((row, before));
-            let Some(next) = self.land(x, bound, &mut trials) else { break };
-            survey = next;
-            if share > COARSE && refinements > 0 {
+        if let Correction::Projection(tolerance) = correction {
+            self.scales.fill(R::of(length(x)));
+            care.has_failed =
+                !self.project(tolerance, true, x) && !self.project(tolerance, false, x);
+        } else {
+            self.choose_scales(x);
+            care.share = self.approach(survey, refinements, x);
+        }
+        care
+    }
+
+    /// Takes steps until one is neither coarse nor delicate. Returns the share of the first.
+    fn approach(&mut self, mut survey: Survey, mut refinements: usize, x: &mut [R]) -> f64 {
+        let (mut trials, mut first) = (0..TRIALS, None);
+        while let Some(step) = self.step(&mut survey, &mut trials, x) {
+            first.get_or_insert(step.share);
+            if step.share > COARSE && refinements > 0 {
                 refinements -= 1;
-            } else if !is_delicate && tolerance.is_none() {
+            } else if !step.is_delicate {
                 break;
             }
         }
-        care.has_failed = tolerance.is_some_and(|tolerance| survey.distance > tolerance);
-        care
+        first.unwrap_or(0.0)
+    }
+
+    /// Takes steps until the distance is within the tolerance, and returns whether it is. Gradients
+    /// that a tiny component dominates look parallel in the Euclidean metric, so the other one measures
+    /// each component by its own size.
+    fn project(&mut self, tolerance: f64, is_euclidean: bool, x: &mut [R]) -> bool {
+        let Some(mut survey) = self.survey(x) else { return false };
+        let mut trials = 0..PROJECTION_ITERATIONS;
+        while survey.distance > tolerance {
+            if !is_euclidean {
+                self.scales.iter_mut().zip(&*x).for_each(|(scale, x)| *scale = x.abs());
+            }
+            let before = survey.distance;
+            let Some(step) = self.step(&mut survey, &mut trials, x) else { return false };
+            let is_small = step.share <= COARSE && !step.is_delicate;
+            if is_small && survey.distance > tolerance.max(STALL * before) {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Takes one Gauss–Newton step from the point of the `survey`, which it replaces, if it can.
+    fn step(
+        &mut self,
+        survey: &mut Survey,
+        trials: &mut Range<usize>,
+        x: &mut [R],
+    ) -> Option<Step> {
+        let bound = (survey.worst, self.residual[survey.worst].abs());
+        let share = self.displace()?;
+        let mut moves = self.displacement.iter().zip(&*x);
+        let is_delicate = share <= COARSE && moves.any(|(d, x)| d.abs() > x.abs() * R::of(COARSE));
+        // Such a component may be near a pole, beyond which the iteration would run away.
+        *survey = self.land(x, is_delicate.then_some(bound), trials)?;
+        Some(Step { share, is_delicate })
     }
 
     /// Moves `x` by the displacement, halved until each quantity has a value and the residual of a
@@ -116,7 +170,7 @@ impl<R: Real> Careful<'_, R> {
         &mut self,
         x: &mut [R],
         bound: Option<(usize, R)>,
-        trials: &mut core::ops::Range<usize>,
+        trials: &mut Range<usize>,
     ) -> Option<Survey> {
         self.previous.copy_from_slice(x);
         for _ in trials {
@@ -170,13 +224,7 @@ impl<R: Real> Careful<'_, R> {
 
     /// The roots of the weights. Where a weight is beyond the range of floats, the size of the block
     /// now or at the start stands in for it.
-    fn choose_scales(&mut self, x: &[R], is_euclidean: bool) {
-        let length = |values: &[R]| {
-            values.iter().fold(0.0, |sum: f64, &value| sum.apply2(Function2::Hypot, value.into()))
-        };
-        if is_euclidean {
-            return self.scales.fill(R::of(length(x)));
-        }
+    fn choose_scales(&mut self, x: &[R]) {
         self.layout.for_each_block(|index, block| {
             let weight: f64 = self.weights[index].into();
             let size = || length(&x[block.clone()]).max(length(&self.origin[block.clone()]));

@@ -88,8 +88,8 @@ impl Workspace<'_> {
     }
 
     /// Whether a row that cannot be held is beyond the reach of the steps, and not a sign that they
-    /// are too long: its gradient has left the range of floats, or it rests on components that are
-    /// below their absolute tolerance.
+    /// are too long: its gradient has left the range of floats, or some row, which the correction couples
+    /// to it, rests on components that are below their absolute tolerance.
     pub(super) fn is_beyond_reach(
         &self,
         row: usize,
@@ -103,7 +103,9 @@ impl Workspace<'_> {
         }
         let Stepping::Adaptive(settings) = &timeline.stepping else { return false };
         settings.spread_absolute(self.linear.layout, absolute);
-        let allowed = self.linear.effect(row, |column| absolute[column] * tolerance_scale);
-        allowed >= NO_DIGITS * self.linear.effect(row, |column| x[column])
+        (0..self.central.len()).any(|row| {
+            let allowed = self.linear.effect(row, |column| absolute[column] * tolerance_scale);
+            allowed > NO_DIGITS * self.linear.effect(row, |column| x[column])
+        })
     }
 }

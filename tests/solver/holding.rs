@@ -162,6 +162,26 @@ fn one_quantity_is_let_go_at_the_edge_of_its_domain_and_the_other_is_still_held(
 }
 
 #[test]
+fn a_step_across_a_pole_does_not_lead_the_correction_away() {
+    #[feedback_system]
+    #[dynamics(x = -0.5 * x, y = -y)]
+    #[integral(inverse = (-0.5 * t).exp() / x, ratio = y / (x * x))]
+    struct Poles {
+        #[state]
+        x: f64,
+        #[state]
+        y: f64,
+    }
+    for feedback in BOTH {
+        let solution = Solver::new(Poles { x: 1.0, y: 1.0 }).feedback(feedback).solve(0.0, 150.0);
+        let solution = solution.unwrap();
+        for (t, state) in solution.times().iter().zip(solution.states()) {
+            assert_close(state.x, (-0.5 * t).exp(), 1e-8, &solution);
+        }
+    }
+}
+
+#[test]
 fn a_stepper_tells_what_it_has_let_go() {
     let mut stepper = Solver::new(damped(1.0, 0.2)).stepper(0.0).unwrap();
     stepper.advance_to(100.0).unwrap();

@@ -21,6 +21,8 @@ const ORDINARY_QUANTITY: [f64; 2] = [1e70, f64::MAX];
 /// The points that `Auto` tries. Far from its target, a power or a logarithm gains about a factor
 /// of two with each, and no step that is stable is off by more than a few of those.
 const TRIALS: usize = 40;
+/// Steps that end this many times longer than they began are leading away from the level set, as they do beyond a pole.
+const RUNAWAY: f64 = 16.0;
 /// A small step that leaves this share of the distance has not seen some direction.
 const STALL: f64 = 0.5;
 
@@ -62,7 +64,7 @@ pub struct Careful<'a, R> {
 /// What has come of it.
 #[derive(Default)]
 pub struct Care {
-    /// A quantity that is held has no value at the point, which has not been moved.
+    /// The point is outside the domain of a quantity that is held, or beyond a pole. It must not be moved.
     pub is_outside: bool,
     /// One has no gradient there.
     pub lacks_gradient: bool,
@@ -83,6 +85,7 @@ struct Survey {
 }
 
 /// A Gauss–Newton step that has been taken.
+#[derive(Clone, Copy)]
 struct Step {
     /// Its size, as a share of the scale.
     share: f64,
@@ -109,23 +112,24 @@ impl<R: Real> Careful<'_, R> {
                 !self.project(tolerance, true, x) && !self.project(tolerance, false, x);
         } else {
             self.choose_scales(x);
-            care.share = self.approach(survey, refinements, x);
+            let share = self.approach(survey, refinements, x);
+            (care.is_outside, care.share) = (share.is_none(), share.unwrap_or(0.0));
         }
         care
     }
 
-    /// Takes steps until one is neither coarse nor delicate. Returns the share of the first.
-    fn approach(&mut self, mut survey: Survey, mut refinements: usize, x: &mut [R]) -> f64 {
-        let (mut trials, mut first) = (0..TRIALS, None);
-        while let Some(step) = self.step(&mut survey, &mut trials, x) {
-            first.get_or_insert(step.share);
-            if step.share > COARSE && refinements > 0 {
-                refinements -= 1;
-            } else if !step.is_delicate {
-                break;
-            }
+    /// Takes steps until one is neither coarse nor delicate. Returns the share of the first, or
+    /// `None` if they run away.
+    fn approach(&mut self, mut survey: Survey, mut refinements: usize, x: &mut [R]) -> Option<f64> {
+        let mut trials = 0..TRIALS;
+        let Some(first) = self.step(&mut survey, &mut trials, x) else { return Some(0.0) };
+        let mut last = first;
+        while last.is_delicate || last.share > COARSE && refinements > 0 {
+            refinements -= usize::from(!last.is_delicate);
+            let Some(step) = self.step(&mut survey, &mut trials, x) else { break };
+            last = step;
         }
-        first.unwrap_or(0.0)
+        (!first.is_delicate || last.share <= RUNAWAY * first.share).then_some(first.share)
     }
 
     /// Takes steps until the distance is within the tolerance, and returns whether it is. Gradients
@@ -235,7 +239,7 @@ impl<R: Real> Careful<'_, R> {
         });
     }
 
-    /// Fills `displacement`, and returns its share of the scale if it is finite and not zero.
+    /// Fills `displacement`, and returns its largest share of a scale if it is finite and not zero.
     fn displace(&mut self) -> Option<f64> {
         let Self { layout, scales, entries, residual, envelope: (first, envelope), .. } = self;
         let (zero, layout) = (R::of(0.0), *layout);
@@ -244,9 +248,9 @@ impl<R: Real> Careful<'_, R> {
         let mut share = zero;
         layout.for_each_block(|_, block| {
             let shares = block.map(|i| self.displacement[i] / self.scales[i]);
-            share = shares.fold(zero, |sum, share| sum + share * share).larger(share);
+            share = shares.map(Scalar::abs).fold(share, |most, share| share.larger(most));
         });
         let moves = self.displacement.iter().any(|&d| d != zero);
-        (moves && finite(self.displacement, zero) != zero).then(|| share.sqrt().into())
+        (moves && finite(self.displacement, zero) != zero).then(|| share.into())
     }
 }

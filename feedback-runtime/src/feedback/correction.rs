@@ -31,8 +31,6 @@ pub(super) const NOISE_MARGIN: f64 = 4.0;
 /// A component that would move by more than this share of itself may be carried out of the domain of
 /// a logarithm or a root. Few steps end so near a zero, so this costs an ordinary run nothing.
 const DELICATE: f64 = 1.0 / 64.0;
-/// A projection whose last step was within this many roundings of the state can get no nearer.
-const STALLED: f64 = 16.0;
 
 /// The damping of a correction in the precision `R`.
 pub(super) fn damping<R: Real>() -> Damping {
@@ -357,8 +355,9 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
             if failed.bits() == 0 {
                 return [failed, deferred.get()];
             }
-            let least = live.constant(STALLED * S::Real::EPSILON);
-            let stalled = self.squared_size(system, live).less_equal(least * least) * failed;
+            // Small steps that do not arrive are held up by rounding or by the metric.
+            let size = self.squared_size(system, live);
+            let stalled = size.less_equal(live.constant(COARSE * COARSE)) * failed;
             [failed - stalled, deferred.get() + stalled]
         })
     }

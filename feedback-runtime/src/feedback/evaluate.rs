@@ -91,7 +91,7 @@ pub struct Memory<'a> {
 
 /// What the correction has to tell of a step.
 pub struct Concluded {
-    /// A quantity that is held has no value at its end.
+    /// It ends outside the domain of a quantity that is held, and has not been corrected.
     pub is_outside: bool,
     /// The projection did not converge.
     pub has_failed: bool,
@@ -297,7 +297,9 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         {
             // A stored step does not hold the start of its run.
             corrector.origin.as_mut().fill(S::Real::of(0.0));
-            self.1.correct_carefully(self.0, (correction, true), t);
+            if self.1.correct_carefully(self.0, (correction, true), t).is_outside {
+                return;
+            }
         }
         read_lane(self.1.plain.x.as_ref(), 0, x);
     }
@@ -335,7 +337,9 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
             concluded = Concluded { is_outside, has_failed, is_surprising };
         }
         read_lane(self.1.corrector.weights.as_ref(), 0, memory.weights);
-        read_lane(self.1.plain.x.as_ref(), 0, x);
+        if !concluded.is_outside {
+            read_lane(self.1.plain.x.as_ref(), 0, x);
+        }
         memory.surprise[0] = self.1.corrector.surprise.into();
         concluded
     }

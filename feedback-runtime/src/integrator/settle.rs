@@ -9,6 +9,9 @@ use crate::step::{StepFailure, Stepping, Timeline};
 /// A step whose corrected end is of no use is taken again with this share of its length.
 pub const RETRY: f64 = 0.2;
 
+/// A step within this factor of the shortest is that step, lengthened by the rounding of times.
+const AT_SHORTEST: f64 = 2.0;
+
 /// What the correction says of a step.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Settled {
@@ -39,7 +42,7 @@ impl Run {
         let memory = Memory { weights, surprise, origin, noise, needs_care, refines };
         let correction = Correction::of(self.monitor.feedback());
         let concluded = system.conclude(correction, self.timeline.now(), memory, x);
-        if concluded.is_outside && may_shorten && self.monitor.retries.allow(&self.timeline) {
+        if concluded.is_outside && self.monitor.retries.allow(&self.timeline, may_shorten) {
             return Settled::Outside;
         }
         lane.write(Slot::Weights, weights);
@@ -60,7 +63,7 @@ impl Run {
         scratch: &mut [f64],
     ) -> Result<Option<bool>, StepFailure> {
         let ([slope], scratch) = carve(scratch, x.len());
-        let may_shorten = self.timeline.clock.step > shortest;
+        let may_shorten = self.timeline.clock.step > AT_SHORTEST * shortest;
         let settled = self.correct(linear.system, linear.noise, lane, (x, may_shorten), scratch);
         let is_surprising = match settled {
             Settled::Kept { is_surprising } => Some(is_surprising),

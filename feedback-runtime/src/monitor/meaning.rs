@@ -23,18 +23,21 @@ pub struct Retries {
     count: u32,
     /// The time of the clock at which the first of them ended.
     horizon: f64,
+    /// Whether such a step has had to stand since the last check.
+    pub(super) have_failed: bool,
 }
 
-persist!([] Retries { count, horizon });
+persist!([] Retries { count, horizon, have_failed });
 
 impl Retries {
     /// Counts the last step as one of them, and returns whether it is worth taking again.
-    pub fn allow(&mut self, timeline: &Timeline) -> bool {
+    pub fn allow(&mut self, timeline: &Timeline, may_shorten: bool) -> bool {
         if self.count == 0 || timeline.clock.previous >= self.horizon {
-            *self = Self { count: 0, horizon: timeline.clock.time };
+            (self.count, self.horizon) = (0, timeline.clock.time);
         }
-        self.count += 1;
-        self.count <= RETRIES
+        self.count = self.count.saturating_add(1);
+        self.have_failed = !may_shorten || self.count > RETRIES;
+        !self.have_failed
     }
 }
 
@@ -45,6 +48,17 @@ impl Workspace<'_> {
         self.linear.drop_row(row);
         if self.let_go_at[row].is_nan() {
             self.let_go_at[row] = t;
+        }
+    }
+
+    /// Lets go of the row that is most likely to have stopped a correction: one without a value, or
+    /// else the farthest from its target beside the effect of the components at their present size.
+    pub(super) fn let_go_of_worst(&mut self, t: f64, x: &[f64]) {
+        let linear = &self.linear;
+        let share = |row: usize| (linear.residual[row] / linear.effect(row, |i| x[i])).abs();
+        let off = (0..linear.residual.len()).filter(|&row| linear.residual[row] != 0.0);
+        if let Some(row) = off.max_by(|&a, &b| share(a).total_cmp(&share(b))) {
+            self.let_go(row, t);
         }
     }
 

@@ -154,6 +154,9 @@ impl Monitor {
             {
                 return Err(fault);
             }
+            if core::mem::take(&mut self.retries.have_failed) {
+                work.let_go_of_worst(t, x);
+            }
             if !declared {
                 work.let_go_at_edges(t, x, scratch);
             }

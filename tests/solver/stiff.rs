@@ -55,6 +55,21 @@ fn any_stiffness_is_passed_in_either_direction() {
 }
 
 #[test]
+fn the_default_comes_back_from_each_method_and_counts_its_steps() {
+    let mut stepper = Solver::new(VAN_DER_POL.0).stepper(0.0).unwrap();
+    let mut counts = |t: f64| {
+        stepper.advance_to(t).unwrap();
+        let all = stepper.statistics();
+        assert_eq!(all.taylor_steps + all.explicit_steps + all.implicit_steps, all.steps);
+        [all.taylor_steps, all.implicit_steps]
+    };
+    // It jumps at t = 807.
+    let [creeping, before, after, again] = [100.0, 700.0, 900.0, 1500.0].map(&mut counts);
+    assert!(creeping[0] == before[0] && before[0] + 20 < after[0] && after[0] == again[0]);
+    assert!(creeping[1] < before[1] && after[1] < again[1]);
+}
+
+#[test]
 fn radau_has_order_five() {
     let error = |step: f64| {
         let solver = Solver::new(Passing { y: 1.0, peak: 0.0, sense: 1.0 });

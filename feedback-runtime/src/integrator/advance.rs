@@ -179,6 +179,10 @@ impl<S: System> Integrator<S> {
             lane.read(Slot::End, self.x.as_mut());
             match lane.engine.report(lane.index, &mut self.run.timeline.clock) {
                 Ok(Report::Doubtful) => self.direct(lane, &mut |direct, x| direct.finish(x)),
+                Ok(Report::Deferred) => match self.settle(lane) {
+                    Ok(Some(is_surprising)) => return taken(Some(taker), is_surprising),
+                    undone => Some(undone.map(|_| Outcome::Undone)),
+                },
                 Ok(report) => return taken(Some(taker), report == Report::Surprising),
                 Err(failure) => Some(Err(failure)),
             }
@@ -265,7 +269,18 @@ impl<S: System> Integrator<S> {
     pub fn statistics(&self) -> Statistics {
         let Clock { steps, rejections, evaluations, .. } = self.run.timeline.clock;
         let [steps, rejections, evaluations] = [steps, rejections, evaluations].map(|n| n as u64);
-        Statistics { steps, rejections, evaluations }
+        let [direct_steps, implicit_steps] = self.run.direct_steps.map(|n| n as u64);
+        let explicit = steps.saturating_sub(implicit_steps);
+        let taylor_steps =
+            if self.run.is_taylor { explicit.saturating_sub(direct_steps) } else { 0 };
+        Statistics {
+            steps,
+            rejections,
+            evaluations,
+            taylor_steps,
+            explicit_steps: explicit - taylor_steps,
+            implicit_steps,
+        }
     }
 }
 

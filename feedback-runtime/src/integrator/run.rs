@@ -45,12 +45,14 @@ pub struct Run {
     pub handover: Handover,
     /// How many of the steps the integrator has taken itself: explicit ones, and implicit ones.
     pub direct_steps: [f64; 2],
+    /// Whether the others are Taylor expansions.
+    pub is_taylor: bool,
     /// The `explicit_cost` of a step.
     cost: f64,
 }
 
 #[cfg(feature = "alloc")]
-crate::persist::persist!([] Run { timeline, monitor, reload, regime, crowd, handover } vectors { direct_steps });
+crate::persist::persist!([] Run { timeline, monitor, reload, regime, crowd, handover, is_taylor } vectors { direct_steps });
 
 impl Run {
     /// Validates the settings of a run that starts at `t`.
@@ -84,6 +86,7 @@ impl Run {
             regime: Regime::default(),
             crowd: Crowd::default(),
             direct_steps: [0.0; 2],
+            is_taylor: false,
             cost: explicit_cost(operations, n as f64),
         };
         Ok((setup, run))
@@ -135,7 +138,7 @@ impl Run {
         lane.engine.restart(lane.index, timeline.direction);
         lane.write(Slot::End, x);
         lane.write(Slot::Constants, linear.system.constants());
-        lane.write(Slot::Noise, linear.noise);
+        self.monitor.tell(linear, lane);
         lane.write(Slot::Origin, x);
         lane.write(Slot::Surprise, &[first_surprise(linear.epsilon)]);
         // A run that has to be steered needs scales before it has moved.
@@ -143,13 +146,14 @@ impl Run {
         lane.read(Slot::Weights, scratch);
         linear.layout.for_each_block(|block, range| {
             let least =
-                linear.squares.get(range.start).copied().filter(|_| steering).unwrap_or(0.0);
+                linear.scales.get(range.start).filter(|_| steering).map_or(0.0, |size| size * size);
             scratch[block] = if first { least } else { least.max(scratch[block]) };
         });
         lane.write(Slot::Weights, scratch);
 
         let Stepping::Adaptive(settings) = &timeline.stepping else { return };
         let (kernel, order) = (Kernel::of(self.monitor.feedback()), lane.engine.info().error_order);
+        self.is_taylor = order.is_none();
         let span = [timeline.now(), timeline.stop_time * timeline.direction];
         linear.system.eval(kernel, span[0], x, slope);
         lane.write(Slot::Slope, slope);

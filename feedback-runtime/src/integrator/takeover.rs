@@ -50,6 +50,20 @@ impl<S: System> Integrator<S> {
         result
     }
 
+    /// See `Run::settle`.
+    pub(super) fn settle(&mut self, lane: &mut Lane) -> Result<Option<bool>, StepFailure> {
+        let Self { system, run, x, storage, .. } = self;
+        let shortest = match &run.timeline.stepping {
+            Stepping::Adaptive(settings) => {
+                StepLimits::new::<S::Real>(settings).floor(run.timeline.clock.previous)
+            }
+            Stepping::Fixed(_) => f64::INFINITY,
+        };
+        storage.open(system, |work, scratch| {
+            run.settle(&mut work.linear, lane, (x.as_mut(), shortest), scratch)
+        })
+    }
+
     /// Finds another way where a step has failed, in the engine unless it `was_direct`.
     #[cold]
     pub(super) fn recover(

@@ -65,7 +65,10 @@ impl<
             k,
             h.constant(0.0),
             #[inline(always)]
-            |i, error| error * h / tolerances.allowed(i, start[i].abs().larger(end[i].abs())),
+            |i, error| {
+                let allowed = tolerances.allowed(i, start[i].abs().larger(end[i].abs()));
+                error * tolerances.lift * (h / (allowed * tolerances.lift))
+            },
         )
     }
 

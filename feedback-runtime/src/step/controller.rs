@@ -26,6 +26,8 @@ pub struct Tolerances<N: Extent, T: Lanes> {
     absolute: Array<N, T>,
     /// The same as the user gave it.
     given: Array<N, f64>,
+    /// A factor on errors and tolerances alike, which gives the least tolerance a finite reciprocal.
+    pub lift: T,
 }
 
 impl<N: Extent, T: Lanes> Tolerances<N, T> {
@@ -33,12 +35,17 @@ impl<N: Extent, T: Lanes> Tolerances<N, T> {
     pub fn new(settings: &StepSettings, layout: Layout<'_>, len: usize, zero: T) -> Self {
         let mut given = N::filled(len, 0.0);
         settings.spread_absolute(layout, given.as_mut());
-        Self { relative: settings.relative, absolute: N::filled(len, zero), given }
+        Self { relative: settings.relative, absolute: N::filled(len, zero), given, lift: zero }
     }
 
     /// Applies each lane's `Controller::tolerance_scale`.
     #[cfg_attr(optimized, inline(always))]
     pub fn rescale(&mut self, scale: T::Wide) {
+        let epsilon = <T::Real as Real>::EPSILON;
+        let is_tiny = scale.less(scale.constant(<T::Real as Real>::TINY / (epsilon * epsilon)));
+        self.lift = T::narrow(
+            is_tiny.select(scale.constant(1.0 / (epsilon * epsilon)), scale.constant(1.0)),
+        );
         for (absolute, &given) in self.absolute.as_mut().iter_mut().zip(self.given.as_ref()) {
             *absolute = T::narrow(scale * scale.constant(given));
         }

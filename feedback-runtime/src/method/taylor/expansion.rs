@@ -151,18 +151,20 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         }
     }
 
-    /// The largest components of the terms of orders k and k − 1, in units of `scales`.
+    /// The largest components of the terms of orders k and k − 1, in units of `scales`. For `lift`,
+    /// see `Tolerances`.
     #[cfg_attr(optimized, inline(always))]
-    pub fn sizes(&self, k: usize, scales: &[T]) -> [T; 2] {
+    pub fn sizes(&self, k: usize, scales: &[T], lift: T) -> [T; 2] {
         let (before, last) =
             self.terms.get()[(k - 1) * Self::STRIDE..][..2 * Self::STRIDE].split_at(Self::STRIDE);
-        let one = scales[0].constant(1.0);
+        let (one, lift) = (lift.constant(1.0), lift.group(&[]));
         let mut sizes = [one.constant(0.0).group(&[]); 2];
         for i in 0..Self::STRIDE {
-            // The reciprocal of a tiny scale would overflow.
-            let scale = one.group(&scales[i * T::GROUP..]);
-            sizes =
-                [sizes[0].larger(last[i].abs() / scale), sizes[1].larger(before[i].abs() / scale)];
+            let scale = one.group(&[]) / (one.group(&scales[i * T::GROUP..]) * lift);
+            sizes = [
+                sizes[0].larger(last[i].abs() * lift * scale),
+                sizes[1].larger(before[i].abs() * lift * scale),
+            ];
         }
         [largest::<T>(sizes[0]), largest::<T>(sizes[1])]
     }

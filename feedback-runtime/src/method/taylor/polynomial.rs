@@ -112,8 +112,8 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         for (i, (scale, &x)) in scales.as_mut().iter_mut().zip(x).enumerate() {
             *scale = tolerances.allowed(i, x.abs()) * zero.constant(series::STRICTNESS);
         }
-        let sizes = self.expansion.sizes(order, scales.as_ref());
-        let middle = self.expansion.sizes(order / 2, scales.as_ref());
+        let sizes = self.expansion.sizes(order, scales.as_ref(), tolerances.lift);
+        let middle = self.expansion.sizes(order / 2, scales.as_ref(), tolerances.lift);
         let middle = middle[0].larger(middle[1]).widen();
         self.reach = series::reach(order, [sizes[0].widen(), sizes[1].widen()], middle);
         series::proposal(self.reach, rejected) * unit.abs()

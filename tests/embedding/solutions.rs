@@ -148,18 +148,18 @@ fn what_was_let_go_survives() {
     assert_survives(&solution, "age");
 }
 
+/// They follow the specification and were not written by the library. Each count in them differs.
 #[test]
 fn the_stored_files_of_version_3_give_the_exact_motion_and_their_notes() {
     let stored: [Solution<Fading>; 2] =
         [serde_json::from_str(NOTED_JSON).unwrap(), postcard::from_bytes(NOTED_BINARY).unwrap()];
     for solution in stored {
+        assert_eq!(postcard::to_allocvec(&solution).unwrap(), NOTED_BINARY);
         assert_eq!(solution.times(), [0.0, 40.0, 80.0, 120.0]);
         for (&t, state) in solution.times().iter().zip(solution.states()).take(3) {
             assert_abs_diff_eq!(f64::from(state.y).ln(), -t, epsilon = 1e-3);
         }
-        // The gradient 1/y overflows at t = 88.7, and y underflows to zero at 104.
-        assert!(solution.let_go_at("age").is_some_and(|t| (87.0..105.0).contains(&t)));
-        // The counts of the methods were set by hand, so that each differs.
+        assert_eq!(solution.let_go_at("age"), Some(88.9));
         let Statistics { steps, taylor_steps, explicit_steps, implicit_steps, .. } =
             solution.statistics();
         assert_eq!([steps, taylor_steps, explicit_steps, implicit_steps], [1200, 700, 400, 100]);

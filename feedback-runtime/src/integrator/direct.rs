@@ -9,6 +9,7 @@ use crate::method::{DENSE_SCRATCH, DirectPair, LastStep, MAX_ORDER, hermite};
 use crate::number::{carve, finite};
 use crate::step::{Interval, StepFailure, StepLimits, StepSettings};
 use crate::switch::{Modes, Passage, Path, Switched, Verdict, walk};
+use crate::system::Layout;
 
 /// After a cut the next step is at most the longer of this multiple of what stood, and this share of
 /// what was tried. A frozen field may allow any step, but the switches must still be resolved.
@@ -38,6 +39,7 @@ pub struct Direct<'a, 'l> {
     settings: &'a StepSettings,
     limits: StepLimits,
     switched: Switched<'a>,
+    layout: Layout<'a>,
     noise: &'a [f64],
     /// Whether a step may go on past a switch that changes nothing.
     may_pass: bool,
@@ -75,6 +77,7 @@ impl<'a, 'l> Direct<'a, 'l> {
             settings,
             limits,
             switched,
+            layout: linear.layout,
             noise,
             may_pass,
             start,
@@ -214,7 +217,7 @@ impl<'a, 'l> Direct<'a, 'l> {
         let (t, step) = (self.run.timeline.now(), self.run.timeline.clock.step);
         let settled = self.run.correct(
             self.switched.system,
-            self.noise,
+            (self.layout, self.noise),
             self.lane,
             (x, step > floor),
             self.states,

@@ -24,20 +24,19 @@ pub struct Retries {
     /// The time of the clock at which the first of them ended.
     horizon: f64,
     /// Whether such a step has had to stand since the last check.
-    pub(super) have_failed: bool,
+    pub have_failed: bool,
 }
 
 persist!([] Retries { count, horizon, have_failed });
 
 impl Retries {
     /// Counts the last step as one of them, and returns whether it is worth taking again.
-    pub fn allow(&mut self, timeline: &Timeline, may_shorten: bool) -> bool {
+    pub fn allow(&mut self, timeline: &Timeline) -> bool {
         if self.count == 0 || timeline.clock.previous >= self.horizon {
             (self.count, self.horizon) = (0, timeline.clock.time);
         }
         self.count = self.count.saturating_add(1);
-        self.have_failed = !may_shorten || self.count > RETRIES;
-        !self.have_failed
+        self.count <= RETRIES
     }
 }
 

@@ -197,6 +197,11 @@ impl Monitor {
         Ok(())
     }
 
+    /// Whether a correction at this step count can only be that of the step's own error.
+    pub fn is_on_course(&self, steps: f64) -> bool {
+        !self.steering && !self.settings.unchecked && steps >= self.began_after + STEPS_FROM_REST
+    }
+
     /// Tells a lane which residuals say nothing, and whether it can correct its own steps.
     pub fn tell(&mut self, linear: &Linearization, lane: &mut Lane) {
         self.needs_care = needs_care(linear.layout, linear.epsilon, linear.noise, linear.scales);

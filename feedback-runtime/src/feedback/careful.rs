@@ -21,8 +21,8 @@ const ORDINARY_QUANTITY: [f64; 2] = [1e70, f64::MAX];
 /// The points that `Auto` tries. Far from its target, a power or a logarithm gains about a factor
 /// of two with each, and no step that is stable is off by more than a few of those.
 const TRIALS: usize = 40;
-/// Steps that end this many times longer than they began are leading away from the level set, as they do beyond a pole.
-const RUNAWAY: f64 = 16.0;
+/// Steps that grow by this factor are leading away from the level set, as they do beyond a pole.
+const RUNAWAY: f64 = 1e3;
 /// A small step that leaves this share of the distance has not seen some direction.
 const STALL: f64 = 0.5;
 
@@ -70,7 +70,7 @@ pub struct Care {
     pub lacks_gradient: bool,
     /// The projection did not converge.
     pub has_failed: bool,
-    /// The first displacement, as a share of the scale.
+    /// The largest displacement, as a share of the scale.
     pub share: f64,
 }
 
@@ -118,18 +118,18 @@ impl<R: Real> Careful<'_, R> {
         care
     }
 
-    /// Takes steps until one is neither coarse nor delicate. Returns the share of the first, or
+    /// Takes steps until one is neither coarse nor delicate. Returns the share of the largest, or
     /// `None` if they run away.
     fn approach(&mut self, mut survey: Survey, mut refinements: usize, x: &mut [R]) -> Option<f64> {
         let mut trials = 0..TRIALS;
         let Some(first) = self.step(&mut survey, &mut trials, x) else { return Some(0.0) };
-        let mut last = first;
+        let (mut last, mut largest) = (first, first.share);
         while last.is_delicate || last.share > COARSE && refinements > 0 {
             refinements -= usize::from(!last.is_delicate);
             let Some(step) = self.step(&mut survey, &mut trials, x) else { break };
-            last = step;
+            (last, largest) = (step, largest.max(step.share));
         }
-        (!first.is_delicate || last.share <= RUNAWAY * first.share).then_some(first.share)
+        (!first.is_delicate || largest <= RUNAWAY * first.share).then_some(largest)
     }
 
     /// Takes steps until the distance is within the tolerance, and returns whether it is. Gradients

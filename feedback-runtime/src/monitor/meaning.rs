@@ -13,6 +13,8 @@ use crate::step::{Stepping, Timeline};
 const EDGE: f64 = 64.0;
 /// A rounding error of this share of a quantity leaves it no digit.
 const NO_DIGITS: f64 = 0.1;
+/// An absolute tolerance of this share of a component lets a few steps change it beyond recognition.
+const UNRESOLVED: f64 = 1e-3;
 /// The steps that may be taken again before the run passes the end of the first of them. A step
 /// that was only too long needs a few; an edge that the solution really crosses would take all.
 const RETRIES: u32 = 16;
@@ -102,7 +104,7 @@ impl Workspace<'_> {
 
     /// Whether a row that cannot be held is beyond the reach of the steps, and not a sign that they
     /// are too long: its gradient has left the range of floats, or some row, which the correction couples
-    /// to it, rests on components that are below their absolute tolerance.
+    /// to it, rests on components that are near or below their absolute tolerance.
     pub(super) fn is_beyond_reach(
         &self,
         row: usize,
@@ -118,7 +120,7 @@ impl Workspace<'_> {
         settings.spread_absolute(self.linear.layout, absolute);
         (0..self.central.len()).any(|row| {
             let allowed = self.linear.effect(row, |column| absolute[column] * tolerance_scale);
-            allowed > NO_DIGITS * self.linear.effect(row, |column| x[column])
+            allowed > UNRESOLVED * self.linear.effect(row, |column| x[column])
         })
     }
 }

@@ -172,11 +172,14 @@ impl Monitor {
             if regular && measures {
                 self.next_noise = steps + (NOISE_SCHEDULE.1 * steps).min(NOISE_SCHEDULE.2);
             }
-            let tolerance_scale = lane.engine.controller(lane.index).tolerance_scale;
-            let held = self.check_hold(work, (timeline, tolerance_scale), x, scratch);
-            self.tell(&work.linear, lane);
+            let is_lost = self.lost_row(&work.linear, steps).is_some();
             verdict = self.check_conservation(work, t, x, scratch)?;
-            held?;
+            if is_lost {
+                work.linear.linearize(t, x);
+                let tolerance_scale = lane.engine.controller(lane.index).tolerance_scale;
+                self.check_hold(work, (timeline, tolerance_scale), x, scratch)?;
+            }
+            self.tell(&work.linear, lane);
         }
         if !regular {
             return Ok(());
@@ -239,6 +242,17 @@ impl Monitor {
         ))
     }
 
+    /// A row that is off by as much as its own size, if it should not be.
+    fn lost_row(&mut self, linear: &Linearization, steps: f64) -> Option<usize> {
+        if self.feedback() == Feedback::Declared || self.kinks > 0 {
+            return None;
+        }
+        let (distance, row) = linear.farthest();
+        self.steering &= distance > ARRIVED;
+        let is_excused = self.steering || steps < self.began_after + STEPS_FROM_REST;
+        (distance >= LOST && !is_excused).then_some(row)
+    }
+
     /// Refuses a run whose steps throw it off the level set faster than corrections bring it back.
     /// A quantity that is beyond the reach of the steps is let go instead.
     fn check_hold(
@@ -248,16 +262,11 @@ impl Monitor {
         x: &[f64],
         scratch: &mut [f64],
     ) -> Result<(), Fault> {
-        if self.feedback() == Feedback::Declared || self.kinks > 0 {
-            return Ok(());
-        }
-        let is_early = timeline.clock.steps < self.began_after + STEPS_FROM_REST;
         let row = loop {
-            let (distance, row) = work.linear.farthest();
-            self.steering &= distance > ARRIVED;
-            if distance < LOST || self.steering || is_early {
+            let Some(row) = self.lost_row(&work.linear, timeline.clock.steps) else {
                 return Ok(());
-            } else if !work.is_beyond_reach(row, steps, x, scratch) {
+            };
+            if !work.is_beyond_reach(row, steps, x, scratch) {
                 break row;
             }
             work.let_go(row, timeline.now());

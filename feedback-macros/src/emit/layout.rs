@@ -4,6 +4,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::state;
+use crate::graph::Node;
 use crate::kernels::Kernels;
 use crate::model::{Hold, Model, Potential, StateField};
 use crate::parse::{Outline, name_text};
@@ -29,16 +30,32 @@ pub fn items(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream
         Potential::Matrix(_) => quote!(Matrix),
         Potential::Custom(_) => quote!(Custom),
     };
+    let has_edges = has_edges(model);
     let (has_quantities, layout) = (!model.quantities.is_empty(), layout(outline, model, kernels));
     quote! {
         #counts
         const GAINS: __rt::Gains = __rt::Gains::#gains;
+        const HAS_EDGES: ::core::primitive::bool = #has_edges;
         const HAS_QUANTITIES: ::core::primitive::bool = #has_quantities;
         #[inline(always)]
         fn layout(&self) -> __rt::Layout<'_> {
             #layout
         }
     }
+}
+
+/// Whether the quantities have a pole or the edge of a domain anywhere but at the zero of a sum of squares.
+fn has_edges(model: &Model) -> bool {
+    let (graph, values) =
+        (&model.graph, Vec::from_iter(model.residuals.iter().map(|row| row.value)));
+    graph.cone(&values, |id| graph.varies(id)).into_iter().any(|id| match graph.node(id) {
+        Node::Power(base, p) if p.get() < 0.0 || p.get().fract() != 0.0 => {
+            !graph.is_non_negative(base) || !matches!(graph.node(base), Node::Add(..))
+        }
+        Node::Unary(function, _) => function.has_edge(),
+        Node::Binary(function, ..) => function.has_edge(),
+        _ => false,
+    })
 }
 
 /// The lengths of the vectors and of the kernels.

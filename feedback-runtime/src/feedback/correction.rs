@@ -301,7 +301,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
     #[cfg_attr(optimized, inline(always))]
     fn is_plain(&self, x: &[T]) -> T {
         let (displacement, mut excess) = (self.displacement.as_ref(), self.needs_care);
-        for (x, d) in x.iter().zip(displacement) {
+        for (x, d) in x.iter().zip(displacement).filter(|_| S::HAS_EDGES) {
             excess = x.abs().mul_add(x.constant(-DELICATE), d.abs()).larger(excess);
         }
         let zero = excess.constant(0.0);

@@ -21,6 +21,8 @@ pub struct Linearization<'a> {
     pub is_single: bool,
     /// Whether its quantities and their Jacobian are generated, and not the user's own code.
     pub is_generated: bool,
+    /// See `System::HAS_EDGES`.
+    pub has_edges: bool,
     /// How it declares V.
     pub gains: Gains,
     /// The metric: for each component, the largest norm that its block has had at a check.
@@ -96,7 +98,9 @@ impl Linearization<'_> {
         if square.is_normal() {
             return Scalar::sqrt(square);
         }
-        let effect = terms().fold(0.0, |sum: f64, term| sum.apply2(Function2::Hypot, term));
+        let effect = terms()
+            .filter(|term| *term != 0.0)
+            .fold(0.0, |sum: f64, term| sum.apply2(Function2::Hypot, term));
         if effect.is_finite() { effect } else { f64::NAN }
     }
 

@@ -9,6 +9,7 @@ use crate::method::{DENSE_SCRATCH, DirectMethod, DirectPair, LastStep, MAX_ORDER
 use crate::number::{carve, finite};
 use crate::step::{Interval, StepFailure, StepLimits, StepSettings};
 use crate::switch::{Modes, Passage, Path, Switched, Verdict, walk};
+use crate::system::Layout;
 #[cfg(feature = "alloc")]
 use {
     super::run::Reload,
@@ -50,6 +51,7 @@ pub struct Direct<'a, 'l> {
     settings: &'a StepSettings,
     limits: StepLimits,
     switched: Switched<'a>,
+    layout: Layout<'a>,
     noise: &'a [f64],
     /// Whether a step may go on past a switch that changes nothing.
     may_pass: bool,
@@ -87,6 +89,7 @@ impl<'a, 'l> Direct<'a, 'l> {
             settings,
             limits,
             switched,
+            layout: linear.layout,
             noise,
             may_pass,
             start,
@@ -290,7 +293,7 @@ impl<'a, 'l> Direct<'a, 'l> {
         let (t, step) = (self.run.timeline.now(), self.run.timeline.clock.step);
         let settled = self.run.correct(
             self.switched.system,
-            self.noise,
+            (self.layout, self.noise),
             self.lane,
             (x, step > floor),
             self.states,

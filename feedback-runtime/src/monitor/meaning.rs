@@ -13,6 +13,8 @@ use crate::step::{Stepping, Timeline};
 const EDGE: f64 = 64.0;
 /// A rounding error of this share of a quantity leaves it no digit.
 const NO_DIGITS: f64 = 0.1;
+/// An absolute tolerance of this share of a component lets a few steps change it beyond recognition.
+const UNRESOLVED: f64 = 1e-3;
 /// The steps that may be taken again before the run passes the end of the first of them. A step
 /// that was only too long needs a few; an edge that the solution really crosses would take all.
 const RETRIES: u32 = 16;
@@ -24,20 +26,19 @@ pub struct Retries {
     /// The time of the clock at which the first of them ended.
     horizon: f64,
     /// Whether such a step has had to stand since the last check.
-    pub(super) have_failed: bool,
+    pub have_failed: bool,
 }
 
 persist!([] Retries { count, horizon, have_failed });
 
 impl Retries {
     /// Counts the last step as one of them, and returns whether it is worth taking again.
-    pub fn allow(&mut self, timeline: &Timeline, may_shorten: bool) -> bool {
+    pub fn allow(&mut self, timeline: &Timeline) -> bool {
         if self.count == 0 || timeline.clock.previous >= self.horizon {
             (self.count, self.horizon) = (0, timeline.clock.time);
         }
         self.count = self.count.saturating_add(1);
-        self.have_failed = !may_shorten || self.count > RETRIES;
-        !self.have_failed
+        self.count <= RETRIES
     }
 }
 
@@ -64,6 +65,9 @@ impl Workspace<'_> {
 
     /// Lets go of the rows that have no value at `x`, or within rounding of it.
     pub(super) fn let_go_at_edges(&mut self, t: f64, x: &[f64], scratch: &mut [f64]) {
+        if !self.linear.has_edges && self.linear.residual.iter().all(|value| value.is_finite()) {
+            return;
+        }
         let ([nearby], _) = carve(scratch, x.len());
         for side in [EDGE, -EDGE] {
             for (i, nearby) in nearby.iter_mut().enumerate() {
@@ -103,7 +107,7 @@ impl Workspace<'_> {
 
     /// Whether a row that cannot be held is beyond the reach of the steps, and not a sign that they
     /// are too long: its gradient has left the range of floats, or some row, which the correction couples
-    /// to it, rests on components that are below their absolute tolerance.
+    /// to it, rests on components that are near or below their absolute tolerance.
     pub(super) fn is_beyond_reach(
         &self,
         row: usize,
@@ -119,7 +123,7 @@ impl Workspace<'_> {
         settings.spread_absolute(self.linear.layout, absolute);
         (0..self.central.len()).any(|row| {
             let allowed = self.linear.effect(row, |column| absolute[column] * tolerance_scale);
-            allowed > NO_DIGITS * self.linear.effect(row, |column| x[column])
+            allowed > UNRESOLVED * self.linear.effect(row, |column| x[column])
         })
     }
 }

@@ -85,6 +85,7 @@ impl<S: System> Storage<S> {
             layout: system.layout(),
             epsilon: <S::Real as Real>::EPSILON,
             is_single: <S::Real as Real>::IS_SINGLE,
+            has_edges: S::HAS_EDGES,
             is_generated: S::Dimension::LEN.is_some(),
             gains: if system.has_gains() { S::GAINS } else { Gains::Undeclared },
             scales: self.scales.as_mut(),

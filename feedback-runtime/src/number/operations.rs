@@ -109,12 +109,19 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// The Euclidean norm, also where its square is beyond the range of floats.
+#[inline]
 pub fn norm(values: &[f64]) -> f64 {
+    if let [value] = values {
+        return value.abs();
+    }
     let square = squared_norm(values, 0.0);
     if square.is_normal() {
         return Scalar::sqrt(square);
     }
-    values.iter().fold(0.0, |norm, &value| norm.apply2(Function2::Hypot, value))
+    values
+        .iter()
+        .filter(|value| **value != 0.0)
+        .fold(0.0, |norm, &value| norm.apply2(Function2::Hypot, value))
 }
 
 /// Takes `K` vectors of length `n` from the front of `scratch`, and returns the rest too.

@@ -66,6 +66,9 @@ pub trait System: Sized {
     /// Whether any quantity is declared.
     #[doc(hidden)]
     const HAS_QUANTITIES: bool;
+    /// Whether a quantity may have no value on one side of a zero, as a logarithm or a root has.
+    #[doc(hidden)]
+    const HAS_EDGES: bool = true;
     /// Whether the kernels, other than `constants`, ignore `self`, so that they can run in lanes.
     #[doc(hidden)]
     const LANES: bool;

@@ -83,7 +83,7 @@ impl Watch {
                 return [is_live.select(low, cell[0]), is_live.select(high, cell[1])];
             }
             Self::Phase => {
-                let is_finite = (first - first).equal(number(0.0));
+                let is_finite = first.abs().less(number(f64::INFINITY));
                 ([is_finite; 2], [first - number(TURN), first + number(TURN)])
             }
             Self::Tail => {

@@ -141,6 +141,12 @@ pub fn lanes_in(mut bits: u32) -> impl Iterator<Item = usize> {
     })
 }
 
+/// A fixed sequence in (−1, 1) with no pattern that a system is likely to share.
+pub fn pseudorandom(i: usize) -> f64 {
+    let mixed = (i as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    ((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) as i64) as f64 / i64::MAX as f64
+}
+
 #[cfg(test)]
 mod tests {
     use super::inverse_root;
@@ -155,10 +161,4 @@ mod tests {
             }
         }
     }
-}
-
-/// A fixed sequence in (−1, 1) with no pattern that a system is likely to share.
-pub fn pseudorandom(i: usize) -> f64 {
-    let mixed = (i as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    ((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) as i64) as f64 / i64::MAX as f64
 }

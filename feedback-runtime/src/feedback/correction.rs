@@ -158,12 +158,23 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
                 } else {
                     self.displace_outlined(system, c, t, x);
                 }
-                let moves = self.is_plain(x).select(live, zero);
+                let mut moves = self.is_plain(x).select(live, zero);
+                if T::WIDTH == 1 {
+                    // A single lane branches, so that nothing waits for the test.
+                    if moves.bits() == 0 {
+                        core::hint::cold_path();
+                        return Corrected { surprising: live, deferred: live, ..corrected };
+                    }
+                    moves = zero.constant(1.0);
+                }
                 self.shift(moves, x);
                 let size = self.squared_size(system, live);
-                corrected.deferred = live - moves;
-                corrected.surprising = self.is_surprising(size, moves) + corrected.deferred;
+                corrected.surprising = self.is_surprising(size, moves);
                 corrected.coarse = live.constant(COARSE * COARSE).less(size) * moves;
+                if T::WIDTH > 1 {
+                    corrected.deferred = live - moves;
+                    corrected.surprising = corrected.surprising + corrected.deferred;
+                }
             }
             Correction::Projection(tolerance) => {
                 [corrected.failed, corrected.deferred] =
@@ -300,12 +311,14 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
     /// The condition that the displacement can be trusted without a look at where it leads.
     #[cfg_attr(optimized, inline(always))]
     fn is_plain(&self, x: &[T]) -> T {
-        let (displacement, mut excess) = (self.displacement.as_ref(), self.needs_care);
-        for (x, d) in x.iter().zip(displacement) {
-            excess = x.abs().mul_add(x.constant(-DELICATE), d.abs()).larger(excess);
+        let zero = self.needs_care.constant(0.0);
+        // Two sums halve the latency. A displacement that is not finite shows in them too.
+        let (mut sum, mut other) = (self.needs_care, zero.constant(-0.0));
+        for (x, d) in x.iter().zip(self.displacement.as_ref()) {
+            let excess = x.abs().mul_add(zero.constant(-DELICATE), d.abs());
+            (sum, other) = (other, sum + zero.larger(excess));
         }
-        let zero = excess.constant(0.0);
-        excess.less_equal(zero).select(finite(displacement, zero), zero)
+        (sum + other).less_equal(zero)
     }
 
     /// Moves x by the displacement in the lanes where `moves` holds.

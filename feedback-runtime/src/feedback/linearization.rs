@@ -96,7 +96,9 @@ impl Linearization<'_> {
         if square.is_normal() {
             return Scalar::sqrt(square);
         }
-        let effect = terms().fold(0.0, |sum: f64, term| sum.apply2(Function2::Hypot, term));
+        let effect = terms()
+            .filter(|&term| term != 0.0)
+            .fold(0.0, |sum: f64, term| sum.apply2(Function2::Hypot, term));
         if effect.is_finite() { effect } else { f64::NAN }
     }
 

@@ -164,7 +164,8 @@ impl Monitor {
                 return Err(self.blame_gains(work, timeline, stability, scratch).unwrap_or(fault));
             }
             // A surprising correction may be one of noise that has grown.
-            if !declared && (measures || last || !regular) {
+            let is_due = if regular { measures } else { steps >= EARLY_STEPS.0 };
+            if !declared && is_due {
                 work.let_go_in_noise(t, x);
             } else if regular && measures {
                 work.linear.measure_noise(t, x);

@@ -34,7 +34,9 @@ impl<R: Real> Noisy<R> {
 
     /// A result that inherits these independent errors.
     fn rounded(value: f64, [first, second]: [f64; 2]) -> Self {
-        Self { deviation: norm(&[value, first, second]), ..Self::exact(value) }
+        let is_zero = value == 0.0 && first == 0.0 && second == 0.0;
+        let deviation = if is_zero { 0.0 } else { norm(&[value, first, second]) };
+        Self { deviation, ..Self::exact(value) }
     }
 
     fn exact(value: f64) -> Self {

@@ -25,6 +25,8 @@ const TRIALS: usize = 40;
 const RUNAWAY: f64 = 1e3;
 /// A small step that leaves this share of the distance has not seen some direction.
 const STALL: f64 = 0.5;
+/// Steps of any size that leave this share will not arrive within `PROJECTION_ITERATIONS`.
+const HEADWAY: f64 = 0.99;
 
 /// Whether quantities with this `noise`, at a state of the size of `x`, are beyond the quick step.
 pub fn needs_care(layout: Layout<'_>, epsilon: f64, noise: &[f64], x: &[f64]) -> bool {
@@ -145,7 +147,8 @@ impl<R: Real> Careful<'_, R> {
             let before = survey.distance;
             let Some(step) = self.step(&mut survey, &mut trials, x) else { return false };
             let is_small = step.share <= COARSE && !step.is_delicate;
-            if is_small && survey.distance > tolerance.max(STALL * before) {
+            let most = if is_small { STALL } else { HEADWAY } * before;
+            if survey.distance > tolerance && survey.distance >= most {
                 return false;
             }
         }

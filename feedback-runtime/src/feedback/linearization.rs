@@ -6,7 +6,7 @@ use crate::linalg::{Damping, GaussNewton};
 use crate::number::{Function2, Scalar, norm};
 use crate::system::{Gains, Hold, Layout};
 
-/// As little in `f32` as in `f64`, since the iteration makes up for what rounding spoils.
+/// Less than a correction's, since the iteration makes up for what rounding spoils.
 const DAMPING: Damping = Damping { floor: 1e-9, residual: 1.0 };
 /// A residual within this many times its rounding error, which is only an estimate, is no distance.
 const NOISE_MARGIN: f64 = 2.0;

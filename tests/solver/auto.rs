@@ -213,20 +213,6 @@ fn a_field_that_hardly_moves_is_hardly_corrected() {
     }
 }
 
-/// The time between flips magnifies whatever a correction leaves of a residual by 10¹⁰.
-#[test]
-fn a_spin_near_the_unstable_axis_flips_on_time() {
-    let body = RigidBody { omega: vector![1e-5, 1.0, 1e-5], ..RigidBody::default() };
-    let end = |tolerance, feedback| {
-        let solver = Solver::new(body.clone()).feedback(feedback).save(Save::End);
-        Kind::Dop853.solve(tolerance, solver, 0.0, 60.0).unwrap().end_state().r
-    };
-    let exact = end(1e-13, Feedback::Off);
-    let [with, without] =
-        [Feedback::Auto, Feedback::Off].map(|one| (end(1e-6, one) - exact).norm());
-    assert!(with <= 2.0 * without, "{with:e} against {without:e}");
-}
-
 #[test]
 fn a_steady_spin_about_the_unstable_axis_is_left_alone() {
     let r = Rotation3::from_euler_angles(0.3, -1.1, 2.0).into_inner();

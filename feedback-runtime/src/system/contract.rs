@@ -7,7 +7,7 @@ use crate::number::{Real, Scalar};
 /// The smallest share of itself that the Gauss–Newton step adds to a diagonal entry of J D Jᵀ, in
 /// double precision. It keeps rounding from being amplified where gradients are nearly parallel.
 /// A step also leaves this share of a residual, which an unstable motion may magnify.
-pub const DAMPING_FLOOR_F64: f64 = 1e-8;
+pub const DAMPING_FLOOR_F64: f64 = 1e-6;
 /// The same in single precision.
 pub const DAMPING_FLOOR_F32: f64 = 1e-3;
 /// The multiple of a squared residual that is added to its diagonal entry. It bounds a step to

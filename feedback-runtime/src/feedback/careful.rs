@@ -21,6 +21,9 @@ const ORDINARY_QUANTITY: [f64; 2] = [1e70, f64::MAX];
 /// The points that `Auto` tries. Far from its target, a power or a logarithm gains about a factor
 /// of two with each, and no step that is stable is off by more than a few of those.
 const TRIALS: usize = 40;
+/// Those for an interpolated point, which starts near a corrected step, and of which a search for an
+/// event may ask for thousands.
+const TRIALS_BETWEEN: usize = 8;
 /// Steps that grow by this factor are leading away from the level set, as they do beyond a pole.
 const RUNAWAY: f64 = 1e3;
 /// A small step that leaves this share of the distance has not seen some direction.
@@ -46,6 +49,8 @@ pub type Linearize<'a, R> = dyn FnMut(&[R], &mut [R], &mut [R]) + 'a;
 pub struct Careful<'a, R> {
     pub layout: Layout<'a>,
     pub linearize: &'a mut Linearize<'a, R>,
+    /// Whether the point is an interpolated one.
+    pub is_between: bool,
     pub targets: &'a [R],
     /// See `Corrector`.
     pub noise: &'a [R],
@@ -120,10 +125,14 @@ impl<R: Real> Careful<'_, R> {
         care
     }
 
+    fn trials(&self, at_a_step: usize) -> Range<usize> {
+        0..if self.is_between { TRIALS_BETWEEN } else { at_a_step }
+    }
+
     /// Takes steps until one is neither coarse nor delicate. Returns the share of the largest, or
     /// `None` if they run away.
     fn approach(&mut self, mut survey: Survey, mut refinements: usize, x: &mut [R]) -> Option<f64> {
-        let mut trials = 0..TRIALS;
+        let mut trials = self.trials(TRIALS);
         let Some(first) = self.step(&mut survey, &mut trials, x) else { return Some(0.0) };
         let (mut last, mut largest) = (first, first.share);
         while last.is_delicate || last.share > COARSE && refinements > 0 {
@@ -139,7 +148,7 @@ impl<R: Real> Careful<'_, R> {
     /// each component by its own size.
     fn project(&mut self, tolerance: f64, is_euclidean: bool, x: &mut [R]) -> bool {
         let Some(mut survey) = self.survey(x) else { return false };
-        let mut trials = 0..PROJECTION_ITERATIONS;
+        let mut trials = self.trials(PROJECTION_ITERATIONS);
         while survey.distance > tolerance {
             if !is_euclidean {
                 self.scales.iter_mut().zip(&*x).for_each(|(scale, x)| *scale = x.abs());

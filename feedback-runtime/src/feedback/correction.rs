@@ -410,10 +410,11 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
 }
 
 impl<S: System> Corrector<S, S::Real> {
-    /// Corrects a point that has been deferred. A coarse step is repeated if it `refines`.
+    /// Corrects a point that has been deferred. A coarse step is repeated if it `refines`. A point
+    /// that `is_between` steps gets fewer trials.
     pub fn apply_carefully<'a>(
         &'a mut self,
-        (correction, refines): (Correction, bool),
+        (correction, [refines, is_between]): (Correction, [bool; 2]),
         (layout, c, linearize): (Layout<'a>, &'a [S::Real], &'a mut Linearize<'a, S::Real>),
         x: &mut [S::Real],
         previous: &'a mut [S::Real],
@@ -421,6 +422,7 @@ impl<S: System> Corrector<S, S::Real> {
         let mut careful = Careful {
             layout,
             linearize,
+            is_between,
             targets: &c[TARGETS..],
             noise: self.noise.as_ref(),
             weights: self.weights.as_ref(),

@@ -150,7 +150,7 @@ impl<S: System> Evaluator<S> {
     }
 
     /// See `Corrector::apply_carefully`. The point is `plain.x`.
-    fn correct_carefully(&mut self, system: &S, how: (Correction, bool), t: f64) -> Care {
+    fn correct_carefully(&mut self, system: &S, how: (Correction, [bool; 2]), t: f64) -> Care {
         if const { !S::HAS_QUANTITIES } {
             return Care::default();
         }
@@ -297,7 +297,7 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         {
             // A stored step does not hold the start of its run.
             corrector.origin.as_mut().fill(S::Real::of(0.0));
-            if self.1.correct_carefully(self.0, (correction, true), t).is_outside {
+            if self.1.correct_carefully(self.0, (correction, [true, true]), t).is_outside {
                 return;
             }
         }
@@ -331,7 +331,7 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         };
         if corrected.deferred != zero {
             let Care { is_outside, lacks_gradient, has_failed, share } =
-                self.1.correct_carefully(self.0, (correction, memory.refines), t);
+                self.1.correct_carefully(self.0, (correction, [memory.refines, false]), t);
             let is_large = self.1.corrector.is_surprising(S::Real::of(share * share), one) != zero;
             let is_surprising = is_large || is_outside || lacks_gradient;
             concluded = Concluded { is_outside, has_failed, is_surprising };

@@ -9,6 +9,7 @@ mod systems;
 
 /// Each kind of mistake in a declaration gives one message.
 #[test]
+#[ignore = "it builds the dependencies a second time; `.ci/run` runs it"]
 fn a_mistake_is_reported_on_the_users_tokens() {
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }

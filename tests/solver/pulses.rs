@@ -96,13 +96,17 @@ struct Unannounced {
 #[test]
 fn a_feature_that_no_stage_of_a_long_step_would_see_is_felt() {
     for width in [1e-1, 1e-3] {
-        with_each_method!(Unannounced { width, ..Unannounced::default() }, |solver| {
-            let end = solver.solve(0.0, 10.0).unwrap().end_state().clone();
-            assert_abs_diff_eq!(
-                [end.doses, end.disc, end.steep][..],
-                [4.0, 0.5 * PI, 3.0][..],
-                epsilon = 1e-7
-            );
-        });
+        with_each_method!(
+            Unannounced { width, ..Unannounced::default() },
+            |solver| {
+                let end = solver.solve(0.0, 10.0).unwrap().end_state().clone();
+                assert_abs_diff_eq!(
+                    [end.doses, end.disc, end.steep][..],
+                    [4.0, 0.5 * PI, 3.0][..],
+                    epsilon = 1e-7
+                );
+            },
+            Dopri5::tolerance(1e-11)
+        );
     }
 }

@@ -5,15 +5,17 @@ use std::f64::consts::{PI, SQRT_2};
 use approx::assert_abs_diff_eq;
 use feedback_runtime::prelude::*;
 
-/// A system with no choice of method, and with each adaptive one.
+/// A system with no choice of method, and with others. Each explicit one lengthens the build.
 macro_rules! with_each_method {
-    ($system:expr, |$solver:ident| $body:expr) => {{
+    ($system:expr, |$solver:ident| $body:expr $(, $extra:expr)?) => {{
         let $solver = Solver::new($system);
         $body;
         let $solver = Solver::new($system).method(Dop853::tolerance(1e-10));
         $body;
-        let $solver = Solver::new($system).method(Dopri5::tolerance(1e-11));
+        let $solver = Solver::new($system).method(Radau::tolerance(1e-11));
         $body;
+        $(let $solver = Solver::new($system).method($extra);
+        $body;)?
     }};
 }
 pub(crate) use with_each_method;
@@ -41,15 +43,19 @@ impl Burn {
 fn a_burn_is_never_missed_in_either_direction() {
     for (from, length) in [(50.0, 0.05), (0.0, 1e-3), (99.0, 1.0), (31.4, 1e-6), (7.0, 30.0)] {
         let burn = Burn { x: 1.0, v: 0.0, from, to: from + length };
-        with_each_method!(burn, |solver| {
-            let solution = solver.dense().solve(0.0, 100.0).unwrap();
-            for t in (0..=200).map(|i| 0.5 * f64::from(i)).chain([from + 0.5 * length]) {
-                assert_abs_diff_eq!(solution.at(t).unwrap().x, burn.exact(t), epsilon = 2e-8);
-            }
-            let BurnState { x, v } = *solution.end_state();
-            let back = Solver::new(Burn { x, v, ..burn }).solve(100.0, 0.0).unwrap();
-            assert_abs_diff_eq!(back.end_state().x, 1.0, epsilon = 2e-8);
-        });
+        with_each_method!(
+            burn,
+            |solver| {
+                let solution = solver.dense().solve(0.0, 100.0).unwrap();
+                for t in (0..=200).map(|i| 0.5 * f64::from(i)).chain([from + 0.5 * length]) {
+                    assert_abs_diff_eq!(solution.at(t).unwrap().x, burn.exact(t), epsilon = 2e-8);
+                }
+                let BurnState { x, v } = *solution.end_state();
+                let back = Solver::new(Burn { x, v, ..burn }).solve(100.0, 0.0).unwrap();
+                assert_abs_diff_eq!(back.end_state().x, 1.0, epsilon = 2e-8);
+            },
+            Dopri5::tolerance(1e-11)
+        );
     }
 }
 

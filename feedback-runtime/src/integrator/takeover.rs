@@ -72,7 +72,7 @@ impl<S: System> Integrator<S> {
         (failure, was_direct): (StepFailure, bool),
         callbacks: &Callbacks<S::State>,
     ) -> Result<Outcome, StepFailure> {
-        if !was_direct && lane.engine.info().falls_back {
+        if !was_direct && failure != StepFailure::Unprojected && lane.engine.info().falls_back {
             self.run.regime.fall_back(self.run.timeline.clock.steps);
             return Ok(Outcome::Undone);
         }

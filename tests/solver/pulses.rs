@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use approx::assert_abs_diff_eq;
 use feedback_runtime::prelude::*;
 
-use crate::switches::with_each_method;
+use crate::switches::{explicit_steps, with_each_method};
 
 #[feedback_system]
 #[dynamics(x = -x + (-((t - 3.0) / width).powi(2)).exp() * 0.1 / width)]
@@ -72,7 +72,7 @@ fn a_pulse_whose_tail_overflows_is_felt_too() {
         with_each_method!(Secant { x: 0.0, width }, |solver| {
             let solution = solver.solve(-700.0, 700.0).unwrap();
             assert_abs_diff_eq!(solution.end_state().x, PI, epsilon = 1e-8);
-            assert!(solution.statistics().steps < 600, "{solution}");
+            assert!(explicit_steps(&solution) < 600, "{solution}");
         });
     }
 }

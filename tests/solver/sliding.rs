@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_6, PI};
 use approx::assert_abs_diff_eq;
 use feedback_runtime::prelude::*;
 
-use crate::switches::with_each_method;
+use crate::switches::{explicit_steps, with_each_method};
 
 #[feedback_system]
 #[dynamics(x = v, v = -spring * x - friction * v.signum() + pull * t.sin() + if (t - 90.0).abs() < 1e-4 { kick } else { 0.0 })]
@@ -132,7 +132,7 @@ fn it_slides_along_a_curved_switch_also_backwards_and_by_an_own_function() {
                 vector![21.0_f64.cos(), 21.0_f64.sin()],
                 epsilon = 3e-8
             );
-            assert!(solution.statistics().steps < 2000, "{solution}");
+            assert!(explicit_steps(&solution) < 400, "{solution}");
         });
     }
 }

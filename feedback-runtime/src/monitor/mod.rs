@@ -13,6 +13,7 @@ mod start;
 mod stiffness;
 mod workspace;
 
+#[cfg(feature = "alloc")]
 pub use flow::spectrum_of;
 pub use review::Monitor;
 #[cfg(feature = "diffsol")]

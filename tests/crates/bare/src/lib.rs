@@ -37,6 +37,24 @@ fn run(feedback: Feedback) -> Result<f32, Fault> {
     Ok(f32::midpoint(v.norm_squared(), x.norm_squared()))
 }
 
+#[feedback_system]
+#[dynamics(x = v, v = -x - 0.1 * v.signum())]
+struct Block {
+    #[state]
+    x: f64,
+    #[state]
+    v: f64,
+}
+
+/// Where dry friction leaves a block that starts at 1.05, by the default method; NaN after a fault.
+#[unsafe(no_mangle)]
+pub extern "C" fn resting_place() -> f64 {
+    let Ok(mut stepper) = Solver::new(Block { x: 1.05, v: 0.0 }).stepper(0.0) else {
+        return f64::NAN;
+    };
+    if stepper.advance_to(100.0).is_ok() { stepper.state().x } else { f64::NAN }
+}
+
 unsafe extern "C" {
     safe fn abort() -> !;
 }

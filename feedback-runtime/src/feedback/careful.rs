@@ -8,7 +8,7 @@ use core::ops::Range;
 use super::correction::{COARSE, NOISE_MARGIN, PROJECTION_ITERATIONS};
 use super::{Correction, damping};
 use crate::linalg::GaussNewton;
-use crate::number::{Function2, Real, Scalar, finite, norm};
+use crate::number::{Function2, Real, Scalar, finite};
 use crate::system::Layout;
 
 /// The noise of a row that has been let go, so that no residual of it says anything.
@@ -32,13 +32,15 @@ const STALL: f64 = 0.5;
 const HEADWAY: f64 = 0.99;
 
 /// Whether quantities with this `noise`, at a state of the size of `x`, are beyond the quick step.
+#[inline]
 pub fn needs_care(layout: Layout<'_>, epsilon: f64, noise: &[f64], x: &[f64]) -> bool {
     let precision = usize::from(epsilon > f64::EPSILON);
     let is_extreme = |size: f64, bounds: [f64; 2]| {
         size > bounds[precision] || size > 0.0 && size * bounds[precision] < 1.0
     };
+    let largest = |block: &[f64]| block.iter().fold(0.0, |size: f64, x| x.abs().larger(size));
     let mut needs = noise.iter().any(|noise| is_extreme(noise / epsilon, ORDINARY_QUANTITY));
-    layout.for_each_block(|_, block| needs |= is_extreme(norm(&x[block]), ORDINARY_SCALE));
+    layout.for_each_block(|_, block| needs |= is_extreme(largest(&x[block]), ORDINARY_SCALE));
     needs
 }
 

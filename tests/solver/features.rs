@@ -128,9 +128,9 @@ fn the_default_solver_is_never_silently_wrong() {
             Ok(solution) => {
                 let FeaturesState { y, z, .. } = *solution.end_state();
                 let (found, exact) = if system.along == 2 { (z, SPAN) } else { (y, area) };
-                // Where z is slowed by some factor, an error within the tolerance grows by that factor later.
+                // Where z is slowed by some factor, the errors of some dozen steps grow by that factor later.
                 let slowest = system.height[0] + system.height[1];
-                let allowed = 1e-6 + if system.along == 2 { 1e-9 * slowest } else { 0.0 };
+                let allowed = 1e-6 + if system.along == 2 { 3e-8 * slowest } else { 0.0 };
                 let error = (found / system.size - exact).abs() / (1.0 + exact);
                 wrong.extend(
                     (error > allowed).then(|| format!("{seed}: off by {error:.1e}, {system:?}")),

@@ -1,4 +1,4 @@
-//! Keeps a harmless overflow harmless in derivatives.
+//! Keeps a harmless overflow harmless in derivatives and series.
 //!
 //! 1/(1 + eᵘ) is zero where eᵘ overflows, but the chain rule makes its derivative 0 · ∞.
 

@@ -5,7 +5,7 @@ use super::feedback::DeclaredField;
 use super::jacobian::Jacobians;
 use super::switches::Switches;
 use super::{age, correction, positions};
-use crate::differentiate::{Derivative, Scaling, Term, value_at};
+use crate::differentiate::{Derivative, Scaling, Term, saturated, value_at};
 use crate::graph::{Graph, Id, Input, Level};
 use crate::model::Model;
 use crate::program::{Buffer, Program, stores};
@@ -87,9 +87,10 @@ impl Kernels {
             let field = declared.map(|declared| tangent(graph, &declared.smallest_field));
             Ok((tangent(graph, &model.dynamics)?, field.transpose()?))
         });
+        let tamed = saturated(graph, frozen);
         Ok(Kernels {
             age: age::kernel(graph, &[&model.dynamics[..], &values].concat()),
-            series: series::expand(graph, frozen, &externals),
+            series: series::expand(graph, &tamed, &externals),
             dynamics,
             velocities,
             quantities,

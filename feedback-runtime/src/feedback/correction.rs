@@ -202,7 +202,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
     }
 
     /// Moves a point that has been interpolated at time t, and learns nothing from it. It does so
-    /// at least twice, because such a point starts further from the level set than a step's end.
+    /// twice unless once is enough, because such a point starts further from the level set than a step's end.
     /// Returns whether that is left to `apply_carefully`.
     pub fn apply_between(
         &mut self,
@@ -219,10 +219,13 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
                     self.displace_outlined(system, c, t, x);
                     if self.is_plain(x).bits() == 0 {
                         return true;
-                    } else if self.displacement.as_ref().iter().all(|value| value.bits() == 0) {
-                        return false;
                     }
                     self.shift(one, x);
+                    // A step leaves the share `floor` of itself, which may be no more than rounding.
+                    let most = <S::Real as Real>::EPSILON / damping::<S::Real>().floor;
+                    if one.constant(most * most).less(self.squared_size(system, one)).bits() == 0 {
+                        return false;
+                    }
                 }
                 Correction::Projection(tolerance) => {
                     if self.project(system, c, (t, one), tolerance, x)[1].bits() != 0 {

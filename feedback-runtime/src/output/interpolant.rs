@@ -24,6 +24,8 @@ pub struct Interpolant {
     /// Whether the shifts are still the states at the ends. Most steps are never sampled, and the
     /// shifts cost more than the rest of the record.
     lacks_shifts: bool,
+    /// Whether the method's own polynomial is the step itself, and so is finite.
+    is_series: bool,
     kernel: Kernel,
     scratch: Vec<f64>,
     /// The proof that the CPU can fuse, if the run does.
@@ -43,7 +45,7 @@ impl Interpolant {
         let kernel = if is_fixed { Kernel::of(feedback) } else { Kernel::frozen(feedback) };
         let (record, scratch) = (Vec::new(), Vec::new());
         let fused = Fused::zero().filter(|_| arithmetic != Arithmetic::Portable);
-        Self { shape, record, lacks_shifts: false, kernel, scratch, fused }
+        Self { shape, record, lacks_shifts: false, is_series: false, kernel, scratch, fused }
     }
 
     /// The whole record.
@@ -92,7 +94,8 @@ impl Interpolant {
     ) {
         let (n, interval, clock) = (end.len(), timeline.last_step(), &mut timeline.clock);
         if self.record.is_empty() {
-            self.shape.degree = lane.engine.info().degree;
+            let info = lane.engine.info();
+            (self.shape.degree, self.is_series) = (info.degree, info.error_order.is_none());
             self.record = vec![0.0; self.shape.record_len() + BLOCK];
             self.scratch = vec![0.0; DENSE_SCRATCH * n];
         }
@@ -117,7 +120,7 @@ impl Interpolant {
             for i in 0..n {
                 (polynomial[i], polynomial[n + i]) = (start[i], end[i] - start[i]);
             }
-        } else if own.is_none() || finite(polynomial, 0.0) == 0.0 {
+        } else if own.is_none() || !self.is_series && finite(polynomial, 0.0) == 0.0 {
             hermite(LastStep { interval, start, field: &mut field, scratch }, end, polynomial);
             clock.evaluations += 2.0;
         }

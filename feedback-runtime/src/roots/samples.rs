@@ -79,6 +79,24 @@ const WEIGHTS: [[f64; DEGREE + 1 + TAIL]; DEGREE + 1] = {
     weights
 };
 
+const HALF: usize = DEGREE / 2;
+
+/// For each pair of samples that mirror each other, the weights of their mean and of half their difference.
+const FOLDED: [([f64; HALF + 2], [f64; HALF]); HALF + 1] = {
+    let (even, odd) = ([1, 2, 3, HALF, DEGREE + 1, DEGREE + 3], [1, 2, 3, DEGREE + 2]);
+    let (mut folded, mut index) = ([([0.0; _], [0.0; _]); _], 0);
+    while index < (HALF + 1) * even.len() {
+        let (i, j) = (index / even.len(), index % even.len());
+        let (own, mirror) = (&WEIGHTS[i], &WEIGHTS[DEGREE - i]);
+        folded[i].0[j] = own[even[j]] + if i < HALF { mirror[even[j]] } else { 0.0 };
+        if j < odd.len() {
+            folded[i].1[j] = own[odd[j]] - mirror[odd[j]];
+        }
+        index += 1;
+    }
+    folded
+};
+
 /// The polynomial through the samples, on [0, 1] and times `HEADROOM`.
 pub struct Polynomial {
     /// Its Bernstein coefficients, and then its last Chebyshev ones.
@@ -88,12 +106,30 @@ pub struct Polynomial {
 impl Polynomial {
     #[inline]
     pub fn through(values: &[f64; DEGREE + 1]) -> Self {
-        let mut coefficients = [0.0; _];
-        for (weights, value) in WEIGHTS.iter().zip(values) {
-            for (sum, weight) in coefficients.iter_mut().zip(weights) {
-                *sum += weight * value;
-            }
+        // The nodes are symmetric, so the even and the odd part each take half of the samples, and give
+        // half of the coefficients.
+        let (mut even, mut odd) = ([0.0; HALF + 2], [0.0; HALF]);
+        for (i, (even_weights, odd_weights)) in FOLDED.iter().enumerate() {
+            let [a, b] = [values[i], values[DEGREE - i]].map(|value| 0.5 * value);
+            even.iter_mut().zip(even_weights).for_each(|(sum, weight)| *sum += weight * (a + b));
+            odd.iter_mut().zip(odd_weights).for_each(|(sum, weight)| *sum += weight * (a - b));
         }
+        let ([e1, e2, e3, middle, sixth, eighth], [o1, o2, o3, seventh]) = (even, odd);
+        let [first, last] = [values[0], values[DEGREE]].map(|value| HEADROOM * value);
+        let coefficients = [
+            first,
+            e1 + o1,
+            e2 + o2,
+            e3 + o3,
+            middle,
+            e3 - o3,
+            e2 - o2,
+            e1 - o1,
+            last,
+            sixth,
+            seventh,
+            eighth,
+        ];
         Self { coefficients }
     }
 
@@ -146,7 +182,7 @@ mod tests {
     fn the_bernstein_coefficients_of_a_power_are_ratios_of_binomials() {
         let values = sample(|x| x * x * x);
         for j in 0..=DEGREE {
-            let found: f64 = WEIGHTS.iter().zip(values).map(|(row, value)| row[j] * value).sum();
+            let found = Polynomial::through(&values).coefficients[j];
             let exact = if j < 3 { 0.0 } else { binomial(j, 3) / binomial(DEGREE, 3) };
             assert!((found / HEADROOM - exact).abs() < 1e-13, "{j}");
         }

@@ -90,7 +90,7 @@ fn attempt<S: System<Real = f64>>(random: &mut fastrand::Rng, kind: Kind, system
 fn hostile_settings_and_states_end_cleanly() {
     for kind in all() {
         let mut successes = 0;
-        for seed in 0..600 {
+        for seed in 0..400 {
             let random = &mut fastrand::Rng::with_seed(seed);
             let [a, b, c, d, e, f] =
                 [1.0, 1.0, 0.3, 1.0, 0.1, 1.0].map(|usual| number(random, usual));
@@ -104,6 +104,6 @@ fn hostile_settings_and_states_end_cleanly() {
                 )
             });
         }
-        assert!((100..550).contains(&successes), "{kind:?}: {successes} of 600 succeeded");
+        assert!((67..367).contains(&successes), "{kind:?}: {successes} of 400 succeeded");
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 use super::overflow::saturated;
 use super::rules::{Rule, rule};
 use super::term::{Scaling, Term};
-use crate::graph::{Graph, Id, Input, Map, Node};
+use crate::graph::{Graph, Id, Input, Map, Node, Unary};
 
 /// The entries of a vector that are not identically zero, by ascending position.
 pub type Sparse = Vec<(u32, Term)>;
@@ -48,7 +48,7 @@ impl Derivative {
         roots: &[Id],
         column: impl Fn(Input) -> Option<u32>,
     ) -> Result<Derivative, usize> {
-        let cone = graph.cone(roots, |id| graph.varies(id));
+        let cone = graph.cone(roots, |id| !matches!(graph.node(id), Node::Unary(Unary::Frozen, _)));
         let mut active = vec![false; graph.len()];
         for &id in &cone {
             let node = graph.node(id);

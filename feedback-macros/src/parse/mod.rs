@@ -9,6 +9,6 @@ mod tokens;
 pub use declaration::{Attributes, Declaration, Field, Outline, Quantity, declaration};
 pub use entries::Entry;
 pub use syntax::{
-    generic_arguments, last_segment, mentions, name_text, path_text, peel, peel_type, type_path,
+    generic_arguments, is, last_segment, mentions, name_text, path_text, peel, peel_type, type_path,
 };
-pub use tokens::MACRO_PREFIX;
+pub use tokens::{MACRO_PREFIX, prepare};

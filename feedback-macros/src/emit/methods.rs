@@ -206,27 +206,35 @@ impl<'a> Methods<'a> {
 
     /// The signature and the body of a method for each external that a kernel calls.
     pub fn externals(&self) -> Vec<(TokenStream, TokenStream)> {
-        let (this, arguments) = (system_ident(), arguments_ident());
         let externals = self.model.externals.iter().enumerate();
-        let method = |(index, external): (usize, &External)| {
-            let (name, count) = (format_ident!("__call{index}"), self.called.get(&index)?);
-            let (value, results) = (&external.value, external.results);
-            let signature = quote! {
-                fn #name(&self, __wanted: ::core::primitive::bool, #arguments: [__Real; #count])
-                    -> [__Real; #results]
-            };
-            let body = quote! {
-                let #this = self;
-                let mut __results = [0.0; #results];
-                if __wanted {
-                    __rt::Flat::<__Real>::store(&{ #value }, &mut __results);
-                }
-                __results
-            };
-            Some((signature, body))
-        };
+        let method =
+            |(index, external)| Some(external_method(index, external, *self.called.get(&index)?));
         externals.filter_map(method).collect()
     }
+}
+
+/// The signature and the body of the method that calls an external with `count` arguments.
+pub fn external_method(
+    index: usize,
+    external: &External,
+    count: usize,
+) -> (TokenStream, TokenStream) {
+    let (this, arguments) = (system_ident(), arguments_ident());
+    let (name, value, results) =
+        (format_ident!("__call{index}"), &external.value, external.results);
+    let signature = quote! {
+        fn #name(&self, __wanted: ::core::primitive::bool, #arguments: [__Real; #count])
+            -> [__Real; #results]
+    };
+    let body = quote! {
+        let #this = self;
+        let mut __results = [0.0; #results];
+        if __wanted {
+            __rt::Flat::<__Real>::store(&{ #value }, &mut __results);
+        }
+        __results
+    };
+    (signature, body)
 }
 
 fn inline(program: &Program) -> TokenStream {

@@ -9,5 +9,8 @@ mod statements;
 mod stub;
 mod system;
 
+pub use body::body;
+pub use memory::Memory;
+pub use methods::external_method;
 pub use stub::stub;
 pub use system::system;

@@ -7,5 +7,7 @@ mod feedback;
 mod fields;
 mod quantities;
 
+pub use attribute::{attempt, components_of};
 pub use build::build;
 pub use definition::{Element, Hold, Model, Potential, Residual, StateField};
+pub use fields::learn_types;

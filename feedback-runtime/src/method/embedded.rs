@@ -57,7 +57,7 @@ impl<
         let (k, h, tableau) = (&mut self.0, T::narrow(interval.length), &const { P::TABLEAU });
         copy(slope, k[0].as_mut());
         tableau.stages(field, interval, start, k, end);
-        tableau.advance(h, start, k, end);
+        tableau.advance::<S::Dimension, T>(h, start, k, end);
         if let Some(last) = k.get_mut(STAGES) {
             field.eval(interval.to, end, last.as_mut());
         }

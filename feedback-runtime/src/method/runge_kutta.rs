@@ -55,7 +55,7 @@ impl<S: System, T: Lanes<Real = S::Real>, C: Coefficients<N>, const N: usize> Fi
         }
         let tableau = self.coefficients.tableau();
         tableau.stages(field, interval, start, k, end);
-        tableau.advance(T::narrow(interval.length), start, k, end);
+        tableau.advance::<S::Dimension, T>(T::narrow(interval.length), start, k, end);
         interval.length.constant(N as f64)
     }
 }

@@ -2,10 +2,10 @@
 
 use crate::fault::{Fault, fault};
 use crate::feedback::VectorField;
-use crate::number::{Lanes, Scalar, dot};
+use crate::number::{Lanes, Scalar, dot, with_target_features};
 use crate::persist::persist;
 use crate::step::Interval;
-use crate::system::{System, Vector};
+use crate::system::{Array, Extent, System, Vector};
 
 /// Sums in a tableau may be off by this share, as those of coefficients typed to 13 digits are.
 const CONSISTENCY: f64 = 1e-12;
@@ -115,21 +115,89 @@ impl<const N: usize> Tableau<N> {
     ) {
         let (row, h) = (&self.a[i], T::narrow(interval.length));
         let newest = h * h.constant(row[i - 1]);
-        for (component, (point, &x)) in point.iter_mut().zip(start).enumerate() {
-            // The newest slope comes last, so that the rest is ready when it arrives.
-            let older = advanced(x, h, &row[..i - 1], k, component);
-            *point = k[i - 1].as_ref()[component].mul_add(newest, older);
+        if const { S::Dimension::LEN.is_none() } {
+            advance_in_blocks(start, (h, &row[..i - 1]), Some(newest), k, point);
+        } else {
+            for (component, (point, &x)) in point.iter_mut().zip(start).enumerate() {
+                // The newest slope comes last, so that the rest is ready when it arrives.
+                let older = advanced(x, h, &row[..i - 1], k, component);
+                *point = k[i - 1].as_ref()[component].mul_add(newest, older);
+            }
         }
         field.eval(interval.at(self.c[i]), point, k[i].as_mut());
     }
 
     /// Writes x + h Σ bⱼ kⱼ.
     #[cfg_attr(optimized, inline(always))]
-    pub(super) fn advance<T: Scalar>(&self, h: T, x: &[T], k: &[impl AsRef<[T]>], end: &mut [T]) {
+    pub(super) fn advance<D: Extent, T: Scalar>(
+        &self,
+        h: T,
+        x: &[T],
+        k: &[Array<D, T>],
+        end: &mut [T],
+    ) {
+        if const { D::LEN.is_none() } {
+            return advance_in_blocks(x, (h, &self.b), None, k, end);
+        }
         for (component, (end, &x)) in end.iter_mut().zip(x).enumerate() {
             *end = advanced(x, h, &self.b, k, component);
         }
     }
+}
+
+/// Writes x + h Σ wⱼ kⱼ, plus `newest` times the next slope, for vectors whose length is known only at
+/// run time. It rounds as `advanced` does. One copy serves all stages, and its blocks stay in registers.
+#[inline(never)]
+fn advance_in_blocks<T: Scalar>(
+    x: &[T],
+    sum: (T, &[f64]),
+    newest: Option<T>,
+    k: &[impl AsRef<[T]>],
+    out: &mut [T],
+) {
+    with_target_features!(sum.0, {
+        let mut first = 0;
+        while first < x.len() {
+            first += match x.len() - first {
+                32.. => advance_block::<T, 32>((x, first), sum, newest, k, out),
+                8.. => advance_block::<T, 8>((x, first), sum, newest, k, out),
+                2.. => advance_block::<T, 2>((x, first), sum, newest, k, out),
+                _ => advance_block::<T, 1>((x, first), sum, newest, k, out),
+            };
+        }
+    });
+}
+
+/// `N` components of that from `first` on. Returns `N`.
+#[cfg_attr(optimized, inline(always))]
+fn advance_block<T: Scalar, const N: usize>(
+    (x, first): (&[T], usize),
+    (h, weights): (T, &[f64]),
+    newest: Option<T>,
+    k: &[impl AsRef<[T]>],
+    out: &mut [T],
+) -> usize {
+    let mut block = [h.constant(-0.0); N];
+    for (&weight, slope) in weights.iter().zip(k) {
+        if weight != 0.0 {
+            let (weight, slope) = (h.constant(weight), &slope.as_ref()[first..][..N]);
+            for i in 0..N {
+                block[i] = slope[i].mul_add(weight, block[i]);
+            }
+        }
+    }
+    let x = &x[first..][..N];
+    for i in 0..N {
+        block[i] = block[i].mul_add(h, x[i]);
+    }
+    if let Some(weight) = newest {
+        let slope = &k[weights.len()].as_ref()[first..][..N];
+        for i in 0..N {
+            block[i] = slope[i].mul_add(weight, block[i]);
+        }
+    }
+    out[first..][..N].copy_from_slice(&block);
+    N
 }
 
 /// One component of x + h Σ wⱼ kⱼ.

@@ -206,7 +206,7 @@ impl<S: System> Integrator<S> {
     ) -> Result<R, Fault> {
         let Self { system, run, x, storage, .. } = self;
         let result = storage.open(system, |work, scratch| body(run, work, x.as_mut(), scratch));
-        result.map_err(|fault| fault.at(run.timeline.now()))
+        result.map_err(|fault| system.explain(x.as_ref(), fault).at(run.timeline.now()))
     }
 
     /// Validates the start.

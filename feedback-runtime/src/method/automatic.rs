@@ -110,7 +110,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for Either<S, T> {
     }
     fn info(&self) -> MethodInfo {
         let info = either!(self, scheme => Scheme::<S, T>::info(scheme));
-        MethodInfo { implicit: Implicit::WhereStiff, ..info }
+        let implicit = if S::CAN_BE_STIFF { Implicit::WhereStiff } else { Implicit::Never };
+        MethodInfo { implicit, ..info }
     }
     fn restart(&mut self, lane: usize) {
         either!(self, scheme => Scheme::<S, T>::restart(scheme, lane));

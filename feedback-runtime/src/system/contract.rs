@@ -69,6 +69,9 @@ pub trait System: Sized {
     /// Whether a quantity may have no value on one side of a zero, as a logarithm or a root has.
     #[doc(hidden)]
     const HAS_EDGES: bool = true;
+    /// Whether a mode may decay far faster than the solution moves, so that implicit steps can pay.
+    #[doc(hidden)]
+    const CAN_BE_STIFF: bool = true;
     /// Whether the kernels, other than `constants`, ignore `self`, so that they can run in lanes.
     #[doc(hidden)]
     const LANES: bool;
@@ -101,6 +104,11 @@ pub trait System: Sized {
     #[doc(hidden)]
     fn validate(&self) -> Result<(), Fault> {
         Ok(())
+    }
+    /// Adds what only the system knows to a fault at the state `x`.
+    #[doc(hidden)]
+    fn explain(&self, _x: &[f64], fault: Fault) -> Fault {
+        fault
     }
     /// The length of `Envelope` where that is not fixed.
     #[doc(hidden)]

@@ -32,7 +32,7 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>, const FEE
         let suggestion = controller.next.larger(limits.floor(time));
         let suggestion = [time * direction, suggestion * direction, controller.rejected];
         let proposal = method.propose(field, suggestion, start, tolerances);
-        let trial = limits.trial(time, proposal, lanes.stops.time);
+        let trial = limits.trial(time, system.limit_step(start, proposal), lanes.stops.time);
         let interval = Interval {
             from: time * direction,
             to: trial.end * direction,

@@ -47,7 +47,7 @@ pub struct Run {
     pub direct_steps: [f64; 2],
     /// Whether the others are Taylor expansions.
     pub is_taylor: bool,
-    /// The `explicit_cost` of a step.
+    /// The `explicit_cost` of a step, or zero if it cannot be stiff.
     cost: f64,
 }
 
@@ -87,7 +87,7 @@ impl Run {
             crowd: Crowd::default(),
             direct_steps: [0.0; 2],
             is_taylor: false,
-            cost: explicit_cost(operations, n as f64),
+            cost: if S::CAN_BE_STIFF { explicit_cost(operations, n as f64) } else { 0.0 },
         };
         Ok((setup, run))
     }

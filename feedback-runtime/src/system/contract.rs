@@ -137,6 +137,12 @@ pub trait System: Sized {
     ) {
         self.dynamics(c, t, x, out);
     }
+    /// Shortens an adaptive step from `x` that could pass over something unseen.
+    #[doc(hidden)]
+    #[cfg_attr(optimized, inline(always))]
+    fn limit_step<T: Scalar<Real = Self::Real>>(&self, _x: &[T], step: T::Time) -> T::Time {
+        step
+    }
     /// f, without the targets subtracted.
     #[doc(hidden)]
     fn quantities<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T::Time, x: &[T], out: &mut [T]);

@@ -1,8 +1,10 @@
-//! The compiler behind `#[feedback_system]`. Depend on `feedback-runtime`, which re-exports it.
+//! The compiler behind `#[feedback_system]` and `#[pair_potential]`. Depend on `feedback-runtime`,
+//! which re-exports them.
 //!
 //! Data moves one way: parse → interpret → model → transform → kernels, series → emit. The stages
 //! share `graph`, which knows none of them, and three tools that know only the graph: `algebra`,
-//! `differentiate`, and `program`, which turns nodes into a machine's instructions.
+//! `differentiate`, and `program`, which turns nodes into a machine's instructions. `pair` takes one
+//! expression through the same stages.
 
 mod algebra;
 mod differentiate;
@@ -14,6 +16,7 @@ mod limits;
 mod model;
 #[cfg(test)]
 mod mutations;
+mod pair;
 mod parse;
 mod program;
 mod series;
@@ -61,6 +64,25 @@ pub fn feedback_system(
     item: proc_macro::TokenStream,
 ) -> proc_macro::TokenStream {
     expand(arguments.into(), item.into()).into()
+}
+
+/// Declares the energy of two particles, for a system of any number of them: `Particles`.
+///
+/// It goes on a struct of parameters, which may have no fields. The expression is one of
+/// [`feedback_system`](macro@feedback_system)'s language, and may use those fields, constants in
+/// scope, the distance `r`, and `a.mass`, `a.charge`, `b.mass` and `b.charge`. It must not change when
+/// `a` and `b` are exchanged.
+///
+/// A branch may compare `r` with a distance, as in `if r < cutoff { .. } else { 0.0 }`. A jump exerts
+/// no force, so the energy inside it is shifted to meet the energy outside.
+///
+/// Where `feedback-runtime` goes by another name, add `crate = that_name` after the expression.
+#[proc_macro_attribute]
+pub fn pair_potential(
+    arguments: proc_macro::TokenStream,
+    item: proc_macro::TokenStream,
+) -> proc_macro::TokenStream {
+    pair::expand(arguments.into(), item.into()).into()
 }
 
 /// In the order in which they run. Residuals come last, since they need all the quantities.

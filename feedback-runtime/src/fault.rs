@@ -77,6 +77,13 @@ impl Fault {
         self
     }
 
+    /// Adds a sentence to the message.
+    #[cfg(feature = "std")]
+    pub(crate) fn noting(mut self, note: Arguments<'_>) -> Self {
+        self.message = alloc::format!("{}. {note}", self.message);
+        self
+    }
+
     /// The kind of failure.
     pub fn kind(&self) -> ErrorKind {
         self.kind

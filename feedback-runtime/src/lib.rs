@@ -30,6 +30,7 @@
 //! | solve many starts or parameter sets | [`Ensemble`] |
 //! | see whether a system suits feedback | [`Diagnosis`] |
 //! | give the field to another solver | [`FeedbackField`] |
+//! | move any number of bodies by a pair potential | [`Particles`] |
 //! | write a system sized at run time | [`Equations`] |
 //! | write a method | [`Tableau`], [`OneStep`] |
 
@@ -55,6 +56,8 @@ mod system;
 #[cfg(feature = "std")]
 mod dynamic;
 mod linalg;
+#[cfg(feature = "std")]
+mod particles;
 mod roots;
 mod settings;
 
@@ -119,6 +122,8 @@ pub use {
 pub use {
     dynamic::{Dynamic, Equations, Invariant},
     ensemble::{Ensemble, MemberEvents},
+    feedback_macros::pair_potential,
+    particles::{PairPotential, Particle, ParticleState, Particles},
 };
 
 /// Everything that a typical program needs.
@@ -134,6 +139,8 @@ pub mod prelude {
     pub use crate::{Diagnosis, Event, Radau, Save, Solution};
     #[cfg(feature = "std")]
     pub use crate::{Dynamic, Ensemble, Equations, Invariant};
+    #[cfg(feature = "std")]
+    pub use crate::{PairPotential, Particle, ParticleState, Particles, pair_potential};
     pub use crate::{System, feedback_system};
     pub use nalgebra::{self, matrix, vector};
     pub use nalgebra::{Matrix1, Matrix2, Matrix3, Matrix4, Matrix5, Matrix6, SMatrix, SVector};

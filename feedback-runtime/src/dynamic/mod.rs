@@ -4,4 +4,4 @@ mod equations;
 mod system;
 
 pub use equations::{Equations, Invariant};
-pub use system::Dynamic;
+pub use system::{Dynamic, Runtime};

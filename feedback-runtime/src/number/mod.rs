@@ -9,6 +9,8 @@ mod operations;
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
 mod pack;
 mod plain;
+#[cfg(feature = "std")]
+mod register;
 mod traits;
 
 pub use function::{Function, Function2};
@@ -17,4 +19,6 @@ pub use groups::{gather, largest, scatter};
 pub use horner::evaluate;
 pub use noisy::Noisy;
 pub use operations::*;
+#[cfg(feature = "std")]
+pub use register::{Register, RegisterLoop, in_registers};
 pub use traits::*;

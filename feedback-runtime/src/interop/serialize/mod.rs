@@ -7,6 +7,8 @@ mod format;
 #[cfg(feature = "alloc")]
 mod notes;
 mod number;
+#[cfg(feature = "std")]
+mod particles;
 #[cfg(feature = "alloc")]
 mod read;
 pub mod state;

@@ -53,6 +53,16 @@ fn system() -> Bodies {
     Bodies { q, v: q.map(|q| 0.1 * q.zxy()), m: [1.0; COUNT], g: 0.01 }
 }";
 
+const PARTICLES: &str = "
+#[pair_potential(-g * a.mass * b.mass / r)]
+struct Gravity { g: f64 }
+
+fn system() -> Particles<Gravity> {
+    let place = |i: f64| vector![i, i.sin(), i.cos()];
+    let body = |i: i32| Particle::new(1.0, place(i.into()), 0.1 * place(i.into()).zxy());
+    Particles::new(Gravity { g: 0.01 }, (0..100).map(body).collect())
+}";
+
 /// A program that solves `declaration` with these settings.
 fn solving(declaration: &str, settings: &str) -> String {
     format!(
@@ -105,6 +115,7 @@ fn main() {
         ("rigid body, declared only".to_owned(), format!("{RIGID_BODY} fn main() {{ system(); }}")),
         ("rigid body, Euler".to_owned(), solving(RIGID_BODY, ".method(Euler::step(1e-4))")),
         ("rigid body, default method".to_owned(), solving(RIGID_BODY, "")),
+        ("particles, default method".to_owned(), solving(PARTICLES, "")),
     ];
     for count in [6, 20] {
         cases.extend([

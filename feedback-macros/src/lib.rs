@@ -38,6 +38,8 @@ use proc_macro2::TokenStream;
 /// | `#[define(name = ..)]` | a name for an expression |
 /// | `#[integral(name = .., gain = .., target = ..)]` | a quantity held at its starting value, or at the target |
 /// | `#[constraint(name = .., gain = ..)]` | a quantity held at zero |
+/// | `#[track(name = .., gain = ..)]` | a quantity that may change, held at a target that follows its rate |
+/// | `#[output(name = ..)]` | a value that the method `name(t, &state)` gives, and CSV and plots show |
 /// | `#[gain_matrix(..)]` | K in V = ½ rᵀKr, in place of gains |
 /// | `#[lyapunov(..)]` | V itself, in which each quantity's name is its residual |
 /// | `#[metric(..)]`, `#[metric(x = ..)]` | A in X − A∇V |
@@ -64,7 +66,8 @@ pub fn feedback_system(
 }
 
 /// In the order in which they run. Residuals come last, since they need all the quantities.
-const TRANSFORMS: &[fn(model::Model) -> model::Model] = &[transform::add_residuals];
+const TRANSFORMS: &[fn(&mut model::Model) -> syn::Result<()>] =
+    &[transform::add_targets, transform::add_residuals];
 
 fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Vec::new();
@@ -81,8 +84,12 @@ fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// The stages after `parse`. If one fails, it adds to `errors`.
 fn compile(declaration: &parse::Declaration, errors: &mut Vec<syn::Error>) -> Option<TokenStream> {
     let outline = &declaration.outline;
-    let (model, checks) = model::build(declaration, errors)?;
-    let mut model = TRANSFORMS.iter().fold(model, |model, transform| transform(model));
+    let (mut model, checks) = model::build(declaration, errors)?;
+    TRANSFORMS
+        .iter()
+        .try_for_each(|transform| transform(&mut model))
+        .map_err(|error| errors.push(error))
+        .ok()?;
     let kernels = kernels::Kernels::new(&mut model)
         .map_err(|error| errors.push(error.report(&model, &outline.item.ident)))
         .ok()?;

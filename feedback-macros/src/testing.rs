@@ -22,7 +22,9 @@ pub fn evaluate(graph: &Graph, roots: &[Id], input: &dyn Fn(Input) -> f64) -> Ve
             Node::Unary(function, a) => function.of(of(a)),
             Node::Binary(function, a, b) => function.of(of(a), of(b)),
             Node::Select(condition, a, b) => of(if of(condition) != 0.0 { a } else { b }),
-            Node::Call(_) | Node::Output(..) => panic!("these tests have no externals"),
+            Node::Call(_) | Node::Output(..) | Node::Lookup(..) => {
+                panic!("these tests have no externals or tables")
+            }
         };
     }
     roots.iter().map(|&root| signed(&values, root)).collect()

@@ -4,7 +4,8 @@ use crate::fault::{Fault, fault, require_finite};
 use crate::monitor::{Storage, check_constants, check_state, check_written, take_targets};
 use crate::number::{Real, write_lane};
 use crate::settings::{Feedback, Settings};
-use crate::system::{Array, Extent, FlatState, Sizes, StateBuffer, System, Vector, flatten};
+use crate::system::constants::TARGETS;
+use crate::system::{Array, Extent, FlatState, Sizes, StateBuffer, System, Vector, flat_start};
 
 /// The vector field X − ∇V with the declared gains, for time that runs forwards.
 ///
@@ -50,22 +51,33 @@ impl<S: System> FeedbackField<S> {
                 system.layout().name
             ));
         }
+        let auxiliary = S::AUXILIARY;
+        if feedback == Feedback::Declared && auxiliary.branches > 0
+            || auxiliary.sensitivities > 0 && crate::system::has_switches::<S>()
+        {
+            return Err(fault!(
+                UnsuitableMethod,
+                "`{}` has a tracked quantity or sensitivities that may jump, which no field can express; use a `Solver`",
+                system.layout().name
+            ));
+        }
         let settings = Settings { feedback: Some(feedback), ..Settings::default() };
         let (feedback, sizes) = (settings.feedback_for(&system)?, Sizes::of(&system));
-        let start = flatten::<S>(&StateBuffer::new(&system, &sizes).state, &sizes);
+        let mut start = flat_start(&system, &sizes);
         let mut constants = S::Constants::filled(sizes.constants, S::Real::of(0.0));
         Storage::new(&system, &sizes).open(&system, |work, _| {
             check_constants(&mut work.linear, 1.0, feedback)?;
             check_state(work.linear.layout, start.as_ref())?;
             check_written(&mut work.linear, t0, start.as_ref(), feedback != Feedback::Off)?;
-            take_targets(&mut work.linear, t0, start.as_ref())?;
+            take_targets(&mut work.linear, t0, start.as_mut())?;
             write_lane(constants.as_mut(), 0, work.linear.system.constants());
             Ok::<_, Fault>(())
         })?;
         Ok(Self { system, constants, has_feedback: feedback == Feedback::Declared, t0, sizes })
     }
 
-    /// The number of floats in a state.
+    /// The number of floats in a flat state. The targets of tracked quantities, which start at zero, and
+    /// any sensitivities follow the declared fields. The methods that take a `State` count the targets as met.
     pub fn dimension(&self) -> usize {
         self.sizes.dimension
     }
@@ -83,7 +95,7 @@ impl<S: System> FeedbackField<S> {
     /// X − ∇V, or X − A∇V if the declaration has a metric.
     #[inline]
     pub fn eval(&self, t: f64, state: &S::State) -> S::State {
-        let (x, mut out) = self.flatten(state);
+        let (x, mut out) = self.flatten(t, state);
         self.rate(t, x.as_ref(), out.as_mut());
         S::State::unpack(out.as_ref())
     }
@@ -110,7 +122,7 @@ impl<S: System> FeedbackField<S> {
 
     /// ∇V.
     pub fn gradient(&self, t: f64, state: &S::State) -> S::State {
-        let (x, mut out) = self.flatten(state);
+        let (x, mut out) = self.flatten(t, state);
         if self.has_feedback {
             self.system.gradient(self.constants.as_ref(), t, x.as_ref(), out.as_mut());
         }
@@ -119,7 +131,7 @@ impl<S: System> FeedbackField<S> {
 
     /// V.
     pub fn lyapunov(&self, t: f64, state: &S::State) -> S::Real {
-        let ((x, _), mut out) = (self.flatten(state), [S::Real::of(0.0)]);
+        let ((x, _), mut out) = (self.flatten(t, state), [S::Real::of(0.0)]);
         if self.has_feedback {
             self.system.lyapunov(self.constants.as_ref(), t, x.as_ref(), &mut out);
         }
@@ -135,12 +147,26 @@ impl<S: System> FeedbackField<S> {
         }
     }
 
+    /// Fills in the auxiliary numbers, with each target where its quantity is.
+    fn meet_targets(&self, t: f64, x: &mut [S::Real]) {
+        let (layout, c, zero) = (self.system.layout(), self.constants.as_ref(), S::Real::of(0.0));
+        let mut values = S::Components::filled(0, zero);
+        x[layout.declared()..].fill(zero);
+        self.system.quantities(c, t, x, values.as_mut());
+        for (i, row) in layout.targets().zip(layout.tracked_rows()) {
+            x[i] = values.as_ref()[row] - c[TARGETS + row];
+        }
+    }
+
     /// The flat state, which is NaN for one of the wrong length, and zeros for a result.
     #[inline]
-    fn flatten(&self, state: &S::State) -> (Vector<S, S::Real>, Vector<S, S::Real>) {
+    fn flatten(&self, t: f64, state: &S::State) -> (Vector<S, S::Real>, Vector<S, S::Real>) {
         let mut x = self.sizes.vector::<S, _>(S::Real::of(f64::NAN));
         if state.has_len(self.sizes.dimension) {
             state.pack(x.as_mut());
+        }
+        if const { S::AUXILIARY.len() > 0 } {
+            self.meet_targets(t, x.as_mut());
         }
         (x, self.sizes.vector::<S, _>(S::Real::of(0.0)))
     }

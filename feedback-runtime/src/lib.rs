@@ -25,6 +25,7 @@
 //! | To | Use |
 //! |---|---|
 //! | choose how drift is removed | [`Feedback`] |
+//! | give data at run time | [`Table`] |
 //! | act where a function crosses zero | [`Event`] |
 //! | advance a run piece by piece | [`Stepper`] |
 //! | solve many starts or parameter sets | [`Ensemble`] |
@@ -57,6 +58,8 @@ mod dynamic;
 mod linalg;
 mod roots;
 mod settings;
+#[cfg(feature = "alloc")]
+mod table;
 
 mod feedback;
 
@@ -114,6 +117,7 @@ pub use {
     output::Save,
     solution::{Error, EventRecord, Solution},
     solver::Flow,
+    table::Table,
 };
 #[cfg(feature = "std")]
 pub use {
@@ -131,7 +135,7 @@ pub mod prelude {
     };
     pub use crate::{Custom, FieldFn, FlatState, Method, OneStep, RungeKutta, Tableau};
     #[cfg(feature = "alloc")]
-    pub use crate::{Diagnosis, Event, Radau, Save, Solution};
+    pub use crate::{Diagnosis, Event, Radau, Save, Solution, Table};
     #[cfg(feature = "std")]
     pub use crate::{Dynamic, Ensemble, Equations, Invariant};
     pub use crate::{System, feedback_system};

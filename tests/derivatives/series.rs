@@ -2,11 +2,19 @@
 
 use std::f64::consts::{FRAC_PI_2, LN_2, LN_10};
 
-use feedback_runtime::__private::{Order, Series, Smoothness};
+use feedback_runtime::__private::{Order, Row, Series, Smoothness, Tables};
 use feedback_runtime::prelude::*;
 
 use super::probe::{Probe, assert_close, zeros};
 use super::systems::*;
+
+struct NoTables;
+
+impl Tables for NoTables {
+    fn rows(&self, _: usize) -> &[Row] {
+        &[]
+    }
+}
 
 /// The coefficients, by component and order, of the field along the solution from `start`.
 fn expand<Z: Series<f64>>(c: &[f64], start: &[f64], orders: usize) -> Vec<Vec<f64>> {
@@ -14,7 +22,7 @@ fn expand<Z: Series<f64>>(c: &[f64], start: &[f64], orders: usize) -> Vec<Vec<f6
     let mut rows = vec![zeros::<Z::Row, f64>(); orders];
     let mut rates = vec![start.to_vec(); orders];
     let width = Z::PRODUCTS.next_multiple_of(4);
-    Z::start(c, 0.0, start, &mut rates[0], &mut saved);
+    Z::start((&NoTables, c), 0.0, start, &mut rates[0], &mut saved);
     for k in 1..orders {
         for (slot, sum) in sums.iter_mut().enumerate() {
             let left = if slot < width { slot } else { slot + width };

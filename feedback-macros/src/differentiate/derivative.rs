@@ -19,6 +19,30 @@ pub fn gradient(graph: &mut Graph, scalar: Id, components: &[u32]) -> Result<Vec
     Ok(components.iter().map(|&component| value_at(graph, &row, component)).collect())
 }
 
+/// How `roots` change when these inputs change by these tangents, or the external that is in the way.
+pub fn directional(
+    graph: &mut Graph,
+    roots: &[Id],
+    tangents: &[(Input, Id)],
+) -> Result<Vec<Id>, usize> {
+    let moving = (0..).zip(tangents).filter(|(_, (_, tangent))| *tangent != Id::ZERO);
+    let columns: Map<Input, u32> = moving.map(|(column, &(input, _))| (input, column)).collect();
+    let derivative = Derivative::new(graph, roots, |input| columns.get(&input).copied())?;
+    let seed = |graph: &mut Graph, column: u32| (0, Term::of(graph, tangents[column as usize].1));
+    let changes = derivative.forward(graph, roots, Scaling::Shared, seed);
+    Ok(changes.iter().map(|change| value_at(graph, change, 0)).collect())
+}
+
+/// The tangents that make `directional` the rate along a solution with these `rates`.
+pub fn along(rates: &[Id]) -> Vec<(Input, Id)> {
+    (0..).map(Input::State).zip(rates.iter().copied()).chain([(Input::Time, Id::ONE)]).collect()
+}
+
+/// The tangents that give the first `len` components of the state those of `Input::Tangent`.
+pub fn given_tangents(graph: &mut Graph, len: usize) -> Vec<(Input, Id)> {
+    (0..len as u32).map(|i| (Input::State(i), graph.input(Input::Tangent(i)))).collect()
+}
+
 /// The value at one position of a sparse vector.
 pub fn value_at(graph: &mut Graph, vector: &Sparse, position: u32) -> Id {
     let found = vector.binary_search_by_key(&position, |entry| entry.0);

@@ -11,7 +11,9 @@ mod term;
 #[cfg(test)]
 mod tests;
 
-pub use derivative::{Columns, Derivative, Sparse, gradient, value_at};
+pub use derivative::{
+    Columns, Derivative, Sparse, along, directional, given_tangents, gradient, value_at,
+};
 pub use overflow::saturated;
 pub use rules::{Rule, rule};
 pub use term::{Scaling, Term};

@@ -18,7 +18,7 @@ pub enum Rule {
 /// The rule of a node, with the partial derivatives by those operands that are `active`.
 pub fn rule(graph: &mut Graph, id: Id, active: impl Fn(Id) -> bool) -> Rule {
     let operands = match graph.node(id) {
-        Node::Constant(_) | Node::Input(_) => [None, None],
+        Node::Constant(_) | Node::Input(_) | Node::Lookup(..) => [None, None],
         Node::Call(index) => return Rule::Opaque(graph.call_at(index).external),
         Node::Output(call, _) => return rule(graph, call, active),
         // Both rows of an exchange are used, so neither hides a NaN. As a sum, the choice of a

@@ -27,7 +27,8 @@ pub fn is_short(program: &Program) -> bool {
     program.steps.len() <= LONGEST_INLINE
 }
 
-/// Statements that expect `__t`, `__time` if it is used, the buffers as slices, and `__user` if the program calls out.
+/// Statements that expect `__t`, `__time` if it is used, the buffers as slices, `__tables` if the
+/// program reads any, and `__user` if it calls out.
 pub fn body(program: &Program, memory: &mut Memory) -> TokenStream {
     let parts = cut(program);
     let mut live = Live::new(program, &parts);
@@ -79,6 +80,10 @@ fn write_parts(code: &mut String, parts: &[(String, Accesses)], all: &Accesses, 
         if program.is_mixed() {
             parameters.push_str(", __time: __T::Time");
             arguments.push_str(", __time");
+        }
+        if program.reads_tables() {
+            parameters.push_str(", __tables: &impl __rt::Tables");
+            arguments.push_str(", __tables");
         }
         if program.calls_externals() {
             parameters.push_str(", __user: &impl __Externals");

@@ -5,15 +5,17 @@ use quote::quote;
 
 use super::state;
 use crate::graph::Node;
+use crate::interpret::system_ident;
 use crate::kernels::Kernels;
-use crate::model::{Hold, Model, Potential, StateField};
+use crate::model::{Auxiliary, Hold, Model, Potential, StateField};
 use crate::parse::{Outline, name_text};
 use crate::program::Program;
 
 pub fn items(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream {
     let pattern = &kernels.pattern;
     let (dimension, components) = (model.dynamics.len(), pattern.len());
-    let blocks: usize = model.fields.iter().map(StateField::blocks).sum();
+    let blocks =
+        model.auxiliary.targets + model.fields.iter().map(StateField::blocks).sum::<usize>();
     let entries: usize = pattern.iter().map(Vec::len).sum();
     let envelope = envelope(pattern, dimension);
     let operations = [
@@ -30,10 +32,14 @@ pub fn items(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream
         Potential::Matrix(_) => quote!(Matrix),
         Potential::Custom(_) => quote!(Custom),
     };
-    let has_edges = has_edges(model);
+    let (has_edges, auxiliary, tables) = (has_edges(model), auxiliary(model), tables(model));
+    let outputs = model.outputs.iter().map(|output| state::description(&output.field));
     let (has_quantities, layout) = (!model.quantities.is_empty(), layout(outline, model, kernels));
     quote! {
         #counts
+        #auxiliary
+        #tables
+        const OUTPUTS: &'static [__rt::Field] = &[#(#outputs),*];
         const GAINS: __rt::Gains = __rt::Gains::#gains;
         const HAS_EDGES: ::core::primitive::bool = #has_edges;
         const HAS_QUANTITIES: ::core::primitive::bool = #has_quantities;
@@ -42,6 +48,45 @@ pub fn items(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream
             #layout
         }
     }
+}
+
+fn auxiliary(model: &Model) -> TokenStream {
+    let Auxiliary { fields, targets, branches, .. } = &model.auxiliary;
+    let sensitivities = model.dynamics.len() - model.declared() - targets - branches;
+    let fields = fields.iter().map(|(name, len)| {
+        quote!(__rt::Field { name: #name, arrays: &[#len], element: __rt::Element::Scalar })
+    });
+    quote! {
+        const AUXILIARY: __rt::Auxiliary = __rt::Auxiliary {
+            fields: &[#(#fields),*],
+            targets: #targets,
+            branches: #branches,
+            sensitivities: #sensitivities,
+        };
+    }
+}
+
+fn tables(model: &Model) -> Option<TokenStream> {
+    let (this, tables, count) = (system_ident(), &model.tables, model.tables.len());
+    let indices = 0..count;
+    (count > 0).then(|| {
+        quote! {
+            const TABLES: ::core::primitive::usize = #count;
+            const HAS_OTHER_TABLE: ::core::primitive::bool = {
+                use __rt::OtherTable as _;
+                #(__rt::is_other(|#this: &Self| (*#tables).__is_other()))||*
+            };
+            #[inline(always)]
+            fn table(&self, __index: ::core::primitive::usize) -> &[__rt::Row] {
+                use __rt::OtherTable as _;
+                let #this = self;
+                match __index {
+                    #(#indices => (*#tables).__rows(),)*
+                    _ => &[],
+                }
+            }
+        }
+    })
 }
 
 /// Whether the quantities have a pole or the edge of a domain anywhere but at the zero of a sum of squares.
@@ -80,7 +125,7 @@ fn layout(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream {
     let quantities = model.quantities.iter().map(|quantity| {
         let (name, len) = (&quantity.name, quantity.components.len());
         let hold = match quantity.hold {
-            Hold::Start => quote!(Start),
+            Hold::Start | Hold::Tracked(_) => quote!(Start),
             Hold::Zero => quote!(Zero),
             Hold::Target(_) => quote!(Target),
         };
@@ -103,6 +148,7 @@ fn layout(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream {
         __rt::Layout {
             name: #name,
             fields: <#state as __rt::State<__Real>>::FIELDS,
+            auxiliary: Self::AUXILIARY,
             quantities: &[#(#quantities),*],
             parameters: &[#(#parameters),*],
             row_starts: &[0, #(#row_ends),*],

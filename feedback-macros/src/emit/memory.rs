@@ -49,7 +49,11 @@ impl Memory {
     /// The place of an input that is read from a buffer.
     pub fn place(&mut self, input: Input) -> Option<(Buffer, usize)> {
         Some(match input {
-            Input::Time | Input::DampingFloor | Input::DampingResidual | Input::Residual(_) => {
+            Input::Time
+            | Input::DampingFloor
+            | Input::DampingResidual
+            | Input::Residual(_)
+            | Input::Multiplier(_) => {
                 return None;
             }
             Input::State(i) | Input::Coefficient(i) => (Buffer::State, i as usize),

@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 
 use super::body::{body, is_short};
 use super::memory::{Memory, buffer_name, gains};
-use crate::graph::{Id, Level, Map, Node};
+use crate::graph::{Id, Level, Map};
 use crate::interpret::{External, arguments_ident, system_ident};
 use crate::kernels::Kernels;
 use crate::model::{Hold, Model};
@@ -44,6 +44,7 @@ impl<'a> Methods<'a> {
             ("dynamics", Some(&kernels.dynamics), &[Out]),
             ("velocities", kernels.velocities.as_ref().map(|v| &v.1), &[Out]),
             ("quantities", Some(&kernels.quantities), &[Out]),
+            ("jumps", kernels.jumps.as_ref(), &[Out]),
             ("age", kernels.age.as_ref(), &[Out]),
             ("jacobian", Some(&kernels.jacobian), &[Out, Entries, Rates]),
             ("correction", kernels.correction.as_ref(), &[Noise, Weights, Out]),
@@ -62,10 +63,15 @@ impl<'a> Methods<'a> {
         let mut lanes = true;
         for (name, program, buffers) in table {
             if let Some(program) = program {
-                lanes &= !program.calls_externals();
+                lanes &= program
+                    .calls()
+                    .all(|call| self.model.externals[call.external].is_for_other_table);
                 methods.extend(self.kernel(name, program, buffers));
             }
         }
+        methods.extend(
+            kernels.outputs.as_ref().map(|program| self.kernel("outputs", program, &[Out])),
+        );
         let (corrects, tangent) = (kernels.correction.is_some(), tangent.iter());
         let (count, first_mode) = (switches.kinds.len(), self.memory.first_mode);
         let kinds = switches.kinds.iter().map(|kind| format_ident!("{}", format!("{kind:?}")));
@@ -73,11 +79,14 @@ impl<'a> Methods<'a> {
             type Watched = __rt::Fixed<#count>;
             const WATCHES: &'static [__rt::Watch] = &[#(__rt::Watch::#kinds),*];
             const MODES: ::core::primitive::usize = #first_mode;
-            const LANES: ::core::primitive::bool = #lanes;
+            const LANES: ::core::primitive::bool = #lanes && !Self::HAS_OTHER_TABLE;
             const CORRECTS: ::core::primitive::bool = #corrects;
             #(
                 const TANGENT: ::core::result::Result<(), &'static ::core::primitive::str> =
-                    ::core::result::Result::#tangent;
+                    match Self::HAS_OTHER_TABLE {
+                        true => ::core::result::Result::Err("Table::at"),
+                        false => ::core::result::Result::#tangent,
+                    };
             )*
             #methods
         }
@@ -100,6 +109,7 @@ impl<'a> Methods<'a> {
                 &self, __c: &[__T], __time: __T::Time, __x: &[__T], #(#buffers),*
             ) {
                 let __t = __T::from_time(__time);
+                let __tables = self;
                 #user
                 #body
             }
@@ -107,12 +117,7 @@ impl<'a> Methods<'a> {
     }
 
     fn body(&mut self, program: &Program) -> TokenStream {
-        for &id in &program.steps {
-            if let Node::Call(index) = program.graph.node(id) {
-                let call = program.graph.call_at(index);
-                self.called.insert(call.external, call.arguments.len());
-            }
-        }
+        self.called.extend(program.calls().map(|call| (call.external, call.arguments.len())));
         body(program, &mut self.memory)
     }
 
@@ -147,8 +152,8 @@ impl<'a> Methods<'a> {
                 type Saved = __rt::Fixed<#saved>;
                 #inline_start
                 fn start<__T: __rt::Scalar<Real = __Real>>(
-                    __c: &[__T], __time: __T::Time, __x: &[__T], __out: &mut [__T],
-                    __saved: &mut [__T],
+                    (__tables, __c): (&impl __rt::Tables, &[__T]),
+                    __time: __T::Time, __x: &[__T], __out: &mut [__T], __saved: &mut [__T],
                 ) {
                     let __t = __T::from_time(__time);
                     #start
@@ -171,7 +176,9 @@ impl<'a> Methods<'a> {
         let (model, memory) = (self.model, &self.memory);
         let targets = model.quantities.iter().flat_map(|quantity| match &quantity.hold {
             Hold::Target(targets) => targets.clone(),
-            Hold::Start | Hold::Zero => vec![Id::ZERO; quantity.components.len()],
+            Hold::Start | Hold::Zero | Hold::Tracked(_) => {
+                vec![Id::ZERO; quantity.components.len()]
+            }
         });
         let values = (Memory::FIRST_TARGET..).zip(targets);
         let values = values.chain((memory.first_gain..).zip(gains(&model.potential).to_vec()));
@@ -189,17 +196,25 @@ impl<'a> Methods<'a> {
         let (this, body) = (system_ident(), self.body(&program));
         // Generic, like every body, so that its methods are those of `Scalar`.
         let user = program.calls_externals().then(|| quote!(__user: &impl __Externals,));
+        let requirement = model.differentiates_table.then(|| {
+            let message =
+                "this needs the derivative of `at`, and so the `Table` of feedback-runtime";
+            quote!(const { ::core::assert!(!Self::HAS_OTHER_TABLE, #message) };)
+        });
         let user_argument = program.calls_externals().then(|| quote!(self,));
         quote! {
             type Constants = __rt::Fixed<#len>;
             fn constants(&self, __direction: __Real, __c: &mut [__Real]) {
-                fn __hoist<__T: __rt::Scalar<Real = __Real>>(#user __t: __T, __c: &mut [__T]) {
+                fn __hoist<__T: __rt::Scalar<Real = __Real>>(
+                    #user __tables: &impl __rt::Tables, __t: __T, __c: &mut [__T],
+                ) {
                     #body
                 }
+                #requirement
                 let #this = self;
                 __c[0] = __direction;
                 #parameters
-                __hoist(#user_argument __direction, __c);
+                __hoist(#user_argument self, __direction, __c);
             }
         }
     }

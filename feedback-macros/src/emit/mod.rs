@@ -4,6 +4,7 @@ mod body;
 mod layout;
 mod memory;
 mod methods;
+mod outputs;
 mod state;
 mod statements;
 mod stub;

@@ -47,15 +47,7 @@ pub fn pack(fields: &[StateField]) -> TokenStream {
 pub fn implementation(outline: &Outline, fields: &[StateField]) -> TokenStream {
     let (name, pack) = (name(outline), pack(fields));
     let (names, offsets) = (fields.iter().map(|field| &field.name), offsets(fields));
-    let descriptions = fields.iter().map(|field| {
-        let (name, arrays) = (field.name.unraw().to_string(), &field.arrays);
-        let element = match field.element {
-            Element::Scalar => quote!(Scalar),
-            Element::Matrix { rows, columns } => quote!(Matrix(#rows, #columns)),
-            Element::Quaternion => quote!(Quaternion),
-        };
-        quote!(__rt::Field { name: #name, arrays: &[#(#arrays),*], element: __rt::Element::#element })
-    });
+    let descriptions = fields.iter().map(description);
     quote! {
         #[automatically_derived]
         impl __rt::State<__Real> for #name {
@@ -70,6 +62,17 @@ pub fn implementation(outline: &Outline, fields: &[StateField]) -> TokenStream {
             }
         }
     }
+}
+
+/// The runtime's `Field`.
+pub fn description(field: &StateField) -> TokenStream {
+    let (name, arrays) = (field.name.unraw().to_string(), &field.arrays);
+    let element = match field.element {
+        Element::Scalar => quote!(Scalar),
+        Element::Matrix { rows, columns } => quote!(Matrix(#rows, #columns)),
+        Element::Quaternion => quote!(Quaternion),
+    };
+    quote!(__rt::Field { name: #name, arrays: &[#(#arrays),*], element: __rt::Element::#element })
 }
 
 fn offsets(fields: &[StateField]) -> impl Iterator<Item = usize> {

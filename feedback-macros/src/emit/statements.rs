@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::memory::{Accesses, Memory, entry};
-use crate::graph::{Binary, Id, Input, Map, Node, Precision, Unary};
+use crate::graph::{Binary, Id, Input, Lookup, Map, Node, Precision, Unary};
 use crate::program::{Buffer, Program, Store};
 
 /// A value with one user is written inside it, if the expression then starts at most this many
@@ -203,6 +203,13 @@ impl<'a> Statements<'a> {
             Node::Select(condition, a, b) => {
                 let condition = self.computed(condition);
                 format!("{condition}.select({}, {})", self.value(a), self.value(b))
+            }
+            Node::Lookup(table, what, a) => {
+                let (rows, a) = (format!("__rt::Tables::rows(__tables, {table})"), self.value(a));
+                match what {
+                    Lookup::Row => format!("__rt::find_row({rows}, {a})"),
+                    _ => format!("__rt::read_row({rows}, __rt::Column::{what:?}, {a})"),
+                }
             }
             Node::Call(index) => self.call(index),
             Node::Output(call, index) => format!("__t.external({}[{index}])", self.computed(call)),

@@ -3,9 +3,9 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 
-use super::layout;
 use super::methods::Methods;
 use super::state::{self, enclose};
+use super::{layout, outputs};
 use crate::kernels::Kernels;
 use crate::model::Model;
 use crate::parse::Outline;
@@ -38,8 +38,10 @@ pub fn system(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStrea
     let layout = layout::items(outline, model, kernels);
     let start = state::pack(&model.fields);
     let state_impl = state::implementation(outline, &model.fields);
+    let outputs = outputs::methods(outline, model);
     let impls = quote! {
         #state_impl
+        #outputs
         #externals
         #plain_series
         #feedback_series

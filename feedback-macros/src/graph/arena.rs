@@ -126,7 +126,9 @@ impl Graph {
     pub fn each_operand(&self, node: Node, mut visit: impl FnMut(Id)) {
         match node {
             Node::Constant(_) | Node::Input(_) => {}
-            Node::Power(a, _) | Node::Unary(_, a) | Node::Output(a, _) => visit(a),
+            Node::Power(a, _) | Node::Unary(_, a) | Node::Lookup(_, _, a) | Node::Output(a, _) => {
+                visit(a)
+            }
             Node::Add(a, b) | Node::Mul(a, b) | Node::Binary(_, a, b) => {
                 visit(a);
                 visit(b);
@@ -184,7 +186,7 @@ impl Graph {
         if let Node::Input(input) = node {
             level = input.level();
             uses = match input {
-                Input::State(_) => STATE,
+                Input::State(_) | Input::Multiplier(_) => STATE,
                 Input::Time => TIME,
                 Input::Residual(_) => RESIDUAL,
                 _ => 0,
@@ -246,7 +248,7 @@ fn latency(node: Node) -> u32 {
             _ => 2 * ADD_LATENCY,
         },
         Node::Unary(Unary::Root, _) => 20,
-        Node::Binary(Binary::Quotient, ..) => DIVISION_LATENCY,
+        Node::Binary(Binary::Quotient, ..) | Node::Lookup(..) => DIVISION_LATENCY,
         Node::Unary(Unary::Abs | Unary::Finite, _)
         | Node::Binary(Binary::Larger | Binary::Smaller | Binary::Min | Binary::Max, ..)
         | Node::Binary(Binary::Less | Binary::LessEqual | Binary::Equal, ..) => 2,

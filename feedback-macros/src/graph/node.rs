@@ -83,10 +83,26 @@ pub enum Node {
     Unary(Unary, Id),
     Binary(Binary, Id, Id),
     Select(Id, Id, Id),
+    /// Something from the table with this index, which is constant between jumps of the operand.
+    Lookup(u32, Lookup, Id),
     /// An index for `Graph::call_at`. Only `Output` nodes use it.
     Call(u32),
     /// One result of a call.
     Output(Id, u32),
+}
+
+/// What is looked up in a table. The entries of a row are named like the runtime's `Column`s.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Lookup {
+    /// The row between two knots that is nearest to the operand. For the rest, the operand is a row.
+    Row,
+    Knot,
+    InverseWidth,
+    Constant,
+    Linear,
+    Quadratic,
+    Cubic,
+    Branch,
 }
 
 /// A call of the user's own code.
@@ -110,6 +126,8 @@ pub enum Input {
     State(u32),
     Parameter(u32),
     Residual(u32),
+    /// The force of a component of a mechanism's constraints, until that has been derived.
+    Multiplier(u32),
     /// 1, or −1 when time runs backwards.
     Direction,
     /// Where a component of the quantities is held.
@@ -163,8 +181,8 @@ impl Input {
         use Input::*;
         match self {
             Parameter(_) | Direction | DampingFloor | DampingResidual | Hoisted(_) => Level::Run,
-            Time | State(_) | Residual(_) | Target(_) | Noise(_) | Weight(_) | Tangent(_)
-            | Mode(_) | Saved(_) => Level::Point,
+            Time | State(_) | Multiplier(_) | Residual(_) | Target(_) | Noise(_) | Weight(_)
+            | Tangent(_) | Mode(_) | Saved(_) => Level::Point,
             Order | InverseOrder | TimeCoefficient | Coefficient(_) | Sum(_) => Level::Order,
         }
     }

@@ -72,6 +72,7 @@ impl Graph {
             Node::Unary(function, a) => self.unary(function, operand(a)),
             Node::Binary(function, a, b) => self.binary(function, operand(a), operand(b)),
             Node::Select(a, b, c) => self.select(operand(a), operand(b), operand(c)),
+            Node::Lookup(table, what, a) => self.look_up(table, what, operand(a)),
             Node::Output(call, index) => self.intern(Node::Output(operand(call), index)),
         }
     }

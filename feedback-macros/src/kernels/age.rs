@@ -1,6 +1,6 @@
 //! How coarse the time becomes where a single-precision system hands it to the user's own code.
 
-use crate::differentiate::{Derivative, Scaling, value_at};
+use crate::differentiate::directional;
 use crate::graph::{Binary, Graph, Id, Input, Node, Precision, Unary};
 use crate::program::{Program, phases};
 
@@ -20,14 +20,8 @@ pub fn kernel(graph: &mut Graph, roots: &[Id]) -> Option<Program> {
     }
     let mut oldest = None;
     for argument in arguments {
-        let age = match Derivative::new(graph, &[argument], |input| {
-            (input == Input::Time).then_some(0)
-        }) {
-            Ok(mut derivative) => {
-                let row = derivative.row(graph, argument, Scaling::Shared);
-                let rate = value_at(graph, &row, 0);
-                graph.div(argument, rate)
-            }
+        let age = match directional(graph, &[argument], &[(Input::Time, Id::ONE)]) {
+            Ok(rate) => graph.div(argument, rate[0]),
             Err(_) => graph.input(Input::Time),
         };
         let age = graph.unary(Unary::Abs, age);

@@ -5,10 +5,10 @@ use super::feedback::DeclaredField;
 use super::jacobian::Jacobians;
 use super::switches::Switches;
 use super::{age, correction, positions};
-use crate::differentiate::{Derivative, Scaling, Term, saturated, value_at};
-use crate::graph::{Graph, Id, Input, Level};
+use crate::differentiate::{directional, given_tangents, saturated};
+use crate::graph::{Graph, Id, Level, Node};
 use crate::model::Model;
-use crate::program::{Buffer, Program, stores};
+use crate::program::{Buffer, Program, Store, stores};
 use crate::series::{self, Series};
 use crate::transform::{Frozen, freeze};
 
@@ -17,6 +17,8 @@ pub struct Kernels {
     /// Which components are positions, and their rates.
     pub velocities: Option<(Vec<bool>, Program)>,
     pub quantities: Program,
+    pub outputs: Option<Program>,
+    pub jumps: Option<Program>,
     /// Only if the time is rounded for the user's own code.
     pub age: Option<Program>,
     pub jacobian: Program,
@@ -54,7 +56,21 @@ impl Kernels {
         let correction = correction::kernel(model, &jacobians);
 
         let declared = DeclaredField::new(model, &mut jacobians)?;
+        let declared_len = model.declared();
         let graph = &mut model.graph;
+        // These calls give zero for the runtime's tables, and with any other there is no series.
+        let without_other_tables = |graph: &mut Graph, roots: &[Id]| {
+            if model.tables.is_empty() {
+                return roots.to_vec();
+            }
+            graph.rewrite(roots, |graph, id, _| match graph.node(id) {
+                Node::Output(call, _) if let Node::Call(index) = graph.node(call) => model
+                    .externals[graph.call_at(index).external]
+                    .is_for_other_table
+                    .then_some(Id::ZERO),
+                _ => None,
+            })
+        };
         let externals: Vec<&str> = model.externals.iter().map(|e| e.name.as_str()).collect();
         let (len, none) = (model.dynamics.len(), [&[][..]; 2]);
         let [field, smallest] =
@@ -70,16 +86,18 @@ impl Kernels {
             let field = Program::of(graph, &declared.field);
             let gradient = Program::of(graph, &declared.gradient);
             check_size([&dynamics, &quantities, &jacobian, &field, &gradient])?;
+            let frozen_smallest = without_other_tables(graph, frozen_smallest);
             feedback = Some(Feedback {
                 field,
                 gradient,
                 pull: declared.pull.as_ref().map(|pull| Program::of(graph, pull)),
                 lyapunov: Program::of(graph, &[declared.lyapunov]),
-                series: series::expand(graph, frozen_smallest, &externals),
+                series: series::expand(graph, &frozen_smallest, &externals),
             });
         }
-        let velocities = positions::find(graph, &model.fields, &model.dynamics).map(|marks| {
-            let mut rates = stores(Buffer::Out, &model.dynamics);
+        let own = &model.dynamics[..declared_len];
+        let velocities = positions::find(graph, &model.fields, own).map(|marks| {
+            let mut rates = stores(Buffer::Out, own);
             rates.retain(|store| marks[store.index]);
             (marks, Program::new(graph, rates, Level::Point))
         });
@@ -87,9 +105,19 @@ impl Kernels {
             let field = declared.map(|declared| tangent(graph, &declared.smallest_field));
             Ok((tangent(graph, &model.dynamics)?, field.transpose()?))
         });
-        let tamed = saturated(graph, frozen);
+        let frozen = without_other_tables(graph, frozen);
+        let tamed = saturated(graph, &frozen);
+        let timed = without_other_tables(graph, &[&model.dynamics[..], &values].concat());
+        let outputs: Vec<Id> =
+            model.outputs.iter().flat_map(|one| one.components.clone()).collect();
+        let jumps = model.auxiliary.jumps.iter();
+        let jumps = jumps.map(|&(index, value)| Store { buffer: Buffer::Out, index, value });
+        let [outputs, jumps] = [stores(Buffer::Out, &outputs), jumps.collect()]
+            .map(|stores| (!stores.is_empty()).then(|| Program::new(graph, stores, Level::Point)));
         Ok(Kernels {
-            age: age::kernel(graph, &[&model.dynamics[..], &values].concat()),
+            age: age::kernel(graph, &timed),
+            outputs,
+            jumps,
             series: series::expand(graph, &tamed, &externals),
             dynamics,
             velocities,
@@ -106,11 +134,6 @@ impl Kernels {
 
 /// The derivative of a vector field by the state, times `Input::Tangent`.
 fn tangent(graph: &mut Graph, field: &[Id]) -> Result<Program, usize> {
-    let derivative = Derivative::new(graph, field, Input::state)?;
-    let tangents = derivative.forward(graph, field, Scaling::Shared, |graph, component| {
-        let tangent = graph.input(Input::Tangent(component));
-        (0, Term::of(graph, tangent))
-    });
-    let values: Vec<Id> = tangents.iter().map(|tangent| value_at(graph, tangent, 0)).collect();
-    Ok(Program::of(graph, &values))
+    let tangents = given_tangents(graph, field.len());
+    directional(graph, field, &tangents).map(|values| Program::of(graph, &values))
 }

@@ -61,6 +61,10 @@ impl Metric {
                 weights.push(graph.input(Input::Weight(weights.len() as u32)));
             }
         }
+        for _ in 0..model.auxiliary.targets {
+            blocks.push(weights.len());
+            weights.push(graph.input(Input::Weight(weights.len() as u32)));
+        }
         Metric { blocks, weights }
     }
 

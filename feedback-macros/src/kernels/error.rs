@@ -2,7 +2,6 @@
 
 use proc_macro2::Ident;
 
-use crate::interpret::needs_derivative;
 use crate::model::Model;
 use crate::program::Program;
 
@@ -22,10 +21,7 @@ impl KernelError {
     /// The message, which points at the struct's `name` if at nothing else.
     pub fn report(self, model: &Model, name: &Ident) -> syn::Error {
         match self {
-            KernelError::External(index) => {
-                let external = &model.externals[index];
-                syn::Error::new(external.span, format!("feedback {}", needs_derivative(external)))
-            }
+            KernelError::External(index) => model.opaque("feedback", index),
             KernelError::Size => {
                 let message = format!(
                     "this system and its derivatives take more than {INSTRUCTION_LIMIT} \

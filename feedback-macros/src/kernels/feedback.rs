@@ -26,6 +26,12 @@ impl DeclaredField {
     pub fn new(model: &mut Model, jacobians: &mut Jacobians) -> Result<Option<Self>, KernelError> {
         let exact = potential(model, |row| row.exact)?;
         let early = potential(model, |row| row.early)?;
+        // V pulls at the declared fields, and leaves the targets to their rates.
+        let declared = model.declared() as u32;
+        let pulled = |mut terms: Columns| {
+            terms.retain(|&column, _| column < declared);
+            terms
+        };
         let (graph, rows) = (&mut model.graph, &model.residuals);
         let (Some((lyapunov, slopes)), Some((_, early_slopes))) = (exact, early) else {
             return Ok(None);
@@ -33,7 +39,7 @@ impl DeclaredField {
         let metric = model.metric.as_deref();
         let zeros = vec![Id::ZERO; model.dynamics.len()];
         let weights: Vec<_> = rows.iter().map(|row| row.value).zip(slopes).collect();
-        let terms = jacobians.derivative.transpose(graph, &weights, Scaling::Shared);
+        let terms = pulled(jacobians.derivative.transpose(graph, &weights, Scaling::Shared));
         let gradient = add_terms(graph, &zeros, &terms, None, Scaling::Shared);
         let pull = metric.map(|_| add_terms(graph, &zeros, &terms, metric, Scaling::Shared));
 
@@ -45,18 +51,18 @@ impl DeclaredField {
         let field = |graph: &mut Graph, terms: Columns, scaling| {
             add_terms(graph, &model.dynamics, &terms, metric, scaling)
         };
-        let terms = jacobians.derivative.transpose(graph, &weights, Scaling::Shared);
+        let terms = pulled(jacobians.derivative.transpose(graph, &weights, Scaling::Shared));
         let smallest_field = field(graph, terms.clone(), Scaling::Shared);
         let mut fields = vec![smallest_field.clone()];
         if jacobians.is_small() {
             if metric.is_none() {
                 fields.push(factored_field(graph, &model.dynamics, terms));
             }
-            let terms = jacobians.derivative.transpose(graph, &weights, Scaling::Early);
+            let terms = pulled(jacobians.derivative.transpose(graph, &weights, Scaling::Early));
             fields.push(field(graph, terms, Scaling::Early));
             for jacobian in &jacobians.candidates {
                 for scaling in [Scaling::Shared, Scaling::Early] {
-                    let terms = weighted_rows(graph, jacobian, &weights, scaling);
+                    let terms = pulled(weighted_rows(graph, jacobian, &weights, scaling));
                     fields.push(field(graph, terms, scaling));
                 }
             }

@@ -1,6 +1,6 @@
 //! The kernels with which adaptive methods step from switch to switch.
 
-use crate::differentiate::{Derivative, Scaling, Term, value_at};
+use crate::differentiate::{directional, given_tangents};
 use crate::graph::{Graph, Id, Input, Node};
 use crate::program::Program;
 use crate::transform::{Watch, Watched};
@@ -21,7 +21,7 @@ impl Switches {
     /// `fields` holds the dynamics and the field, each as it is and frozen.
     pub fn new(graph: &mut Graph, watched: &[Watched], fields: [[&[Id]; 2]; 2]) -> Switches {
         let values: Vec<Id> = watched.iter().map(|one| one.value).collect();
-        let rates = fields[0][0].len() as u32;
+        let rates = fields[0][0].len();
         let rates =
             watched.iter().any(Watched::is_switch).then(|| self::rates(graph, watched, rates));
         let [dynamics, field] =
@@ -38,7 +38,7 @@ impl Switches {
 }
 
 /// A function that calls the user's own code has NaN for its rate.
-fn rates(graph: &mut Graph, watched: &[Watched], dimension: u32) -> Program {
+fn rates(graph: &mut Graph, watched: &[Watched], dimension: usize) -> Program {
     let mut values: Vec<Id> =
         watched.iter().map(|one| if one.is_switch() { one.value } else { Id::ZERO }).collect();
     let mut is_opaque = vec![false; graph.len()];
@@ -49,17 +49,12 @@ fn rates(graph: &mut Graph, watched: &[Watched], dimension: u32) -> Program {
     }
     let known: Vec<bool> = values.iter().map(|value| !is_opaque[value.index()]).collect();
     values.retain(|value| !is_opaque[value.index()]);
-    let column = |input| if input == Input::Time { Some(dimension) } else { Input::state(input) };
-    let derivative = Derivative::new(graph, &values, column).expect("the calls have been left out");
-    let tangents = derivative.forward(graph, &values, Scaling::Shared, |graph, column| {
-        let rate = if column == dimension { Id::ONE } else { graph.input(Input::Tangent(column)) };
-        (0, Term::of(graph, rate))
-    });
-    let mut tangents = tangents.iter();
-    let rate = |known: bool| match known.then(|| tangents.next()).flatten() {
-        Some(tangent) => value_at(graph, tangent, 0),
-        None => graph.constant(f64::NAN),
-    };
+    let mut tangents = given_tangents(graph, dimension);
+    tangents.push((Input::Time, Id::ONE));
+    let mut rates =
+        directional(graph, &values, &tangents).expect("the calls have been left out").into_iter();
+    let unknown = graph.constant(f64::NAN);
+    let rate = |known: bool| known.then(|| rates.next()).flatten().unwrap_or(unknown);
     let rates: Vec<Id> = known.into_iter().map(rate).collect();
     Program::of(graph, &rates)
 }

@@ -1,33 +1,58 @@
 //! Takes a declaration's attributes in turn, and gathers them into a model.
 
 use proc_macro2::TokenStream;
+use quote::ToTokens;
 use syn::Error;
 use syn::spanned::Spanned;
 
 use super::attribute::{attempt, components_of};
-use super::definition::{Model, Potential};
+use super::definition::{Auxiliary, Model, Potential, StateField};
 use super::feedback::{build_metric, build_potential};
 use super::fields::{State, by_field, declare_fields, learn_types};
+use super::outputs::build_outputs;
 use super::quantities::build_quantities;
 use crate::algebra::Kind;
 use crate::graph::{Id, Input, Transcript};
 use crate::interpret::{
     Context, Meaning, Outcome, Shape, Value, context, evaluate_entry, global_value, mistake,
 };
-use crate::parse::{Declaration, Entry, name_text};
+use crate::parse::{Declaration, Entry, Field, mentions, name_text};
 
 /// The model, unless there are errors, and items that make the compiler check the types that the
 /// macro has gone by.
 pub fn build(declaration: &Declaration, errors: &mut Vec<Error>) -> Option<(Model, TokenStream)> {
+    let mut own = Vec::new();
+    let built = build_with(declaration, true, &mut own);
+    let has_table =
+        |field: &Field| mentions(field.written().to_token_stream(), &|name| name == "Table");
+    // What makes no sense of the runtime's `Table` may do so of one of the user's own.
+    if !own.is_empty()
+        && declaration.fields.iter().any(has_table)
+        && let built @ Some(_) =
+            build_with(declaration, false, &mut Vec::new()).filter(|_| errors.is_empty())
+    {
+        return built;
+    }
+    errors.append(&mut own);
+    built.filter(|_| errors.is_empty())
+}
+
+fn build_with(
+    declaration: &Declaration,
+    knows_tables: bool,
+    errors: &mut Vec<Error>,
+) -> Option<(Model, TokenStream)> {
     let Declaration { outline, fields, attributes } = declaration;
     let mut graph = Transcript::new(outline.precision);
     let cx = &mut context(outline, &mut graph);
     cx.errors.is_incomplete = attributes.is_incomplete || fields.iter().any(|f| f.is_broken);
+    cx.types.knows_tables = knows_tables;
     let checks = learn_types(cx, fields);
     let states = declare_fields(cx, declaration);
     let defines = declare_defines(cx, declaration);
     cx.names.add_global("t".into(), Meaning::Known(cx.graph.input(Input::Time).into(), Id::ZERO));
     let globals = name_entries(cx, attributes.quantities.iter().map(|quantity| &quantity.entry));
+    let output_globals = name_entries(cx, attributes.outputs.iter());
     for (entry, global) in attributes.defines.iter().zip(defines) {
         attempt(cx, &entry.name, |cx| global_value(cx, global));
     }
@@ -35,15 +60,23 @@ pub fn build(declaration: &Declaration, errors: &mut Vec<Error>) -> Option<(Mode
     let held = build_quantities(cx, attributes, &states, &globals);
     let potential = build_potential(cx, attributes, &held).unwrap_or(Potential::Undeclared);
     let metric = build_metric(cx, declaration, &states, &held);
+    let outputs = build_outputs(cx, &attributes.outputs, &states, &output_globals);
     errors.append(&mut cx.errors.list);
-    if !errors.is_empty() {
+    if !errors.is_empty() || cx.errors.is_incomplete {
         return None;
     }
     let model = Model {
-        fields: states.iter().map(State::outline).collect(),
+        fields: states
+            .iter()
+            .map(|state| StateField::of(&state.field.name, &state.shape))
+            .collect(),
         parameters: std::mem::take(&mut cx.foreign.parameters),
         externals: std::mem::take(&mut cx.foreign.externals),
+        tables: std::mem::take(&mut cx.foreign.tables),
+        differentiates_table: cx.foreign.differentiates_table,
         dynamics,
+        auxiliary: Auxiliary::default(),
+        outputs,
         quantities: held.into_iter().filter_map(|held| Some(held.built?.1)).collect(),
         residuals: Vec::new(),
         potential,

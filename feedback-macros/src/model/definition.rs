@@ -3,10 +3,11 @@
 //! Values are flat in the runtime's `Flat` order: matrices by column, quaternions as
 //! (i, j, k, w), arrays element after element.
 
-use proc_macro2::Ident;
+use proc_macro2::{Ident, TokenStream};
 
-use crate::graph::{Graph, Id};
-use crate::interpret::{External, Parameter};
+use crate::algebra::Kind;
+use crate::graph::{Graph, Id, Input};
+use crate::interpret::{External, Parameter, Shape, needs_derivative};
 
 /// What a declaration without errors says.
 pub struct Model {
@@ -17,8 +18,14 @@ pub struct Model {
     pub parameters: Vec<Parameter>,
     /// Indexed by the `external` given to `Graph::call`.
     pub externals: Vec<External>,
-    /// The rate of each state component.
+    /// For each `Node::Lookup`, an expression for a reference to its table.
+    pub tables: Vec<TokenStream>,
+    /// Whether a derivative has been taken through a table, which must then be the runtime's.
+    pub differentiates_table: bool,
+    /// The rate of each component of the fields, and then of each auxiliary number.
     pub dynamics: Vec<Id>,
+    pub auxiliary: Auxiliary,
+    pub outputs: Vec<Output>,
     /// In declaration order, followed by the constraints that field types bring.
     /// `Input::Residual` counts through their components.
     pub quantities: Vec<Quantity>,
@@ -27,6 +34,25 @@ pub struct Model {
     pub potential: Potential,
     /// The A of X − A∇V; `None` is the identity.
     pub metric: Option<Entries>,
+}
+
+/// What transforms have appended to the state; see the runtime's `Auxiliary`.
+#[derive(Default)]
+pub struct Auxiliary {
+    /// A name for messages, and a length.
+    pub fields: Vec<(String, usize)>,
+    pub targets: usize,
+    pub branches: usize,
+    /// The components that `System::jumps` writes, and their values.
+    pub jumps: Vec<(usize, Id)>,
+}
+
+/// A value that the user can read at any state.
+pub struct Output {
+    pub field: StateField,
+    /// Its Rust type.
+    pub ty: TokenStream,
+    pub components: Vec<Id>,
 }
 
 /// The row, the column and the value of each entry of a matrix that is not zero.
@@ -70,6 +96,9 @@ pub enum Hold {
     Zero,
     /// At these values, which depend on parameters alone.
     Target(Vec<Id>),
+    /// At a target that follows the dynamics, until a transform has made that part of the state. It has
+    /// the rates, if they are known.
+    Tracked(Option<Vec<Id>>),
 }
 
 /// How V is formed from the residuals r = f − f₀. Gains depend on parameters alone.
@@ -83,7 +112,37 @@ pub enum Potential {
     Custom(Id),
 }
 
+impl Model {
+    /// The number of components in the declared fields.
+    pub fn declared(&self) -> usize {
+        self.fields.iter().map(StateField::len).sum()
+    }
+
+    /// Appends an auxiliary number with this rate to the state, and gives its node.
+    pub fn append(&mut self, rate: Id) -> Id {
+        self.dynamics.push(rate);
+        self.graph.input(Input::State(self.dynamics.len() as u32 - 1))
+    }
+
+    /// The error that `what` needs the derivative of an external.
+    pub fn opaque(&self, what: &str, external: usize) -> syn::Error {
+        let external = &self.externals[external];
+        syn::Error::new(external.span, format!("{what} {}", needs_derivative(external)))
+    }
+}
+
 impl StateField {
+    /// A value of this flat shape.
+    pub fn of(name: &Ident, shape: &Shape) -> StateField {
+        let (arrays, element) = shape.layers();
+        let element = match *element {
+            Shape::Matrix(Kind::Quaternion | Kind::UnitQuaternion, ..) => Element::Quaternion,
+            Shape::Matrix(_, Some(rows), Some(columns)) => Element::Matrix { rows, columns },
+            _ => Element::Scalar,
+        };
+        StateField { name: name.clone(), arrays, element }
+    }
+
     /// The number of elements.
     pub fn blocks(&self) -> usize {
         self.arrays.iter().product()

@@ -4,8 +4,6 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote_spanned};
 
 use super::attribute::attempt;
-use super::definition::{Element, StateField};
-use crate::algebra::Kind;
 use crate::graph::{Id, Input};
 use crate::interpret::{
     Context, Meaning, Outcome, Shape, Stop, Value, generated, mistake, suggestion,
@@ -19,28 +17,6 @@ pub struct State<'a> {
     /// Unknown after a mistake.
     pub shape: Shape,
     pub components: Vec<Id>,
-}
-
-impl State<'_> {
-    /// The lengths of the arrays around the element, and the element.
-    pub fn layers(&self) -> (Vec<usize>, &Shape) {
-        let (mut arrays, mut element) = (Vec::new(), &self.shape);
-        while let Shape::Array(inner, len) = element {
-            arrays.extend(len);
-            element = inner;
-        }
-        (arrays, element)
-    }
-
-    pub fn outline(&self) -> StateField {
-        let (arrays, element) = self.layers();
-        let element = match *element {
-            Shape::Matrix(Kind::Quaternion | Kind::UnitQuaternion, ..) => Element::Quaternion,
-            Shape::Matrix(_, Some(rows), Some(columns)) => Element::Matrix { rows, columns },
-            _ => Element::Scalar,
-        };
-        StateField { name: self.field.name.clone(), arrays, element }
-    }
 }
 
 /// A parameter is checked where it is used. State fields and stated shapes are checked here.

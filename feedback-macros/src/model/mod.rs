@@ -5,7 +5,8 @@ mod build;
 mod definition;
 mod feedback;
 mod fields;
+mod outputs;
 mod quantities;
 
 pub use build::build;
-pub use definition::{Element, Hold, Model, Potential, Residual, StateField};
+pub use definition::{Auxiliary, Element, Hold, Model, Output, Potential, Residual, StateField};

@@ -1,4 +1,4 @@
-//! Builds the integrals and constraints, with those that the types of fields bring.
+//! Builds the quantities that feedback holds, with those that the types of fields bring.
 
 use syn::Expr;
 
@@ -12,7 +12,7 @@ use crate::interpret::{
     suggestion,
 };
 use crate::limits;
-use crate::parse::{self, Attributes, name_text};
+use crate::parse::{self, Attributes, Role, name_text};
 
 /// A quantity with what its gain and its residual need.
 pub struct Held<'a> {
@@ -73,7 +73,11 @@ fn build_quantity<'a>(
     }
     let (components, value) = cx.errors.blame(&entry.value, outcome)?;
     if !components.iter().any(|&node| cx.graph.uses_state(node)) {
-        let kind = if quantity.is_constraint { "constraint" } else { "integral" };
+        let kind = match quantity.role {
+            Role::Integral => "integral",
+            Role::Tracked => "tracked quantity",
+            Role::Constraint => "constraint",
+        };
         let message =
             format!("the {kind} `{name}` does not depend on the state, so feedback cannot hold it");
         cx.errors.report(&entry.value, message);
@@ -83,14 +87,17 @@ fn build_quantity<'a>(
         Some(target) => {
             Hold::Target(constant_components(cx, target, &value.shape().free(), &role)?)
         }
-        None if quantity.is_constraint => Hold::Zero,
-        None => Hold::Start,
+        None => match quantity.role {
+            Role::Integral => Hold::Start,
+            Role::Tracked => Hold::Tracked(None),
+            Role::Constraint => Hold::Zero,
+        },
     };
     Ok((value, Quantity { name, components, hold }))
 }
 
 /// A value with nothing in it left open or borrowed.
-fn fully_concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Evaluated<'a> {
+pub fn fully_concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Evaluated<'a> {
     Ok(match concrete(cx, value)? {
         Value::Array(list) => {
             Value::Array(list.iter().map(|v| fully_concrete(cx, v)).collect::<Outcome<_>>()?)
@@ -105,7 +112,7 @@ fn fully_concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Evaluated<'a> 
 /// |q|² − 1 for each unit quaternion in a field, or RᵀR − I for each rotation.
 fn implied_constraint<'a>(cx: &mut Context, state: &State<'a>, held: &[Held]) -> Option<Held<'a>> {
     let (name, gain) = (&state.field.name, state.field.gain.as_ref());
-    let (arrays, element) = state.layers();
+    let (arrays, element) = state.shape.layers();
     let (rows, columns, mut shape) = match element {
         Shape::Matrix(Kind::UnitQuaternion, ..) => (4, 1, Shape::Number),
         Shape::Matrix(Kind::Rotation, ..) => (3, 3, element.free()),

@@ -11,8 +11,19 @@ use super::syntax::is_generic;
 use super::tokens::prepare;
 use crate::graph::Precision;
 
-const ATTRIBUTES: [&str; 7] =
-    ["define", "dynamics", "integral", "constraint", "gain_matrix", "lyapunov", "metric"];
+const ATTRIBUTES: [&str; 9] = [
+    "define",
+    "dynamics",
+    "integral",
+    "constraint",
+    "gain_matrix",
+    "lyapunov",
+    "metric",
+    "track",
+    "output",
+];
+/// These are one slip away from the attributes of other crates, such as `trace` and `outputs`.
+const COMMON_WORDS: [&str; 2] = ["track", "output"];
 
 /// Everything that the user wrote.
 pub struct Declaration {
@@ -51,6 +62,7 @@ pub struct Attributes {
     pub defines: Vec<Entry>,
     pub dynamics: Vec<Entry>,
     pub quantities: Vec<Quantity>,
+    pub outputs: Vec<Entry>,
     pub gain_matrix: Option<Expr>,
     pub lyapunov: Option<Expr>,
     pub metric: Option<Expr>,
@@ -59,10 +71,18 @@ pub struct Attributes {
     pub is_incomplete: bool,
 }
 
-/// An integral or a constraint.
+/// The attribute that declares a quantity.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Integral,
+    Constraint,
+    Tracked,
+}
+
+/// Something that feedback holds.
 pub struct Quantity {
     pub entry: Entry,
-    pub is_constraint: bool,
+    pub role: Role,
     pub gain: Option<Expr>,
     pub target: Option<Expr>,
 }
@@ -202,7 +222,10 @@ impl Attributes {
                     "define" => self.defines.extend(entries),
                     "dynamics" => self.dynamics.extend(entries),
                     "metric" => self.field_metrics.extend(entries),
-                    _ => self.read_quantities(entries, name == "constraint", errors),
+                    "output" => self.outputs.extend(entries),
+                    "integral" => self.read_quantities(entries, Role::Integral, errors),
+                    "track" => self.read_quantities(entries, Role::Tracked, errors),
+                    _ => self.read_quantities(entries, Role::Constraint, errors),
                 }
                 return Ok(());
             }
@@ -215,13 +238,18 @@ impl Attributes {
     }
 
     /// An attribute's first entry is always a quantity, so that one can be called `gain`.
-    fn read_quantities(&mut self, list: Vec<Entry>, is_constraint: bool, errors: &mut Vec<Error>) {
+    fn read_quantities(&mut self, list: Vec<Entry>, role: Role, errors: &mut Vec<Error>) {
         let mut read: Vec<Quantity> = Vec::new();
         for entry in list {
             let name = &entry.name;
             let option = match read.last_mut() {
                 Some(quantity) if name == "gain" => &mut quantity.gain,
-                Some(_) if name == "target" && is_constraint => {
+                Some(_) if name == "target" && role == Role::Tracked => {
+                    let message = "the target of a tracked quantity follows the dynamics from its starting value";
+                    errors.push(Error::new(name.span(), message));
+                    continue;
+                }
+                Some(_) if name == "target" && role != Role::Integral => {
                     let message = "a constraint is held at zero; subtract the target from it, \
                                    or declare an `integral` with this `target`";
                     errors.push(Error::new(name.span(), message));
@@ -229,7 +257,7 @@ impl Attributes {
                 }
                 Some(quantity) if name == "target" => &mut quantity.target,
                 _ => {
-                    read.push(Quantity { entry, is_constraint, gain: None, target: None });
+                    read.push(Quantity { entry, role, gain: None, target: None });
                     continue;
                 }
             };
@@ -248,7 +276,8 @@ impl Attributes {
 
 /// The attribute that `name` is one slip away from. `metrics` belongs to other crates' derives.
 fn misspelt(name: &str) -> Option<&'static str> {
-    let is_near = |known: &&str| strsim::osa_distance(name, known) == 1;
+    let is_near =
+        |known: &&str| strsim::osa_distance(name, known) == 1 && !COMMON_WORDS.contains(known);
     (ATTRIBUTES.into_iter().find(is_near)).filter(|_| name != "metrics")
 }
 

@@ -6,7 +6,7 @@ mod entries;
 mod syntax;
 mod tokens;
 
-pub use declaration::{Attributes, Declaration, Field, Outline, Quantity, declaration};
+pub use declaration::{Attributes, Declaration, Field, Outline, Quantity, Role, declaration};
 pub use entries::Entry;
 pub use syntax::{
     generic_arguments, last_segment, mentions, name_text, path_text, peel, peel_type, type_path,

@@ -1,7 +1,7 @@
 //! The instructions of a kernel in order, and what they cost.
 
 use super::expand::expand;
-use crate::graph::{Binary, Graph, Id, Level, Node, Unary};
+use crate::graph::{Binary, Call, Graph, Id, Level, Node, Unary};
 
 /// The half cycles for which a root or a division occupies the divider.
 const DIVIDER_COST: usize = 8;
@@ -115,8 +115,18 @@ impl Program {
 
     /// Whether the user's own code is called.
     pub fn calls_externals(&self) -> bool {
-        let mut nodes = self.steps.iter().map(|&id| self.graph.node(id));
-        nodes.any(|node| matches!(node, Node::Call(_)))
+        self.calls().next().is_some()
+    }
+
+    pub fn calls(&self) -> impl Iterator<Item = &Call> {
+        self.steps.iter().filter_map(|&id| match self.graph.node(id) {
+            Node::Call(index) => Some(self.graph.call_at(index)),
+            _ => None,
+        })
+    }
+
+    pub fn reads_tables(&self) -> bool {
+        self.steps.iter().any(|&id| matches!(self.graph.node(id), Node::Lookup(..)))
     }
 
     /// A rough time in half cycles, for choosing among programs with the same results.

@@ -2,8 +2,10 @@
 
 mod residuals;
 mod switches;
+mod track;
 mod watches;
 
 pub use residuals::add_residuals;
 pub use switches::{Frozen, freeze};
+pub use track::add_targets;
 pub use watches::{Watch, Watched};

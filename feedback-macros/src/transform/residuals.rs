@@ -7,20 +7,21 @@ use crate::model::{Hold, Model, Residual};
 /// How many nested sums f₀ is moved into. The bound keeps the recursion off the graph's depth.
 const EARLY_DEPTH: u32 = 4;
 
-pub fn add_residuals(mut model: Model) -> Model {
+pub fn add_residuals(model: &mut Model) -> syn::Result<()> {
     let graph = &mut model.graph;
     for quantity in &mut model.quantities {
         quantity.components = saturated(graph, &quantity.components);
     }
     let values = model.quantities.iter().flat_map(|q| &q.components);
     let roots: Vec<Id> = values.chain(&model.dynamics).copied().collect();
+    model.differentiates_table |= graph.reads_table(&roots[..roots.len() - model.dynamics.len()]);
     let uses = graph.use_counts(&graph.cone(&roots, |id| graph.varies(id)), &roots);
     let mut residuals = Map::default();
     for (index, quantity) in model.quantities.iter().enumerate() {
         for (component, &value) in quantity.components.iter().enumerate() {
             let negate = value.is_negated();
             let declared = match &quantity.hold {
-                Hold::Start => None,
+                Hold::Start | Hold::Tracked(_) => None,
                 Hold::Zero => Some(Id::ZERO),
                 Hold::Target(targets) => Some(targets[component].negated_if(negate)),
             };
@@ -37,7 +38,7 @@ pub fn add_residuals(mut model: Model) -> Model {
             model.residuals.push(Residual { quantity: index, value, exact, early });
         }
     }
-    model
+    Ok(())
 }
 
 /// value − target, with the target taken from the term that is ready first, among those at most

@@ -239,7 +239,16 @@ impl<E: Equations> System for Dynamic<E> {
     fn layout(&self) -> Layout<'_> {
         let &Self { name, ref fields, ref quantities, ref row_starts, ref columns, .. } = self;
         let positions = self.positions.as_deref();
-        Layout { name, fields, quantities, parameters: &[], row_starts, columns, positions }
+        Layout {
+            name,
+            fields,
+            auxiliary: Self::AUXILIARY,
+            quantities,
+            parameters: &[],
+            row_starts,
+            columns,
+            positions,
+        }
     }
 
     fn has_gains(&self) -> bool {

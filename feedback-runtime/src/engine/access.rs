@@ -2,8 +2,8 @@
 
 use crate::method::{LastStep, MethodInfo};
 use crate::number::{Lanes, Scalar, to_reals};
-use crate::step::{Clock, Controller, StepFailure, Stops, Timeline};
-use crate::system::System;
+use crate::step::{Clock, Controller, StepFailure, StepSettings, Stops, Timeline};
+use crate::system::{Layout, System};
 
 /// A vector that each lane has.
 #[derive(Clone, Copy)]
@@ -18,6 +18,8 @@ pub enum Slot {
     Constants,
     /// Both ends of the range in which each switch keeps its mode.
     Cells,
+    /// The absolute tolerances of the auxiliary numbers.
+    Auxiliary,
     /// See `Corrector`.
     Weights,
     /// See `Corrector`.
@@ -89,6 +91,14 @@ impl Lane<'_> {
     #[inline]
     pub fn read(&mut self, slot: Slot, out: &mut [f64]) {
         self.engine.read(self.index, slot, out);
+    }
+
+    /// Writes the absolute tolerance of each component.
+    pub fn absolute(&mut self, settings: &StepSettings, layout: Layout<'_>, out: &mut [f64]) {
+        let scale = self.engine.controller(self.index).tolerance_scale;
+        settings.spread_absolute(layout, out);
+        out.iter_mut().for_each(|absolute| *absolute *= scale);
+        self.read(Slot::Auxiliary, &mut out[layout.declared()..]);
     }
 
     /// Writes a vector.

@@ -51,13 +51,14 @@ impl<S: System, M: Method<S>> ScalarEngine<S, M> {
     }
 }
 
-/// An engine of as many lanes as the system, the method and the CPU allow.
+/// An engine of as many lanes as the system, the method and the CPU allow, or of one for a system
+/// with tables that `is_alone`.
 #[cfg(feature = "std")]
 pub fn widest<'a, S: System + 'a, M: Method<S> + 'a>(
     method: &M,
     setup: &Setup<'_>,
-    stepping: &Stepping,
-    arithmetic: Arithmetic,
+    (stepping, arithmetic): (&Stepping, Arithmetic),
+    is_alone: bool,
 ) -> alloc::boxed::Box<dyn Engine<S> + 'a> {
     use alloc::boxed::Box;
 
@@ -65,6 +66,12 @@ pub fn widest<'a, S: System + 'a, M: Method<S> + 'a>(
     const LANE_OPERATIONS: usize = 2000;
 
     if const { Fused::<S::Real>::POSSIBLE } && arithmetic != Arithmetic::Portable {
+        if const { S::TABLES > 0 }
+            && is_alone
+            && let Some(zero) = Fused::zero()
+        {
+            return Box::new(TypedEngine::new(method, setup, stepping, zero));
+        }
         if const {
             cfg!(target_arch = "x86_64")
                 && S::LANES

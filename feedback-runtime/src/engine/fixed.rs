@@ -33,7 +33,7 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, F: FixedStep<S, T>, const FEEDBA
     }
 
     let (count, mut done, mut evaluations) = (count as i64, 0, zero);
-    if const { F::IS_CHEAP && T::FAST && S::LANES && is_small::<S>() }
+    if const { F::IS_CHEAP && T::FAST && S::LANES && is_small::<S>() && S::AUXILIARY.branches == 0 }
         && correction == Correction::None
         && observer.is_none()
         && count > 1

@@ -43,7 +43,7 @@ pub struct LaneState<S: System, T: Lanes> {
     pub doubtful: T::Wide,
 }
 
-persist!([S: System, T: Lanes] LaneState<S, T> { controller } vectors { slope });
+persist!([S: System, T: Lanes] LaneState<S, T> { controller, tolerances } vectors { slope });
 
 impl<S: System, T: Lanes<Real = S::Real>> LaneState<S, T> {
     /// Lanes of which none is in use.

@@ -56,6 +56,7 @@ impl<S: System, M: Method<S>, T: Lanes<Real = S::Real>> TypedEngine<S, M, T> {
             Slot::Slope => lanes.slope.as_mut(),
             Slot::Constants => constants.as_mut(),
             Slot::Cells => lanes.cells.as_mut().as_flattened_mut(),
+            Slot::Auxiliary => lanes.tolerances.auxiliary(),
             Slot::Weights => corrector.weights.as_mut(),
             Slot::Noise => corrector.noise.as_mut(),
             Slot::Origin => corrector.origin.as_mut(),

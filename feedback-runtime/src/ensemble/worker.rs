@@ -4,13 +4,13 @@ use alloc::{boxed::Box, vec::Vec};
 
 use crate::engine::{Engine, MAX_WIDTH, widest};
 use crate::event::Event;
-use crate::integrator::{Outcome, Run, Solve};
+use crate::integrator::{Integrator, Outcome, Run, Solve};
 use crate::method::Method;
 use crate::number::lanes_in;
 use crate::output::{Callbacks, Saving};
 use crate::settings::Settings;
 use crate::solution::Error;
-use crate::system::{Extent, System};
+use crate::system::{Extent, System, share_tables};
 
 /// Gives a member its events.
 pub type EventsOf<'a, S> = dyn Fn(&S) -> Vec<Event<'a, <S as System>::State>> + 'a;
@@ -30,38 +30,41 @@ type Member<'a, S> = (usize, Box<Solve<'a, S>>);
 
 impl<'a, S: System, M: Method<S>> Worker<'a, S, M> {
     pub fn run(&self, events: &EventsOf<'a, S>) {
-        let mut engine = None;
-        while let Some(first) = self.next_member(events, Some(&mut engine)) {
-            let (Some(mut engine), mut first) = (engine.take(), Some(first)) else { return };
+        let mut members = core::iter::from_fn(|| self.next_member(events)).peekable();
+        while let Some(first) = members.next() {
+            // Kernels in lanes read one member's tables, so those that differ in them run alone.
+            let is_alone = S::TABLES > 0
+                && !members.peek().is_some_and(|next| share_tables(system(&first), system(next)));
+            let mut engine = self.engine(&first.1.integrator, is_alone);
             // Systems sized at run time may differ in size, so each needs an engine of its own.
-            let mut next = || {
-                first
-                    .take()
-                    .or_else(|| S::Dimension::LEN.and_then(|_| self.next_member(events, None)))
+            let (mut first, is_shared) = (Some(first), S::Dimension::LEN.is_some() && !is_alone);
+            let mut next = |busy: Option<&S>| {
+                let fits = |next: &Member<S>| {
+                    busy.map_or(S::TABLES == 0, |busy| share_tables(busy, system(next)))
+                };
+                first.take().or_else(|| is_shared.then(|| members.next_if(fits)).flatten())
             };
             fill_lanes(engine.as_mut(), &mut next, self.done);
         }
     }
 
-    /// The next member whose settings are valid, and an engine for it if one is asked for.
-    fn next_member(
+    /// An engine for a run, and for others like it unless it `is_alone`.
+    fn engine(
         &self,
-        events: &EventsOf<'a, S>,
-        mut engine: Option<&mut Option<Box<dyn Engine<S> + 'a>>>,
-    ) -> Option<Member<'a, S>> {
+        Integrator { system, run, .. }: &Integrator<S>,
+        is_alone: bool,
+    ) -> Box<dyn Engine<S> + 'a> {
+        let (setup, arithmetic) = (run.setup(system), self.settings.arithmetic);
+        widest(self.method, &setup, (&run.timeline.stepping, arithmetic), is_alone)
+    }
+
+    /// The next member whose settings are valid.
+    fn next_member(&self, events: &EventsOf<'a, S>) -> Option<Member<'a, S>> {
         let Self { method, settings, saving, span, .. } = *self;
         loop {
             let (number, system) = (self.next)()?;
             let solve = match Run::plan(&system, method, settings, span[0]) {
-                Ok((setup, run)) => {
-                    if let Some(engine) = &mut engine {
-                        **engine = Some(widest(
-                            method,
-                            &setup,
-                            &run.timeline.stepping,
-                            settings.arithmetic,
-                        ));
-                    }
+                Ok((_, run)) => {
                     let callbacks = Callbacks { events: events(&system), ..Callbacks::none() };
                     Solve::new(system, run, span, saving, callbacks)
                 }
@@ -75,17 +78,24 @@ impl<'a, S: System, M: Method<S>> Worker<'a, S, M> {
     }
 }
 
-/// Solves members in the lanes of `engine`, and refills each lane from `next` as it comes free.
+fn system<'m, S: System>((_, solve): &'m Member<'_, S>) -> &'m S {
+    &solve.integrator.system
+}
+
+/// Solves members in the lanes of `engine`, and refills each lane from `next` as it comes free. That
+/// is shown a member that is under way, if there is one.
 fn fill_lanes<'a, S: System>(
     engine: &mut dyn Engine<S>,
-    next: &mut dyn FnMut() -> Option<Member<'a, S>>,
+    next: &mut dyn FnMut(Option<&S>) -> Option<Member<'a, S>>,
     done: &dyn Fn(usize, Outcome<S>),
 ) {
     let mut lanes: [Option<Member<S>>; MAX_WIDTH] = Default::default();
     let mut attention = (1 << engine.width()) - 1;
     loop {
         for index in lanes_in(attention) {
-            while let Some((number, mut solve)) = lanes[index].take().or_else(&mut *next) {
+            while let Some((number, mut solve)) =
+                lanes[index].take().or_else(|| next(lanes.iter().flatten().next().map(system)))
+            {
                 let Some(ending) = solve.advance(engine, index).transpose() else {
                     lanes[index] = Some((number, solve));
                     break;
@@ -94,7 +104,7 @@ fn fill_lanes<'a, S: System>(
                 engine.retire(index);
             }
         }
-        // Kernels that run in lanes do not look at the system, so any member's will do.
+        // Kernels that run in lanes look only at tables, which the members share, so any member's will do.
         let Some((_, solve)) = lanes.iter().flatten().next() else { return };
         attention = engine.run(&solve.integrator.system, None);
     }

@@ -115,12 +115,13 @@ impl<R: Real> Careful<'_, R> {
             return Care { is_outside: true, ..Care::default() };
         };
         let mut care = Care { lacks_gradient: survey.lacks_gradient, ..Care::default() };
+        self.choose_scales(x);
         if let Correction::Projection(tolerance) = correction {
-            self.scales.fill(R::of(length(x)));
+            let declared = self.layout.declared();
+            self.scales[..declared].fill(R::of(length(&x[..declared])));
             care.has_failed =
                 !self.project(tolerance, true, x) && !self.project(tolerance, false, x);
         } else {
-            self.choose_scales(x);
             let share = self.approach(survey, refinements, x);
             (care.is_outside, care.share) = (share.is_none(), share.unwrap_or(0.0));
         }
@@ -153,7 +154,8 @@ impl<R: Real> Careful<'_, R> {
         let mut trials = self.trials(PROJECTION_ITERATIONS);
         while survey.distance > tolerance {
             if !is_euclidean {
-                self.scales.iter_mut().zip(&*x).for_each(|(scale, x)| *scale = x.abs());
+                let declared = &x[..self.layout.declared()];
+                self.scales.iter_mut().zip(declared).for_each(|(scale, x)| *scale = x.abs());
             }
             let before = survey.distance;
             let Some(step) = self.step(&mut survey, &mut trials, x) else { return false };
@@ -175,7 +177,7 @@ impl<R: Real> Careful<'_, R> {
     ) -> Option<Step> {
         let bound = (survey.worst, self.residual[survey.worst].abs());
         let share = self.displace()?;
-        let mut moves = self.displacement.iter().zip(&*x);
+        let mut moves = self.displacement.iter().zip(&x[..self.layout.declared()]);
         let is_delicate = share <= COARSE && moves.any(|(d, x)| d.abs() > x.abs() * R::of(COARSE));
         // Such a component may be near a pole, beyond which the iteration would run away.
         *survey = self.land(x, is_delicate.then_some(bound), trials)?;
@@ -243,14 +245,17 @@ impl<R: Real> Careful<'_, R> {
     /// The roots of the weights. Where a weight is beyond the range of floats, the size of the block
     /// now or at the start stands in for it.
     fn choose_scales(&mut self, x: &[R]) {
-        self.layout.for_each_block(|index, block| {
+        let mut choose = |index: usize, block: Range<usize>| {
             let weight: f64 = self.weights[index].into();
             let size = || length(&x[block.clone()]).max(length(&self.origin[block.clone()]));
             let is_lost = weight == f64::INFINITY
                 || weight < R::TINY && R::EPSILON * size() < Scalar::sqrt(R::TINY);
             let scale = if is_lost { size() } else { Scalar::sqrt(weight) };
             self.scales[block].fill(R::of(scale));
-        });
+        };
+        self.layout.for_each_block(&mut choose);
+        let targets = self.layout.target_blocks().zip(self.layout.targets());
+        targets.for_each(|(index, i)| choose(index, i..i + 1));
     }
 
     /// Fills `displacement`, and returns its largest share of a scale if it is finite and not zero.

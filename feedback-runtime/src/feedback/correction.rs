@@ -15,6 +15,9 @@ pub(super) const PROJECTION_ITERATIONS: usize = 200;
 
 /// See `Corrector::weights`.
 const TRAVEL: f64 = 10.0;
+/// The scale of a target is at least this share of how far it has moved. Its rounding is then nothing to
+/// the state: where a damped motion dies out, the target gives way and does not keep it going.
+const TARGET_TRAVEL: f64 = 0.01;
 /// A correction is surprising if it is this many times the last surprising one.
 const SURPRISE: f64 = 10.0;
 /// A correction of this share of the scale always is.
@@ -41,6 +44,22 @@ pub(super) fn damping<R: Real>() -> Damping {
 /// `Corrector::surprise` at a start, for floats with the spacing `epsilon`.
 pub fn first_surprise(epsilon: f64) -> f64 {
     ROUNDINGS * ROUNDINGS * epsilon * epsilon
+}
+
+/// See `System::jumps`.
+#[inline(never)]
+pub fn follow_jumps<S: System, T: Scalar<Real = S::Real>>(
+    system: &S,
+    c: &[T],
+    t: T::Time,
+    x: &mut [T],
+) {
+    with_target_features!(t, {
+        let (mut out, targets) = (S::Dimension::filled(0, x[0]), system.layout().targets());
+        system.jumps(c, t, x, out.as_mut());
+        let changed = targets.start..targets.end + S::AUXILIARY.branches;
+        x[changed.clone()].copy_from_slice(&out.as_ref()[changed]);
+    });
 }
 
 /// What the correction has to tell of a step, as conditions.
@@ -88,7 +107,8 @@ impl Correction {
 #[derive(Clone)]
 pub struct Corrector<S: System, T: Lanes> {
     /// The square of each block's scale, which makes the correction free of units: the largest that the
-    /// block has been, but at most `TRAVEL` times as far as it has been from `origin`.
+    /// block has been, but at most `TRAVEL` times as far as it has been from `origin`. The checks choose those of
+    /// the targets.
     pub weights: Array<S::Blocks, T>,
     /// The state at the start.
     pub origin: Vector<S, T>,
@@ -143,6 +163,17 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
             Corrected { failed: zero, surprising: zero, coarse: zero, deferred: zero };
         if const { !S::HAS_QUANTITIES } {
             return corrected;
+        }
+        if const { S::AUXILIARY.branches > 0 } {
+            follow_jumps(system, c, t, x);
+        }
+        let layout = system.layout();
+        if const { S::AUXILIARY.targets > 0 } {
+            let weights = &mut self.weights.as_mut()[layout.target_blocks()];
+            for (weight, &travel) in weights.iter_mut().zip(&x[layout.targets()]) {
+                let scale = travel * zero.constant(TARGET_TRAVEL);
+                *weight = live.select((scale * scale).larger(*weight), *weight);
+            }
         }
         match correction {
             Correction::None => {}
@@ -320,7 +351,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
         }
         // Two sums halve the latency. A displacement that is not finite shows in them too.
         let (mut sum, mut other) = (self.needs_care, zero.constant(-0.0));
-        for (x, d) in x.iter().zip(self.displacement.as_ref()) {
+        for (x, d) in x[..x.len() - S::AUXILIARY.len()].iter().zip(self.displacement.as_ref()) {
             let excess = x.abs().mul_add(zero.constant(-DELICATE), d.abs());
             (sum, other) = (other, sum + zero.larger(excess));
         }
@@ -331,7 +362,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
     #[cfg_attr(optimized, inline(always))]
     fn shift(&self, moves: T, x: &mut [T]) {
         if moves.bits() != 0 {
-            for (x, &displacement) in x.iter_mut().zip(self.displacement.as_ref()) {
+            let len = x.len() - S::AUXILIARY.branches - S::AUXILIARY.sensitivities;
+            for (x, &displacement) in x[..len].iter_mut().zip(self.displacement.as_ref()) {
                 let moved = *x - displacement;
                 *x = if T::WIDTH == 1 { moved } else { moves.select(moved, *x) };
             }
@@ -363,7 +395,8 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
                 #[inline(always)]
                 |this, x, outside| {
                     // Equal weights make the metric Euclidean. Their size sets the damping.
-                    this.weights.as_mut().fill(squared_norm(x, outside));
+                    let weight = squared_norm(&x[..x.len() - S::AUXILIARY.len()], outside);
+                    this.weights.as_mut()[..system.layout().target_blocks().start].fill(weight);
                     this.displace_outlined(system, c, t, x);
                     let moves = this.is_plain(x) * outside;
                     this.shift(moves, x);
@@ -401,6 +434,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Corrector<S, T> {
             let (layout, zero) = (system.layout(), T::narrow(t.constant(0.0)));
             let (of_blocks, weights) = (self.weights.as_ref(), self.spread_weights.as_mut());
             layout.for_each_block(|index, block| weights[block].fill(of_blocks[index]));
+            weights[layout.targets()].copy_from_slice(&of_blocks[layout.target_blocks()]);
             let (residual, entries) = (self.residual.as_mut(), self.entries.as_mut());
             system.jacobian(c, t, x, residual, entries, self.rates.as_mut());
             let levels = c[TARGETS..].iter().zip(self.noise.as_ref());

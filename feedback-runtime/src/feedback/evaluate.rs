@@ -1,7 +1,7 @@
 //! One system's kernels behind an interface of plain `f64` slices.
 
 use super::careful::{Care, needs_care};
-use super::{Correction, Corrector, Field, Frozen, VectorField};
+use super::{Correction, Corrector, Field, Frozen, VectorField, follow_jumps};
 use crate::number::{Noisy, Real, Scalar, read_lane, write_lane};
 use crate::settings::Feedback;
 use crate::system::constants::TARGETS;
@@ -46,6 +46,8 @@ pub trait Evaluate {
     fn reload(&mut self, direction: f64);
     /// Sets the target of one row.
     fn set_target(&mut self, row: usize, target: f64);
+    /// Has the targets follow any jump; see `System::jumps`.
+    fn follow_jumps(&mut self, t: f64, x: &mut [f64]);
     /// Evaluates a kernel.
     fn eval(&mut self, kernel: Kernel, t: f64, x: &[f64], out: &mut [f64]);
     /// See `System::age`.
@@ -208,6 +210,15 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
     fn set_target(&mut self, row: usize, target: f64) {
         self.1.constants.as_mut()[TARGETS + row] = target;
         self.1.plain.constants.as_mut()[TARGETS + row] = S::Real::of(target);
+    }
+
+    fn follow_jumps(&mut self, t: f64, x: &mut [f64]) {
+        if const { S::AUXILIARY.branches > 0 } {
+            let plain = &mut self.1.plain;
+            write_lane(plain.x.as_mut(), 0, x);
+            follow_jumps(self.0, plain.constants.as_ref(), t, plain.x.as_mut());
+            read_lane(plain.x.as_ref(), 0, x);
+        }
     }
 
     fn eval(&mut self, kernel: Kernel, t: f64, x: &[f64], out: &mut [f64]) {

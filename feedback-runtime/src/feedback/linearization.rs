@@ -44,6 +44,8 @@ pub struct Linearization<'a> {
 impl Linearization<'_> {
     /// Widens the metric to cover `x`.
     pub fn cover(&mut self, x: &[f64]) {
+        (self.layout.declared()..x.len())
+            .for_each(|i| self.scales[i] = self.scales[i].max(x[i].abs()));
         self.layout.for_each_block(|_, block| {
             let size = norm(&x[block.clone()]);
             self.scales[block].iter_mut().for_each(|largest| *largest = largest.max(size));

@@ -9,7 +9,7 @@ mod projection;
 
 pub use careful::{LET_GO, needs_care};
 use correction::damping;
-pub use correction::{Corrected, Correction, Corrector, first_surprise};
+pub use correction::{Corrected, Correction, Corrector, first_surprise, follow_jumps};
 pub use evaluate::{Evaluate, Evaluator, Kernel, Memory};
 pub use field::{Field, Frozen, INLINED_OPERATIONS, VectorField, is_live};
 pub use linearization::Linearization;

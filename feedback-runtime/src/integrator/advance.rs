@@ -10,7 +10,7 @@ use crate::output::Callbacks;
 use crate::solution::{Ending, Statistics};
 use crate::step::Clock;
 use crate::switch::Switches;
-use crate::system::{Extent, Sizes, StateBuffer, System, Vector, flatten};
+use crate::system::{Extent, Sizes, StateBuffer, System, Vector, flat_start};
 #[cfg(feature = "alloc")]
 use crate::{engine::StepObserver, event::EventDetector, output::Interpolant, output::Output};
 
@@ -76,13 +76,13 @@ impl<S: System> Integrator<S> {
         let sizes = Sizes::of(&system);
         let buffer = StateBuffer::new(&system, &sizes);
         Self {
-            x: flatten::<S>(&buffer.state, &sizes),
+            x: flat_start(&system, &sizes),
             storage: Storage::new(&system, &sizes),
             switches: Switches::new(),
             scratch: Scratch::default(),
             pending: None,
             #[cfg(feature = "alloc")]
-            output: Output::new::<S::Real>(&sizes),
+            output: Output::new::<S::Real>(&sizes, S::AUXILIARY.len()),
             #[cfg(feature = "alloc")]
             interpolant: Interpolant::new(
                 sizes,
@@ -305,8 +305,11 @@ impl<S: System> Integrator<S> {
         let scheduled = self.output.schedule.take_until(self.run.timeline.clock.time);
         if scheduled || self.output.reports_steps(callbacks) {
             let (t, x) = (self.run.timeline.now(), self.x.as_ref());
-            ending =
-                ending.or(self.output.report((t, x, self.buffer.load(x)), scheduled, callbacks)?);
+            ending = ending.or(self.output.report(
+                (t, x, self.buffer.load(x), &self.system),
+                scheduled,
+                callbacks,
+            )?);
         }
         Ok(ending)
     }
@@ -333,7 +336,11 @@ impl<S: System> Integrator<S> {
         let (StateBuffer { reals, state }, mut status) = (&mut self.buffer, Ok(None));
         let mut see = |t: f64, x: &[S::Real]| {
             crate::FlatState::refill(state, x);
-            let reported = self.output.report((t, &[], state), false, callbacks);
+            if const { S::AUXILIARY.len() > 0 } {
+                crate::number::read_lane(x, 0, self.point.as_mut());
+            }
+            let reported =
+                self.output.report((t, self.point.as_ref(), state, &self.system), false, callbacks);
             let ends = !matches!(reported, Ok(None));
             if ends {
                 status = reported;

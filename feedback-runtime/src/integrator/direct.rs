@@ -74,9 +74,7 @@ impl<'a, 'l> Direct<'a, 'l> {
         let (n, feedback) = (linear.scales.len(), run.monitor.feedback());
         let (polynomial, states) = states.split_at_mut((lane.engine.info().degree + 1) * n);
         let ([start, absolute], mut states) = carve(states, n);
-        settings.spread_absolute(linear.layout, absolute);
-        let scale = lane.engine.controller(lane.index).tolerance_scale;
-        absolute.iter_mut().for_each(|absolute| *absolute *= scale);
+        lane.absolute(settings, linear.layout, absolute);
         let kernel =
             if run.regime.is_frozen() { Kernel::frozen(feedback) } else { Kernel::of(feedback) };
         let (system, numbers) = (&mut *linear.system, [run.timeline.direction, linear.epsilon]);

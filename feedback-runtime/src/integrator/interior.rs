@@ -152,7 +152,7 @@ impl<S: System> Integrator<S> {
             let (t, x) =
                 (self.run.timeline.true_time(self.output.schedule.peek()), self.point.as_mut());
             self.interpolant.sample(&mut (&self.system, &mut self.storage.evaluator), t, x);
-            self.output.point((t, x, self.buffer.load(x)), false, callbacks)?;
+            self.output.point((t, x, self.buffer.load(x), &self.system), false, callbacks)?;
             self.output.schedule.advance();
         }
         Ok(())
@@ -168,7 +168,7 @@ impl<S: System> Integrator<S> {
         let (t, end) = (timeline.now(), timeline.end());
         let state = self.buffer.load(self.x.as_ref());
         if self.output.saves_steps {
-            self.output.point((t, self.x.as_ref(), state), false, callbacks)?;
+            self.output.point((t, self.x.as_ref(), state, &self.system), false, callbacks)?;
         }
         for place in 0..self.detector.group.len() {
             let index = self.detector.group[place].0;
@@ -188,7 +188,9 @@ impl<S: System> Integrator<S> {
         self.arm(&callbacks.events)?;
         let x = self.x.as_ref();
         if self.output.saves_steps {
-            self.output.point((t, x, self.buffer.load(x)), x != self.point.as_ref(), callbacks)?;
+            let declared = self.system.layout().declared();
+            let has_changed = x[..declared] != self.point.as_ref()[..declared];
+            self.output.point((t, x, self.buffer.load(x), &self.system), has_changed, callbacks)?;
         }
         Ok(())
     }

@@ -92,6 +92,16 @@ impl Run {
         Ok((setup, run))
     }
 
+    /// What its method is set up for.
+    #[cfg(feature = "std")]
+    pub fn setup<'a, S: System>(&self, system: &'a S) -> Setup<'a> {
+        Setup {
+            layout: system.layout(),
+            sizes: Sizes::of(system),
+            feedback: self.monitor.feedback(),
+        }
+    }
+
     /// Makes the lane head for `end` from the state `x`. An infinite `end` sets no limit. Returns
     /// whether the lane had to be loaded.
     pub fn set_stop_time(
@@ -149,7 +159,25 @@ impl Run {
                 linear.scales.get(range.start).filter(|_| steering).map_or(0.0, |size| size * size);
             scratch[block] = if first { least } else { least.max(scratch[block]) };
         });
+        if first {
+            scratch[linear.layout.target_blocks()].fill(0.0);
+            slope.fill(0.0);
+            lane.write(Slot::Auxiliary, slope);
+        }
         lane.write(Slot::Weights, scratch);
+        self.depart(linear, lane, (x, slope), scratch);
+        self.monitor.scale_auxiliary(linear, lane, (&self.timeline, x), scratch);
+    }
+
+    /// Gives an adaptive method its slope and its first step.
+    fn depart(
+        &mut self,
+        linear: &mut Linearization,
+        lane: &mut Lane,
+        (x, slope): (&[f64], &mut [f64]),
+        scratch: &mut [f64],
+    ) {
+        let timeline = &mut self.timeline;
 
         let Stepping::Adaptive(settings) = &timeline.stepping else { return };
         let (kernel, order) = (Kernel::of(self.monitor.feedback()), lane.engine.info().error_order);

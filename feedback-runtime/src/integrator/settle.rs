@@ -66,18 +66,17 @@ impl Run {
     /// component that the tolerance does not resolve. The step was then too long for a quantity.
     fn overreaches(
         &self,
-        (layout, lane): (Layout<'_>, &Lane),
+        (layout, lane): (Layout<'_>, &mut Lane),
         [before, after, weights]: [&[f64]; 3],
         scratch: &mut [f64],
     ) -> bool {
         let Stepping::Adaptive(settings) = &self.timeline.stepping else { return false };
-        let scale = lane.engine.controller(lane.index).tolerance_scale;
-        settings.spread_absolute(layout, &mut scratch[..before.len()]);
+        lane.absolute(settings, layout, &mut scratch[..before.len()]);
         let (mut is_unresolved, mut is_far) = (false, false);
         layout.for_each_block(|index, block| {
             let size = norm(&before[block.clone()]).max(Scalar::sqrt(weights[index]));
             for i in block {
-                let absolute = scratch[i] * scale;
+                let absolute = scratch[i];
                 is_unresolved |= before[i] != 0.0 && before[i].abs() < OVERREACH * absolute;
                 let allowed = absolute + settings.relative * size;
                 is_far |= (after[i] - before[i]).abs() > OVERREACH * allowed;

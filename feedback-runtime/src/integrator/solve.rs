@@ -78,7 +78,7 @@ impl<'a, S: System> Solve<'a, S> {
     pub fn finish(self, result: Result<Ending, Fault>) -> Outcome<S> {
         let Self { mut integrator, mut callbacks, span, .. } = self;
         let (end_time, end_state) = (integrator.run.timeline.now(), integrator.state().clone());
-        let end = (end_time, integrator.x.as_ref(), &end_state);
+        let end = (end_time, integrator.x.as_ref(), &end_state, &integrator.system as _);
         let closed = integrator.output.finish(end, &mut callbacks);
         let result = result.and_then(|ending| closed.map(|()| ending));
         let Integrator { system, storage, run, output, .. } = &mut integrator;
@@ -88,6 +88,7 @@ impl<'a, S: System> Solve<'a, S> {
         }
         let solution = Solution {
             statistics: integrator.statistics(),
+            end_auxiliary: integrator.x.as_ref()[integrator.system.layout().declared()..].into(),
             system: integrator.system,
             dense: integrator.output.dense.then_some(integrator.interpolant.shape),
             track: integrator.output.track,

@@ -155,15 +155,15 @@ impl<S: System> Integrator<S> {
         else {
             return false;
         };
-        let absolute = settings.absolute * lane.engine.controller(lane.index).tolerance_scale;
         storage.open(system, |work, scratch| {
-            let ([start, slope], _) = carve(scratch, x.len());
+            let ([start, slope, absolute], _) = carve(scratch, x.len());
+            lane.absolute(settings, work.linear.layout, absolute);
             lane.read(Slot::Start, start);
             work.linear.system.eval(Kernel::frozen(monitor.feedback()), step.to, x, slope);
             let (mut length, mut bend) = (0.0_f64, 0.0_f64);
-            for i in 0..x.len() {
+            for i in 0..work.linear.layout.declared() {
                 let (change, allowed) =
-                    (x[i] - start[i], absolute + settings.relative * x[i].abs());
+                    (x[i] - start[i], absolute[i] + settings.relative * x[i].abs());
                 length = length.max(change.abs() / allowed);
                 bend = bend.max((change - step.length * slope[i]).abs() / allowed);
             }

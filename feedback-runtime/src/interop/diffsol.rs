@@ -6,7 +6,7 @@ use crate::fault::{Fault, fault};
 use crate::feedback::Kernel;
 use crate::field::FeedbackField;
 use crate::monitor::{Storage, check_slope};
-use crate::system::{Sizes, System, flatten};
+use crate::system::{Sizes, System, flat_start};
 
 type Builder<R, Rate, Tangent, Start> = OdeBuilder<
     NalgebraMat<R>,
@@ -82,7 +82,7 @@ impl<R: NalgebraScalar + crate::Real, S: System<Real = R>> FeedbackField<S> {
     /// diffsol would take a NaN at the start for a step that is too long, and not name the field.
     fn check_start(&self) -> Result<(), Fault> {
         let sizes = Sizes::of(&self.system);
-        let (start, mut slope) = (flatten::<S>(&self.start(), &sizes), sizes.vector::<S, _>(0.0));
+        let (start, mut slope) = (flat_start(&self.system, &sizes), sizes.vector::<S, _>(0.0));
         Storage::new(&self.system, &sizes).open(&self.system, |work, _| {
             work.linear.system.reload(1.0);
             check_slope(&mut work.linear, Kernel::Dynamics, self.t0, start.as_ref(), slope.as_mut())

@@ -32,6 +32,7 @@ const fn suits_taylor<S: System>() -> bool {
     matches!(<S::PlainSeries as Series<S::Real>>::SMOOTHNESS, Smoothness::Analytic)
         && S::OPERATIONS.dynamics <= TAYLOR_OPERATIONS
         && !has_crowd::<S>()
+        && !S::HAS_OTHER_TABLE
 }
 
 const fn may_need_dop853<S: System>() -> bool {

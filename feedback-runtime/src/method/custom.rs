@@ -1,5 +1,6 @@
 //! A user's own one-step method.
 
+use super::quadrature::{advance_targets, refuse_sensitivities};
 use super::{FieldFn, FixedStep, Method, MethodInfo, Scheme, Setup, StepLoop};
 use crate::fault::Fault;
 use crate::feedback::VectorField;
@@ -10,7 +11,8 @@ use crate::system::{Array, Extent, System};
 
 /// A method of your own. [`Custom`] runs it with feedback, events and saving.
 ///
-/// States are flat; [`FlatState`](crate::FlatState) converts them.
+/// States are flat; [`FlatState`](crate::FlatState) converts them. The targets of tracked
+/// quantities and any sensitivities follow the declared fields, and the field has their rates too.
 ///
 /// ```
 /// use feedback_runtime::{FieldFn, OneStep, System};
@@ -79,7 +81,10 @@ impl<S: System, M: OneStep<S>> Method<S> for Custom<M> {
     type Scheme<T: Lanes<Real = S::Real>> = Bridge<S::Dimension, T, M>;
     const LANES: bool = false;
 
-    fn stepping(&self, _: &Setup<'_>) -> Result<Stepping, Fault> {
+    fn stepping(&self, setup: &Setup<'_>) -> Result<Stepping, Fault> {
+        if !M::USES_FIELD {
+            refuse_sensitivities(setup)?;
+        }
         Stepping::fixed(self.step)
     }
 
@@ -127,7 +132,8 @@ impl<S: System, T: Lanes<Real = S::Real>, M: OneStep<S>> FixedStep<S, T>
         to_reals(start, self.x.as_mut());
         self.method.step(field.system(), &mut eval, from, interval.length.real(), self.x.as_mut());
         from_reals(self.x.as_ref(), end);
-        interval.to.constant(evaluations)
+        let own = interval.to.constant(evaluations);
+        if M::USES_FIELD { own } else { own + advance_targets(field, interval, start, end) }
     }
 }
 

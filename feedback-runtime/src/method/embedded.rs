@@ -4,7 +4,7 @@ use core::marker::PhantomData;
 
 use super::{AdaptiveStep, LastStep, MethodInfo, Scheme, StepLoop, Tableau};
 use crate::feedback::VectorField;
-use crate::number::{Lanes, copy, read_lane};
+use crate::number::{Lanes, Scalar, copy, read_lane};
 use crate::persist::Persist;
 use crate::step::{Interval, Tolerances};
 use crate::system::{Array, Extent, System, Vector};
@@ -61,7 +61,7 @@ impl<
         if let Some(last) = k.get_mut(STAGES) {
             field.eval(interval.to, end, last.as_mut());
         }
-        P::error(
+        let error = P::error(
             k,
             h.constant(0.0),
             #[inline(always)]
@@ -69,7 +69,12 @@ impl<
                 let allowed = tolerances.allowed(i, start[i].abs().larger(end[i].abs()));
                 error * tolerances.lift * (h / (allowed * tolerances.lift))
             },
-        )
+        );
+        // A target must not dilute the mean square.
+        match S::AUXILIARY.targets + S::AUXILIARY.branches {
+            0 => error,
+            extra => error * error.constant(start.len() as f64 / (start.len() - extra) as f64),
+        }
     }
 
     /// Hermite's cubic. The last stage is at the end of the step.

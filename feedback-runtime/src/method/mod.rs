@@ -10,6 +10,7 @@ mod dop853_coefficients;
 mod dopri5;
 mod embedded;
 mod hermite;
+mod quadrature;
 #[cfg(feature = "alloc")]
 mod radau;
 mod runge_kutta;

@@ -2,6 +2,7 @@
 //!
 //! They are (VI.3.4) and (VI.3.5) in Hairer, Lubich and Wanner, *Geometric Numerical Integration*.
 
+use super::quadrature::{advance_targets, refuse_sensitivities};
 use super::{FixedStep, Method, MethodInfo, Scheme, Setup, StepLoop, fixed_step_method};
 use crate::fault::{Fault, fault};
 use crate::feedback::VectorField;
@@ -67,6 +68,7 @@ fn stepping(step: f64, setup: &Setup<'_>) -> Result<Stepping, Fault> {
             setup.layout.name
         ));
     }
+    refuse_sensitivities(setup)?;
     Stepping::fixed(step)
 }
 
@@ -106,7 +108,7 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T
             shift(x, force, h, positions, false);
             system.velocities(constants, interval.to, x, rate);
             shift(x, rate, half, positions, true);
-            return one;
+            return one + advance_targets(field, interval, start, x);
         }
         // The last step's force serves again unless something has moved the positions since.
         let mut known = T::narrow(self.force_time.equal(interval.from));
@@ -125,7 +127,7 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T
         shift(x, force, half, positions, false);
         self.force_time = interval.to;
         copy(x, self.force_state.as_mut());
-        one + one - known.widen()
+        one + one - known.widen() + advance_targets(field, interval, start, x)
     }
 }
 

@@ -72,6 +72,6 @@ fn fastest_field(
     linear.system.eval(Kernel::Dynamics, t, x, slope);
     linear.layout.block_norms(x, sizes);
     let speed = |i: usize| if slope[i] == 0.0 { 0.0 } else { (slope[i] / sizes[i]).abs() };
-    let fastest = (0..x.len()).max_by(|&a, &b| speed(a).total_cmp(&speed(b)));
+    let fastest = (0..linear.layout.declared()).max_by(|&a, &b| speed(a).total_cmp(&speed(b)));
     fastest.and_then(|i| linear.layout.components().nth(i)).map_or("", |one| one.field.name)
 }

@@ -121,6 +121,7 @@ impl Workspace<'_> {
         }
         let Stepping::Adaptive(settings) = &timeline.stepping else { return false };
         settings.spread_absolute(self.linear.layout, absolute);
+        absolute[self.linear.layout.targets()].fill(0.0);
         (0..self.central.len()).any(|row| {
             let allowed = self.linear.effect(row, |column| absolute[column] * tolerance_scale);
             allowed > UNRESOLVED * self.linear.effect(row, |column| x[column])

@@ -3,6 +3,7 @@
 //! They run at the start and then ever more rarely. They see a system through `Evaluate`, in `f64`,
 //! so they are compiled once and cost a user's build nothing.
 
+mod auxiliary;
 mod conservation;
 mod failure;
 mod flow;

@@ -1,5 +1,6 @@
 //! The checks that a run passes on its way, and how often.
 
+use super::auxiliary::scale_auxiliary;
 use super::conservation::{Verdict, conservation};
 use super::gains::{GainMonitor, require_descent};
 use super::meaning::Retries;
@@ -103,7 +104,7 @@ impl Monitor {
     pub fn restart(
         &mut self,
         work: &mut Workspace,
-        (timeline, x): (&Timeline, &[f64]),
+        (timeline, x): (&Timeline, &mut [f64]),
         scratch: &mut [f64],
     ) -> Result<(), Fault> {
         let (linear, t, steps) = (&mut work.linear, timeline.now(), timeline.clock.steps);
@@ -182,6 +183,7 @@ impl Monitor {
             }
             self.tell(&work.linear, lane);
         }
+        self.scale_auxiliary(&mut work.linear, lane, (timeline, x), scratch);
         if !regular {
             return Ok(());
         }
@@ -211,6 +213,18 @@ impl Monitor {
         self.needs_care = needs_care(linear.layout, linear.epsilon, linear.noise, linear.scales);
         lane.write(Slot::Noise, linear.noise);
         lane.write(Slot::NeedsCare, &[f64::from(self.needs_care)]);
+    }
+
+    /// See `scale_auxiliary`.
+    pub fn scale_auxiliary(
+        &self,
+        linear: &mut Linearization,
+        lane: &mut Lane,
+        (timeline, x): (&Timeline, &[f64]),
+        scratch: &mut [f64],
+    ) {
+        let run = (lane, &timeline.stepping, self.feedback() != Feedback::Off);
+        scale_auxiliary(linear, run, (timeline.now(), x), scratch);
     }
 
     /// Refuses to go on with declared feedback that has nothing to work with, or with a quantity that
@@ -298,7 +312,8 @@ impl Monitor {
         Err(fault!(
             NotConserved about name,
             "`{name}` is not conserved by the dynamics: it changes at the rate {rate:.3e}, so feedback would bend the \
-             trajectory. Check its formula and the dynamics; to hold it all the same, use `.check_conservation(false)`"
+             trajectory. Check its formula and the dynamics. If it is meant to change, declare it with `#[track({name} = ..)]`; \
+             to hold it all the same, use `.check_conservation(false)`"
         ))
     }
 }

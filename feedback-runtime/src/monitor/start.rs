@@ -167,8 +167,10 @@ pub fn check_time(
 }
 
 /// Makes the integrals' values at (t, x) their targets. A row that was let go is held again, if
-/// it has a value.
-pub fn take_targets(linear: &mut Linearization, t: f64, x: &[f64]) -> Result<(), Fault> {
+/// it has a value. The targets of tracked quantities set out from there.
+pub fn take_targets(linear: &mut Linearization, t: f64, x: &mut [f64]) -> Result<(), Fault> {
+    linear.system.follow_jumps(t, x);
+    x[linear.layout.targets()].fill(0.0);
     linear.system.values(t, x, linear.residual);
     for (quantity, rows) in linear.layout.quantity_ranges() {
         for row in rows {

@@ -93,7 +93,7 @@ impl StiffnessMonitor {
         let slope = &mut scratch[..x.len()];
         linear.system.eval(Kernel::Dynamics, t, x, slope);
         let creep = |i: usize| CREEP.0 * linear.scale(i) + CREEP.1 * settings.absolute;
-        let creeps = (0..x.len()).all(|i| slope[i].abs() * step < creep(i));
+        let creeps = (0..linear.layout.declared()).all(|i| slope[i].abs() * step < creep(i));
         let chatters = hampered && failed > CHATTER_REJECTIONS * steps;
         let endless = needed > HOPELESS_STEPS && !open_ended
             || creeps && !decays && (chatters || needed > CREEPING_STEPS);

@@ -88,6 +88,14 @@ macro_rules! lanes {
                 }
                 self
             }
+            #[cfg_attr(optimized, inline(always))]
+            fn look_up(mut self, function: impl Fn(f64) -> f64) -> Self {
+                for value in self.0.as_mut_slice() {
+                    *value = function((*value).into()) as $float;
+                }
+                self
+            }
+
             fn real(self) -> $float {
                 self.0[0]
             }

@@ -72,6 +72,11 @@ pub trait Scalar:
     fn smaller(self, other: Self) -> Self;
     fn apply(self, function: Function) -> Self;
     fn apply2(self, function: Function2, other: Self) -> Self;
+    /// A function that is constant between its jumps, such as an entry of a table.
+    #[cfg_attr(optimized, inline(always))]
+    fn look_up(self, function: impl Fn(f64) -> f64) -> Self {
+        self.constant(function(self.real().into()))
+    }
     /// The value to hand to the user's own code. Systems that call any never run in lanes.
     fn real(self) -> Self::Real;
     /// A value that came from the user's own code.

@@ -7,10 +7,11 @@ use super::schedule::{Save, Saving, Schedule};
 use crate::fault::{Fault, fault};
 use crate::persist::persist;
 use crate::solution::{Ending, Epoch, EventRecord, Track};
-use crate::system::Sizes;
+use crate::system::{Outputs, Sizes};
 
-/// A time with its state, both flat and as the user sees it. Only a stream reads the flat form.
-type Point<'a, X> = (f64, &'a [f64], &'a X);
+/// A time with its state, both flat and as the user sees it, and the system. The flat form is read only by a
+/// stream, and for its auxiliary numbers.
+type Point<'a, X> = (f64, &'a [f64], &'a X, &'a dyn Outputs);
 
 /// What a run saves, and what it has saved so far.
 #[derive(Clone)]
@@ -25,11 +26,13 @@ pub struct Output<X> {
     latest: f64,
     budget: Budget,
     point_bytes: usize,
+    /// How many auxiliary numbers a state has.
+    auxiliary: usize,
 }
 
 impl<X: Clone> Output<X> {
     /// It saves no point, for a state of `R`s.
-    pub fn new<R>(sizes: &Sizes) -> Self {
+    pub fn new<R>(sizes: &Sizes, auxiliary: usize) -> Self {
         Self {
             track: Track::default(),
             schedule: Schedule::List(Vec::new()),
@@ -38,7 +41,9 @@ impl<X: Clone> Output<X> {
             dense: false,
             latest: f64::NAN,
             budget: Budget { limit: 0, used: 0 },
-            point_bytes: size_of::<f64>() + size_of::<X>().max(sizes.dimension * size_of::<R>()),
+            point_bytes: (1 + auxiliary) * size_of::<f64>()
+                + size_of::<X>().max((sizes.dimension - auxiliary) * size_of::<R>()),
+            auxiliary,
         }
     }
 
@@ -82,7 +87,7 @@ impl<X: Clone> Output<X> {
     #[inline]
     pub fn report(
         &mut self,
-        point @ (t, _, state): Point<X>,
+        point @ (t, _, state, _): Point<X>,
         scheduled: bool,
         callbacks: &mut Callbacks<X>,
     ) -> Result<Option<Ending>, Fault> {
@@ -97,7 +102,7 @@ impl<X: Clone> Output<X> {
     #[inline]
     pub fn point(
         &mut self,
-        (t, x, state): Point<X>,
+        (t, x, state, system): Point<X>,
         changed: bool,
         callbacks: &mut Callbacks<X>,
     ) -> Result<(), Fault> {
@@ -105,11 +110,15 @@ impl<X: Clone> Output<X> {
             return Ok(());
         }
         if let Some(sink) = &mut callbacks.sink {
-            return sink.point(t, x);
+            return sink.point(t, x, system);
         }
         let spare = self.budget.spend(self.point_bytes)?;
         make_room(&mut self.track.times, 1, spare)?;
         make_room(&mut self.track.states, 1, spare)?;
+        if self.auxiliary > 0 {
+            make_room(&mut self.track.auxiliary, self.auxiliary, spare)?;
+            self.track.auxiliary.extend_from_slice(&x[x.len() - self.auxiliary..]);
+        }
         self.track.times.push(t);
         self.track.states.push(state.clone());
         Ok(())

@@ -1,12 +1,12 @@
 //! Points as comma-separated values.
 
-use alloc::{boxed::Box, format, string::String};
+use alloc::{boxed::Box, format, string::String, vec::Vec};
 use std::io::{self, BufWriter, Write};
 
 use super::{Sink, Solution};
 use crate::fault::{Fault, fault};
 use crate::number::Real;
-use crate::system::{Layout, System};
+use crate::system::{Layout, Outputs, System, components};
 
 /// A table that is being written.
 pub struct Csv<'a> {
@@ -14,15 +14,18 @@ pub struct Csv<'a> {
     /// The first line, until it has been written.
     header: Option<String>,
     single: bool,
+    /// The number of components in the declared fields.
+    declared: usize,
 }
 
 impl<'a> Csv<'a> {
     /// A table for the states of `S`.
     pub fn new<S: System>(layout: Layout<'_>, writer: Box<dyn Write + 'a>) -> Self {
         // A field may itself be called `t`.
-        let is_taken = layout.fields.iter().any(|field| field.name == "t");
+        let is_taken = layout.fields.iter().chain(S::OUTPUTS).any(|field| field.name == "t");
         let mut header = String::from(if is_taken { "(time)" } else { "t" });
-        for mut name in layout.components().map(|component| format!("{component}")) {
+        let columns = components(layout.fields).chain(components(S::OUTPUTS));
+        for mut name in columns.map(|component| format!("{component}")) {
             // A spreadsheet would run it as a formula.
             if name.trim_start().starts_with(['=', '+', '-', '@']) {
                 name.insert(0, '\'');
@@ -32,17 +35,24 @@ impl<'a> Csv<'a> {
             }
             header.extend([",", &name]);
         }
-        Self { writer: BufWriter::new(writer), header: Some(header), single: S::Real::IS_SINGLE }
+        Self {
+            writer: BufWriter::new(writer),
+            header: Some(header),
+            single: S::Real::IS_SINGLE,
+            declared: layout.declared(),
+        }
     }
 
     fn begin(&mut self) -> io::Result<()> {
         self.header.take().map_or(Ok(()), |header| writeln!(self.writer, "{header}"))
     }
 
-    fn row(&mut self, t: f64, x: &[f64]) -> io::Result<()> {
+    fn row(&mut self, t: f64, x: &[f64], system: &dyn Outputs) -> io::Result<()> {
         self.begin()?;
         write!(self.writer, "{t:?}")?;
-        for &value in x {
+        let mut outputs = Vec::new();
+        system.each(t, x, &mut |value| outputs.push(value));
+        for &value in x[..self.declared].iter().chain(&outputs) {
             if self.single {
                 write!(self.writer, ",{:?}", value as f32)
             } else {
@@ -62,8 +72,8 @@ fn output_fault(error: io::Error) -> Fault {
 }
 
 impl Sink for Csv<'_> {
-    fn point(&mut self, t: f64, x: &[f64]) -> Result<(), Fault> {
-        self.row(t, x).map_err(output_fault)
+    fn point(&mut self, t: f64, x: &[f64], system: &dyn Outputs) -> Result<(), Fault> {
+        self.row(t, x, system).map_err(output_fault)
     }
 
     fn finish(&mut self) -> Result<(), Fault> {
@@ -74,7 +84,7 @@ impl Sink for Csv<'_> {
 impl<S: System> Solution<S> {
     /// Writes the saved points as CSV, with the digits that read back to the same floats.
     ///
-    /// The columns are `t` and the state's components, named like `x[2]`, `r[0][1]` (row, then
+    /// The columns are `t`, the state's components and those of the outputs, named like `x[2]`, `r[0][1]` (row, then
     /// column) or `q.w`. A name that a spreadsheet would take for a formula gets a `'` in front. The
     /// writer need not be buffered.
     ///
@@ -85,7 +95,7 @@ impl<S: System> Solution<S> {
         let (mut csv, mut result) = (Csv::new::<S>(self.system.layout(), Box::new(writer)), Ok(()));
         self.points(&mut |t, x| {
             if result.is_ok() {
-                result = csv.row(t, x);
+                result = csv.row(t, x, &self.system);
             }
         });
         result.and_then(|()| csv.end())

@@ -21,6 +21,7 @@ impl<S: System> Error<S> {
     /// The refusal of the settings for a run from time `t`.
     pub(crate) fn unstarted(fault: Fault, system: S, t: f64) -> Self {
         let solution = Solution {
+            end_auxiliary: alloc::vec::Vec::new(),
             end_state: StateBuffer::new(&system, &Sizes::of(&system)).state,
             system,
             track: Track::default(),

@@ -6,7 +6,7 @@ use super::{Ending, EventRecord, Shape, Statistics};
 use crate::fault::Fault;
 use crate::feedback::{Evaluate, Evaluator};
 use crate::number::norm;
-use crate::system::{Sizes, StateBuffer, System, flatten};
+use crate::system::{Outputs, Sizes, StateBuffer, System, flatten};
 
 /// A stretch of the run with the same targets.
 #[derive(Clone, Debug)]
@@ -23,6 +23,8 @@ pub struct Epoch {
 pub struct Track<X> {
     pub times: Vec<f64>,
     pub states: Vec<X>,
+    /// The auxiliary numbers of one state after another.
+    pub auxiliary: Vec<f64>,
     pub events: Vec<EventRecord<X>>,
     pub epochs: Vec<Epoch>,
     /// One record of `Shape` after another.
@@ -33,15 +35,15 @@ pub struct Track<X> {
 
 impl<X> Default for Track<X> {
     fn default() -> Self {
-        let (times, states, events, epochs, segments, let_go) = Default::default();
-        Self { times, states, events, epochs, segments, let_go }
+        let (times, states, auxiliary, events, epochs, segments, let_go) = Default::default();
+        Self { times, states, auxiliary, events, epochs, segments, let_go }
     }
 }
 
 /// Where points go if they are not kept.
 pub trait Sink {
     /// Takes a point.
-    fn point(&mut self, t: f64, x: &[f64]) -> Result<(), Fault>;
+    fn point(&mut self, t: f64, x: &[f64], system: &dyn Outputs) -> Result<(), Fault>;
     /// Takes the end of the run.
     fn finish(&mut self) -> Result<(), Fault>;
 }
@@ -56,6 +58,7 @@ pub struct Solution<S: System> {
     pub(crate) start_time: f64,
     pub(crate) end_time: f64,
     pub(crate) end_state: S::State,
+    pub(crate) end_auxiliary: Vec<f64>,
     pub(crate) ending: Ending,
     pub(crate) statistics: Statistics,
 }
@@ -101,14 +104,14 @@ impl<S: System> Solution<S> {
         &self.system
     }
 
-    /// The largest ‖f − f₀‖ of the named integral or constraint over the saved points.
+    /// The largest [`drift`](Self::drift) of the named quantity over the saved points.
     ///
     /// `None` if there is no quantity of that name, or no saved point.
     pub fn max_drift(&self, name: &str) -> Option<f64> {
         self.drift(name)?.into_iter().reduce(|a, b| if a >= b || a.is_nan() { a } else { b })
     }
 
-    /// ‖f − f₀‖ of the named integral or constraint at each saved point.
+    /// ‖f − f₀‖ of the named quantity at each saved point. For a tracked one, f₀ is its moving target.
     ///
     /// `None` if there is no quantity of that name.
     pub fn drift(&self, name: &str) -> Option<Vec<f64>> {
@@ -171,8 +174,11 @@ impl<S: System> Solution<S> {
     /// Calls `visit` with each saved time and its flat state.
     pub(crate) fn points(&self, visit: &mut dyn FnMut(f64, &[f64])) {
         let sizes = Sizes::of(&self.system);
-        for (&t, state) in self.times().iter().zip(self.states()) {
-            visit(t, flatten::<S>(state, &sizes).as_ref());
+        let (declared, len) = (self.system.layout().declared(), S::AUXILIARY.len());
+        for (index, (&t, state)) in self.times().iter().zip(self.states()).enumerate() {
+            let mut x = flatten::<S>(state, &sizes);
+            x.as_mut()[declared..].copy_from_slice(&self.track.auxiliary[index * len..][..len]);
+            visit(t, x.as_ref());
         }
     }
 
@@ -185,14 +191,18 @@ impl<S: System> Solution<S> {
         let mut evaluator = Evaluator::new(&self.system, &sizes);
         let system = &mut (&self.system, &mut evaluator);
         system.reload(1.0);
-        let (mut epochs, mut targets) = (self.track.epochs.iter().peekable(), &[][..]);
+        let mut epochs = self.track.epochs.iter().peekable();
         let (mut index, mut residual) = (0, vec![0.0; sizes.components]);
         self.points(&mut |t, x| {
             while let Some(epoch) = epochs.next_if(|epoch| epoch.point <= index) {
-                targets = &epoch.targets;
+                epoch
+                    .targets
+                    .iter()
+                    .enumerate()
+                    .for_each(|(row, &target)| system.set_target(row, target));
             }
             system.values(t, x, &mut residual);
-            for (residual, target) in residual.iter_mut().zip(targets) {
+            for (residual, target) in residual.iter_mut().zip(system.targets()) {
                 *residual -= target;
             }
             visit(&residual);

@@ -3,9 +3,13 @@
 //! Hairer, Nørsett and Wanner, *Solving Ordinary Differential Equations I*, section II.4, with the
 //! prediction of Gustafsson (1994).
 
+use core::fmt::Arguments;
+
 use super::clock::per_lane;
 use super::{StepSettings, TIME_ROUNDING};
+use crate::fault::Fault;
 use crate::number::{Lanes, Real, Scalar, Wide, inverse_root, not};
+use crate::persist::{Persist, Reader, Writer};
 use crate::system::{Array, Extent, Layout};
 
 /// The share of the ideal step that is tried, so that few steps are rejected.
@@ -24,8 +28,9 @@ pub struct Tolerances<N: Extent, T: Lanes> {
     relative: f64,
     /// The amount beyond that.
     absolute: Array<N, T>,
-    /// The same as the user gave it.
+    /// The same as the user gave it, for the `declared` components.
     given: Array<N, f64>,
+    declared: usize,
     /// A factor on errors and tolerances alike, which gives the least tolerance a finite reciprocal.
     pub lift: T,
 }
@@ -35,7 +40,13 @@ impl<N: Extent, T: Lanes> Tolerances<N, T> {
     pub fn new(settings: &StepSettings, layout: Layout<'_>, len: usize, zero: T) -> Self {
         let mut given = N::filled(len, 0.0);
         settings.spread_absolute(layout, given.as_mut());
-        Self { relative: settings.relative, absolute: N::filled(len, zero), given, lift: zero }
+        Self {
+            relative: settings.relative,
+            absolute: N::filled(len, zero),
+            given,
+            declared: layout.declared(),
+            lift: zero,
+        }
     }
 
     /// Applies each lane's `Controller::tolerance_scale`.
@@ -46,15 +57,34 @@ impl<N: Extent, T: Lanes> Tolerances<N, T> {
         self.lift = T::narrow(
             is_tiny.select(scale.constant(1.0 / (epsilon * epsilon)), scale.constant(1.0)),
         );
-        for (absolute, &given) in self.absolute.as_mut().iter_mut().zip(self.given.as_ref()) {
+        let given = &self.given.as_ref()[..self.declared];
+        for (absolute, &given) in self.absolute.as_mut().iter_mut().zip(given) {
             *absolute = T::narrow(scale * scale.constant(given));
         }
+    }
+
+    /// The absolute tolerances of the auxiliary numbers, which the checks choose.
+    pub fn auxiliary(&mut self) -> &mut [T] {
+        &mut self.absolute.as_mut()[self.declared..]
     }
 
     /// The error allowed in component i, of this size.
     #[cfg_attr(optimized, inline(always))]
     pub fn allowed(&self, i: usize, size: T) -> T {
         size.mul_add(size.constant(self.relative), self.absolute.as_ref()[i])
+    }
+}
+
+/// Only a system with auxiliary numbers has a list.
+impl<N: Extent, T: Lanes> Persist for Tolerances<N, T> {
+    fn save(&self, name: Arguments<'_>, writer: &mut Writer<'_>) {
+        if let auxiliary @ [_, ..] = &self.absolute.as_ref()[self.declared..] {
+            auxiliary.save(name, writer);
+        }
+    }
+
+    fn load(&mut self, name: Arguments<'_>, reader: &dyn Reader) -> Result<(), Fault> {
+        if self.auxiliary().is_empty() { Ok(()) } else { self.auxiliary().load(name, reader) }
     }
 }
 

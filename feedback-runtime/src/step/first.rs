@@ -60,8 +60,9 @@ impl Departure<'_> {
 
     /// The size that the largest field has had, if that is between zero and one, and else one.
     fn size(&self, linear: &Linearization<'_>) -> f64 {
-        let past = linear.scales.iter().copied().fold(0.0, f64::max);
-        let size = self.x.iter().fold(past, |size, x| size.max(x.abs()));
+        let declared = linear.layout.declared();
+        let past = linear.scales[..declared].iter().copied().fold(0.0, f64::max);
+        let size = self.x[..declared].iter().fold(past, |size, x| size.max(x.abs()));
         let tiny = if linear.is_single { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE };
         if size > 0.0 { size.clamp(LEAST_SCALE * tiny, 1.0) } else { 1.0 }
     }
@@ -74,11 +75,12 @@ impl Departure<'_> {
         for (allowed, size) in allowed.iter_mut().zip(&*point) {
             *allowed = *allowed * scale + settings.relative * size;
         }
+        let declared = linear.layout.declared();
         let mut norm = |vector: &[f64]| {
             for ((share, value), allowed) in shares.iter_mut().zip(vector).zip(&*allowed) {
                 *share = value / allowed;
             }
-            (norm(shares) / Scalar::sqrt(x.len() as f64)).min(f64::MAX)
+            (norm(shares) / Scalar::sqrt(declared as f64)).min(f64::MAX)
         };
         let (size, speed) = (norm(x), norm(slope));
         let blind = size < NEGLIGIBLE || speed < NEGLIGIBLE;

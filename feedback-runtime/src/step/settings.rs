@@ -68,8 +68,9 @@ impl StepSettings {
         own.map(|&(_, tolerance)| tolerance)
     }
 
-    /// Writes the absolute tolerance of each state component.
+    /// Writes the absolute tolerance of each state component. The auxiliary numbers get none.
     pub(crate) fn spread_absolute(&self, layout: Layout<'_>, out: &mut [f64]) {
+        out[layout.declared()..].fill(f64::INFINITY);
         for (field, range) in layout.field_ranges() {
             out[range].fill(self.absolute_for(field.name).unwrap_or(self.absolute));
         }

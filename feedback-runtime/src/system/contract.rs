@@ -1,6 +1,6 @@
 //! The traits that generated code implements.
 
-use super::{Extent, Field, Gains, Layout, Operations, Series, Watch};
+use super::{Auxiliary, Extent, Field, Gains, Layout, Operations, Row, Series, Watch};
 use crate::fault::Fault;
 use crate::number::{Real, Scalar};
 
@@ -40,7 +40,7 @@ pub trait System: Sized {
     #[doc(hidden)]
     type Constants: Extent;
     /// The number of blocks: the scalars, vectors, matrices and quaternions in the state, with
-    /// each element of an array counted alone.
+    /// each element of an array counted alone, and then the targets.
     #[doc(hidden)]
     type Blocks: Extent;
     /// The number of entries in the Jacobian's pattern.
@@ -69,7 +69,8 @@ pub trait System: Sized {
     /// Whether a quantity may have no value on one side of a zero, as a logarithm or a root has.
     #[doc(hidden)]
     const HAS_EDGES: bool = true;
-    /// Whether the kernels, other than `constants`, ignore `self`, so that they can run in lanes.
+    /// Whether the kernels, other than `constants`, use only the tables of `self`, so that they can
+    /// run in lanes.
     #[doc(hidden)]
     const LANES: bool;
     /// Whether `correction` is implemented. Otherwise the runtime solves with `jacobian`.
@@ -85,6 +86,18 @@ pub trait System: Sized {
     /// Where the constants hold a mode for each: the value by which the frozen kernels decide it.
     #[doc(hidden)]
     const MODES: usize = 0;
+    /// See `Layout`.
+    #[doc(hidden)]
+    const AUXILIARY: Auxiliary = Auxiliary::NONE;
+    /// What `outputs` writes.
+    #[doc(hidden)]
+    const OUTPUTS: &'static [Field] = &[];
+    /// The number of tables that the kernels read.
+    #[doc(hidden)]
+    const TABLES: usize = 0;
+    /// Whether one of those is the user's own code; see `OtherTable`. The series then do not hold.
+    #[doc(hidden)]
+    const HAS_OTHER_TABLE: bool = false;
     /// The operation counts of the kernels.
     #[doc(hidden)]
     const OPERATIONS: Operations;
@@ -107,7 +120,13 @@ pub trait System: Sized {
     fn envelope(&self) -> usize {
         0
     }
-    /// Writes the starting state.
+    /// The rows of a table.
+    #[doc(hidden)]
+    fn table(&self, _index: usize) -> &[Row] {
+        &[]
+    }
+
+    /// Writes the starting state, with its auxiliary numbers.
     #[doc(hidden)]
     fn start(&self, x: &mut [Self::Real]);
     /// Writes all constants. The targets of `Hold::Start` and `Hold::Zero` are zero.
@@ -132,6 +151,23 @@ pub trait System: Sized {
     /// f, without the targets subtracted.
     #[doc(hidden)]
     fn quantities<T: Scalar<Real = Self::Real>>(&self, c: &[T], t: T::Time, x: &[T], out: &mut [T]);
+    /// The `OUTPUTS`.
+    #[doc(hidden)]
+    fn outputs<T: Scalar<Real = Self::Real>>(
+        &self,
+        _c: &[T],
+        _t: T::Time,
+        _x: &[T],
+        _out: &mut [T],
+    ) {
+    }
+
+    /// Writes the targets and the branches that hold from here on, in their places in a state. Where
+    /// a tracked quantity has changed its branch and may have jumped, its target is where it is now.
+    #[doc(hidden)]
+    fn jumps<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T::Time, _x: &[T], _out: &mut [T]) {
+    }
+
     /// As the first entry of `out`, the longest time that the user's own code is given as an `f32`,
     /// counted from where it is zero. Without any, it writes nothing.
     #[doc(hidden)]

@@ -6,8 +6,9 @@
 #[derive(Clone, Copy, Debug)]
 pub struct Layout<'a> {
     pub name: &'static str,
-    /// The state fields, in flat order.
+    /// The declared fields of the state, in flat order.
     pub fields: &'a [Field],
+    pub auxiliary: super::Auxiliary,
     /// The quantities, in flat order.
     pub quantities: &'a [Quantity],
     /// The parameters, in the order that they have among the constants.
@@ -16,7 +17,7 @@ pub struct Layout<'a> {
     pub row_starts: &'a [u32],
     /// The columns of the Jacobian's entries, ascending within a row.
     pub columns: &'a [u32],
-    /// If the dynamics are q̇ = u(t, p), ṗ = w(t, q): which state components belong to q.
+    /// If the dynamics are q̇ = u(t, p), ṗ = w(t, q): which declared components belong to q.
     pub positions: Option<&'a [bool]>,
 }
 

@@ -2,24 +2,34 @@
 //!
 //! The state is a flat vector x of n numbers, and the quantities a flat vector f of m numbers.
 
+mod auxiliary;
 pub mod constants;
 mod contract;
 mod extent;
 mod flat;
+mod knots;
 mod layout;
+mod outputs;
 mod series;
 mod sizes;
 mod state;
 mod stated;
 mod watch;
 
+pub use auxiliary::Auxiliary;
 pub use contract::*;
 pub use extent::{Array, Extent, Fixed};
 pub use flat::Flat;
+pub use knots::*;
 pub use layout::{Element, Field, Gains, Hold, Layout, Operations, Parameter, Quantity};
+pub use outputs::*;
 pub use series::{NoSeries, Order, Series, Smoothness};
+#[cfg(feature = "std")]
+pub(crate) use sizes::components;
 pub use sizes::{Sizes, Vector, is_small};
-pub(crate) use state::{StateBuffer, flatten};
+#[cfg(feature = "alloc")]
+pub(crate) use state::flatten;
+pub(crate) use state::{StateBuffer, flat_start};
 pub use stated::{Stated, Whole, stated};
 pub(crate) use watch::UNLIMITED;
 pub use watch::{Watch, has_crowd, has_switches};

@@ -5,7 +5,7 @@
 //! for all nodes at once in one vectorised loop, and the generated code is a single straight-line
 //! program that serves every order.
 
-use super::{Extent, Fixed};
+use super::{Extent, Fixed, Tables};
 use crate::number::Scalar;
 
 /// Whether a field has a Taylor series.
@@ -52,7 +52,13 @@ pub trait Series<R>: 'static {
     type Saved: Extent;
 
     /// Order zero: the field at (t, x).
-    fn start<T: Scalar<Real = R>>(c: &[T], t: T::Time, x: &[T], rate: &mut [T], saved: &mut [T]);
+    fn start<T: Scalar<Real = R>>(
+        system: (&impl Tables, &[T]),
+        t: T::Time,
+        x: &[T],
+        rate: &mut [T],
+        saved: &mut [T],
+    );
     /// Order k of the field and of the operands, from order k of x and the sums for order k.
     /// The padding of `row` is left alone.
     fn next<T: Scalar<Real = R>>(
@@ -78,6 +84,6 @@ impl<R> Series<R> for NoSeries {
     type Sums = Fixed<0>;
     type Saved = Fixed<0>;
 
-    fn start<T: Scalar>(_: &[T], _: T::Time, _: &[T], _: &mut [T], _: &mut [T]) {}
+    fn start<T: Scalar>(_: (&impl Tables, &[T]), _: T::Time, _: &[T], _: &mut [T], _: &mut [T]) {}
     fn next<T>(_: &[T], _: &[T], _: Order<T>, _: &[T], _: &[T], _: &mut [T], _: &mut [T]) {}
 }

@@ -36,10 +36,10 @@ impl Sizes {
         let layout = system.layout();
         let components = layout.rows();
         Self {
-            dimension: layout.fields.iter().map(Field::size).sum(),
+            dimension: layout.declared() + layout.auxiliary.len(),
             components,
             constants: S::Constants::LEN.unwrap_or(TARGETS + components + layout.quantities.len()),
-            blocks: layout.fields.iter().map(Field::elements).sum(),
+            blocks: layout.target_blocks().end,
             entries: layout.columns.len(),
             envelope: S::Envelope::LEN.unwrap_or_else(|| system.envelope()),
         }
@@ -68,6 +68,7 @@ impl Field {
         self.arrays.iter().product()
     }
 
+    #[cfg_attr(optimized, inline(always))]
     pub(crate) fn size(&self) -> usize {
         self.elements() * self.element.size()
     }
@@ -94,7 +95,7 @@ impl<'a> Layout<'a> {
         ranges(self.quantities.iter(), |quantity| quantity.len)
     }
 
-    /// Visits each block's number and components, in loops that unroll where the layout is constant.
+    /// Visits each declared block's number and components, in loops that unroll where the layout is constant.
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn for_each_block(self, mut visit: impl FnMut(usize, Range<usize>)) {
         let (mut index, mut start) = (0, 0);
@@ -106,8 +107,9 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Writes to each component the norm of its block.
+    /// Writes to each component the norm of its block. An auxiliary number stands alone.
     pub(crate) fn block_norms(self, x: &[f64], out: &mut [f64]) {
+        (self.declared()..x.len()).for_each(|i| out[i] = x[i].abs());
         self.for_each_block(|_, block| {
             out[block.clone()].fill(norm(&x[block]));
         });
@@ -132,8 +134,7 @@ impl<'a> Layout<'a> {
 
     /// The names of the state's components, in order.
     pub(crate) fn components(self) -> impl Iterator<Item = Component> {
-        let of = |&field: &Field| (0..field.size()).map(move |index| Component { field, index });
-        self.fields.iter().flat_map(of)
+        components(self.fields).chain(components(self.auxiliary.fields))
     }
 
     /// The first component of `x` that is not finite, and its value.
@@ -141,6 +142,11 @@ impl<'a> Layout<'a> {
         let index = x.iter().position(|value| !value.is_finite())?;
         Some((self.components().nth(index)?, x[index]))
     }
+}
+
+/// The names of the numbers in these fields, in order.
+pub(crate) fn components(fields: &[Field]) -> impl Iterator<Item = Component> {
+    fields.iter().flat_map(|&field| (0..field.size()).map(move |index| Component { field, index }))
 }
 
 /// One number of the state, displayed like `x[2]`, `r[0][1]` or `q.w`.

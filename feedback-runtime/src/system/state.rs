@@ -40,7 +40,15 @@ impl<S: System> StateBuffer<S> {
     }
 }
 
-/// The flat form of a state of the right size.
+/// The flat form of the starting state, with its auxiliary numbers.
+pub fn flat_start<S: System>(system: &S, sizes: &Sizes) -> Vector<S, f64> {
+    let mut x = sizes.vector::<S, _>(0.0);
+    read_lane(StateBuffer::new(system, sizes).reals.as_ref(), 0, x.as_mut());
+    x
+}
+
+/// The flat form of a state of the right size, with zeros for its auxiliary numbers.
+#[cfg(feature = "alloc")]
 pub fn flatten<S: System>(state: &S::State, sizes: &Sizes) -> Vector<S, f64> {
     let (mut reals, mut x) = (sizes.vector::<S, _>(S::Real::of(0.0)), sizes.vector::<S, _>(0.0));
     state.pack(reals.as_mut());

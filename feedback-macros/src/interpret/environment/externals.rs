@@ -22,12 +22,18 @@ pub struct External {
     /// An expression, which may use `system_ident()` and `arguments_ident()`, for a `Flat` value.
     pub value: TokenStream,
     pub results: usize,
+    /// Whether it gives zero unless a table turns out to be of the user's own type.
+    pub is_for_other_table: bool,
 }
 
 #[derive(Default)]
 pub struct Registry<'a> {
     pub parameters: Vec<Parameter>,
     pub externals: Vec<External>,
+    /// For each table an expression, which may use `system_ident()`, for a reference to it.
+    pub tables: Vec<TokenStream>,
+    /// Whether a derivative has been taken through one.
+    pub differentiates_table: bool,
     /// The parameters in use that are arrays or tuples.
     pub arrays: Vec<(&'a Ident, Value<'a>)>,
     /// The components of each parameter, and the index of each external, by the text of its code.
@@ -51,6 +57,13 @@ impl<'a> Registry<'a> {
             self.externals.push(new);
             self.externals.len() - 1
         })
+    }
+
+    pub fn table(&mut self, value: TokenStream) -> u32 {
+        let next = self.tables.len();
+        let index = self.tables.iter().position(|known| known.to_string() == value.to_string());
+        self.tables.extend(index.is_none().then_some(value));
+        index.unwrap_or(next) as u32
     }
 
     /// An array that is a parameter is passed as it is, however large it is and whatever it holds.

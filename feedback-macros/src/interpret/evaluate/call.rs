@@ -5,6 +5,7 @@ use syn::{Expr, ExprCall, ExprMethodCall, ExprPath, Token};
 
 use super::atom::look_up;
 use super::control::evaluate_block;
+use super::lookup::{look_up_at, table_of, without_widening};
 use super::pattern::bind;
 use super::pending::convert_into;
 use super::place::target_of;
@@ -165,7 +166,18 @@ pub fn method_call<'a>(
 ) -> Evaluated<'a> {
     let name = method.method.to_string();
     let receiver = evaluate_receiver(cx, &method.receiver, &name)?;
-    let arguments = evaluate_arguments(cx, &method.args, ends_in_function(&name))?;
+    let table = table_of(cx, &receiver, method);
+    let arguments = match table {
+        Some(_) if cx.types.float == "f32" => {
+            vec![evaluate_operand(cx, without_widening(&method.args[0]))?]
+        }
+        _ => evaluate_arguments(cx, &method.args, ends_in_function(&name))?,
+    };
+    if let Some(table) = table
+        && let Some(value) = look_up_at(cx, &table, &arguments[0])?
+    {
+        return Ok(value.into());
+    }
     let generics = method.turbofish.iter().flat_map(|list| &list.args).collect();
     let call =
         Call { name, generics, ..Call::new(arguments, source, method.paren_token.span.join()) };

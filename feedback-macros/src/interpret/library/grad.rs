@@ -27,6 +27,7 @@ pub fn grad<'a>(cx: &mut Context<'a>, call: &Call<'a>) -> Evaluated<'a> {
     let key = (cx.graph.simplified(scalar?), components);
     if !cx.gradients.contains_key(&key) {
         cx.spend(cx.graph.operations())?;
+        cx.foreign.differentiates_table |= cx.graph.reads_table(&[key.0]);
         match gradient(cx.graph.graph_mut(), key.0, &key.1) {
             Ok(gradient) => cx.gradients.insert(key.clone(), gradient),
             Err(index) => mistake!("`grad` {}", needs_derivative(&cx.foreign.externals[index])),

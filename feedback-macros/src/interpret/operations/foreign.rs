@@ -103,6 +103,7 @@ pub fn foreign_as<'a>(cx: &mut Context<'a>, foreign: &Foreign, shape: &Shape) ->
                 .then(quote_spanned!(span=> as #float));
             Ok(Value::Whole(numbers_of(cx, foreign, code, 1)?[0], ty.or(own)))
         }
+        Shape::Table => Ok(Foreign { shape: Shape::Table, ..foreign.clone() }.into()),
         Shape::Bool => {
             let code = Code::of(quote_spanned!(span=> #float::from)).call(span, copied(cx, code));
             Ok(Value::Bool(numbers_of(cx, foreign, code, 1)?[0]))
@@ -155,7 +156,10 @@ fn numbers_of(cx: &mut Context, foreign: &Foreign, code: Code, len: usize) -> Ou
     let value = code.render(&mut arguments);
     let (text, name, span) = (value.to_string(), foreign.name.clone(), foreign.span);
     if code.runs {
-        let external = cx.foreign.external(text, External { name, span, value, results: len });
+        let external = cx.foreign.external(
+            text,
+            External { name, span, value, results: len, is_for_other_table: false },
+        );
         return Ok(cx.graph.call(external, foreign.guard, &arguments, len));
     }
     let value = quote_spanned!(generated(span)=> &{ #value });

@@ -16,6 +16,8 @@ pub enum Shape {
     Array(Box<Shape>, Option<usize>),
     Tuple(Vec<Shape>),
     Reference(Box<Shape>),
+    /// Something of a type called `Table`.
+    Table,
     Unknown,
 }
 
@@ -37,6 +39,16 @@ impl Shape {
             Shape::Array(element, len) => Some(element.flat_len()?.saturating_mul((*len)?)),
             _ => None,
         }
+    }
+
+    /// The lengths of the arrays around the element, and the element.
+    pub fn layers(&self) -> (Vec<usize>, &Shape) {
+        let (mut arrays, mut element) = (Vec::new(), self);
+        while let Shape::Array(inner, len) = element {
+            arrays.extend(len);
+            element = inner;
+        }
+        (arrays, element)
     }
 
     /// The shape of a rate or a gradient.
@@ -76,6 +88,7 @@ impl fmt::Display for Shape {
             Shape::Tuple(members) if members.is_empty() => write!(f, "`()`"),
             Shape::Tuple(members) => write!(f, "a tuple of {}", members.len()),
             Shape::Reference(target) => target.fmt(f),
+            Shape::Table => write!(f, "a `Table`"),
             Shape::Unknown => write!(f, "a value of unknown type"),
         }
     }

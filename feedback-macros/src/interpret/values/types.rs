@@ -46,13 +46,20 @@ fn matrix_type(name: &str) -> Option<(Kind, Side, Side)> {
 pub struct Types {
     /// `f64` or `f32`.
     pub float: &'static str,
+    /// Whether a type called `Table` is taken to be the runtime's.
+    pub knows_tables: bool,
     aliases: HashMap<String, Shape>,
     lengths: HashMap<String, usize>,
 }
 
 impl Types {
     pub fn new(precision: Precision) -> Types {
-        Types { float: precision.name(), aliases: HashMap::new(), lengths: HashMap::new() }
+        Types {
+            float: precision.name(),
+            knows_tables: true,
+            aliases: HashMap::new(),
+            lengths: HashMap::new(),
+        }
     }
 
     pub fn shape(&self, ty: &Type) -> Shape {
@@ -66,6 +73,13 @@ impl Types {
                 // nalgebra's types all have generic arguments, so this is the user's own `Vector3`.
                 Some((segment, Shape::Matrix(..))) if segment.arguments.is_none() => {
                     self.alias(segment)
+                }
+                Some((segment, Shape::Unknown))
+                    if self.knows_tables
+                        && segment.ident == "Table"
+                        && segment.arguments.is_none() =>
+                {
+                    Shape::Table
                 }
                 Some((_, shape)) => shape,
                 None => Shape::Unknown,

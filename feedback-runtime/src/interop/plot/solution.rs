@@ -8,7 +8,7 @@ use super::axis::Span;
 use super::{Curve, Figure, Panel};
 use crate::number::norm;
 use crate::solution::{Ending, Solution};
-use crate::system::{Element, Layout, Quantity, System};
+use crate::system::{Element, Layout, Outputs, Quantity, System};
 
 /// The most panels for the state, and the most for the drifts.
 const PANELS: usize = 6;
@@ -22,7 +22,7 @@ const THINNEST: f64 = 0.02;
 type Points<'a> = &'a dyn Fn(&mut dyn FnMut(f64, &[f64]));
 
 impl<S: System> Solution<S> {
-    /// Draws the saved points, and each quantity's drift ‖f − f₀‖, to an SVG file.
+    /// Draws the saved points, their outputs, and each quantity's drift ‖f − f₀‖, to an SVG file.
     ///
     /// If the first state field is a vector of two or three components, or an array of such, the
     /// trajectory is its orbit in the coordinate plane where it moves most. Otherwise, or if that
@@ -37,7 +37,18 @@ impl<S: System> Solution<S> {
         let layout = self.system.layout();
         let points: Points<'_> = &|visit| self.points(visit);
         let mut panels =
-            orbit(layout, points).map_or_else(|| histories(layout, points), |p| vec![p]);
+            orbit(layout, points).map_or_else(|| histories(layout, "state", points), |p| vec![p]);
+        let outputs: Points<'_> = &|visit| {
+            let mut values = Vec::new();
+            self.points(&mut |t, x| {
+                values.clear();
+                self.system.each(t, x, &mut |value| values.push(value));
+                visit(t, &values);
+            });
+        };
+        if !S::OUTPUTS.is_empty() {
+            panels.extend(histories(Layout { fields: S::OUTPUTS, ..layout }, "outputs", outputs));
+        }
         panels.extend(drifts(layout, self.times(), &|visit| self.residuals(visit)));
         let remark = if self.ending == Ending::Failed { ", up to its failure" } else { "" };
         let figure = Figure::new(format!("{}{remark}", layout.name));
@@ -80,13 +91,13 @@ fn orbit(layout: Layout<'_>, points: Points<'_>) -> Option<Panel> {
 }
 
 /// The components against time: a panel for each field, while there are few enough.
-fn histories(layout: Layout<'_>, points: Points<'_>) -> Vec<Panel> {
+fn histories(layout: Layout<'_>, title: &str, points: Points<'_>) -> Vec<Panel> {
     let fields: Vec<_> = layout.field_ranges().collect();
     let (mut panels, mut shown): (_, Vec<Range<usize>>) = (Vec::new(), Vec::new());
     for group in fields.chunks(fields.len().div_ceil(PANELS).max(1)) {
         let all = group[0].1.start..group[group.len() - 1].1.end;
         let count = all.len().min(COMPONENTS);
-        let name = if let [(field, _)] = group { field.name } else { "state" };
+        let name = if let [(field, _)] = group { field.name } else { title };
         let mut panel = Panel::linear("t", format!("{name}{}", omission(count, all.len())));
         let components = layout.components().skip(all.start).take(count);
         panel.curves.extend(components.map(|component| Curve::series(component.to_string())));

@@ -15,7 +15,7 @@ use crate::solution;
 use crate::system::{Element, Field, Sizes, System, constants};
 
 /// What each format holds, from format 1 on. All kinds share one series of numbers.
-const KINDS: [&str; 3] = ["solution", "checkpoint", "solution"];
+const KINDS: [&str; 4] = ["solution", "checkpoint", "solution", "table"];
 
 /// Reads the number of a format, which must hold the same kind as the format `LATEST`.
 pub fn known_version<'de, D: Deserializer<'de>, const LATEST: u32>(
@@ -68,7 +68,7 @@ impl Layout {
         Self {
             name: layout.name.into(),
             precision: format!("f{}", 8 * size_of::<S::Real>()),
-            fields: layout.fields.iter().map(field).collect(),
+            fields: layout.fields.iter().chain(layout.auxiliary.fields).map(field).collect(),
             quantities: quantities
                 .map(|quantity| Entry { name: quantity.name.into(), shape: [quantity.len].into() })
                 .collect(),

@@ -1,4 +1,4 @@
-//! serde for states, solutions and steppers. `docs/embedding.md` specifies the stored formats.
+//! serde for states, solutions, steppers and tables. `docs/embedding.md` specifies the stored formats.
 
 #[cfg(feature = "alloc")]
 mod checkpoint;
@@ -7,6 +7,8 @@ mod format;
 #[cfg(feature = "alloc")]
 mod notes;
 mod number;
+#[cfg(feature = "alloc")]
+mod points;
 #[cfg(feature = "alloc")]
 mod read;
 pub mod state;

@@ -9,7 +9,7 @@ use super::format::{self, Dense, Entry, Layout, Parameter, Run, bits};
 use super::notes::{self, LetGo, Notes, Stored, checksum};
 use crate::feedback::Correction;
 use crate::solution::{Ending, Epoch, EventRecord, Shape, Solution, Statistics, Track};
-use crate::system::{Sizes, StateBuffer, System, flatten};
+use crate::system::{Sizes, StateBuffer, System, flat_start};
 
 /// Refuses data that is damaged, that belongs to another system, or whose floats were not read
 /// exactly. With serde_json, turn on its `float_roundtrip` feature.
@@ -47,7 +47,9 @@ fn restore<S: System>(
         state: state(&event.state.0),
         index: event.index,
     });
+    let declared = system.layout().declared();
     let track = Track {
+        auxiliary: run.states.iter().flat_map(|x| &x[declared..]).copied().collect(),
         events: events.collect(),
         times: run.times.0,
         states: run.states.iter().map(&mut state).collect(),
@@ -62,6 +64,7 @@ fn restore<S: System>(
         start_time: run.start.time.0,
         end_time: run.end.time.0,
         end_state: state(&run.end.state.0),
+        end_auxiliary: run.end.state.0[declared..].into(),
         ending: run.ending,
         statistics: Statistics {
             steps,
@@ -124,7 +127,7 @@ pub fn check_system<S: System>(
     stored: &[Parameter],
 ) -> Result<(), String> {
     let (sizes, parameters) = (Sizes::of(system), Parameter::all(system));
-    let own_start = flatten::<S>(&StateBuffer::new(system, &sizes).state, &sizes);
+    let own_start = flat_start(system, &sizes);
     let same = |a: &[f64], b: &[f64]| a.iter().copied().map(bits).eq(b.iter().copied().map(bits));
     let changed = |stored: &&Parameter| {
         let mut namesakes = parameters.iter().filter(|own| own.name == stored.name).peekable();

@@ -9,8 +9,9 @@ use super::notes::{LetGo, Notes, Stored, VERSION, checksum};
 use super::number::Number;
 use super::table::{List, Table};
 use crate::feedback::Correction;
+use crate::number::copy;
 use crate::solution::{EventRecord, Shape, Solution, Statistics};
-use crate::system::{Sizes, StateBuffer, System, flatten};
+use crate::system::{Sizes, System, flat_start, flatten};
 
 /// Writes the system, the points, events, targets and dense output, the ending, the statistics and
 /// what was let go, in a format that has a version and that every later release reads.
@@ -32,8 +33,9 @@ fn notes<S: System>(solution: &Solution<S>) -> Notes {
 fn run<S: System>(solution: &Solution<S>) -> Run {
     let Solution { system, track, dense, .. } = solution;
     let sizes = Sizes::of(system);
-    let flat = |state: &S::State| List(flatten::<S>(state, &sizes).as_ref().into());
-    let point = |time: f64, state| Point { time: Number(time), state: flat(state) };
+    let point = |time: f64, x: &[f64]| Point { time: Number(time), state: List(x.into()) };
+    let mut end = flatten::<S>(&solution.end_state, &sizes);
+    copy(&solution.end_auxiliary, &mut end.as_mut()[system.layout().declared()..]);
     let Statistics { steps, rejections, evaluations, .. } = solution.statistics;
     let mut states = Table::default();
     solution.points(&mut |_, x| states.push(x));
@@ -44,8 +46,8 @@ fn run<S: System>(solution: &Solution<S>) -> Run {
     });
     Run {
         parameters: Parameter::all(system),
-        start: point(solution.start_time, &StateBuffer::new(system, &sizes).state),
-        end: point(solution.end_time, &solution.end_state),
+        start: point(solution.start_time, flat_start(system, &sizes).as_ref()),
+        end: point(solution.end_time, end.as_ref()),
         ending: solution.ending,
         statistics: format::Statistics { steps, rejections, evaluations },
         times: List(track.times.clone()),

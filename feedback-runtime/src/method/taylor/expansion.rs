@@ -104,7 +104,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
     #[cfg_attr(optimized, inline(always))]
     pub fn expand<F: VectorField<S, T>>(&mut self, field: F, t: T::Wide, unit: T, x: &[T]) {
         let terms = &mut self.terms.get_mut()[..(self.order + 1) * Self::STRIDE];
-        let c = field.constants();
+        let c = (field.system(), field.constants());
         if const { F::HAS_FEEDBACK } {
             Self::recur::<S::FeedbackSeries>(c, (t, unit), x, terms, self.feedback.get_mut());
         } else {
@@ -115,7 +115,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
     /// The term of order k + 1 is unit / (k + 1) times the field's of order k.
     #[cfg_attr(optimized, inline(always))]
     fn recur<Z: Series<S::Real>>(
-        c: &[T],
+        (system, c): (&S, &[T]),
         (t, unit): (T::Wide, T),
         start: &[T],
         terms: &mut [T::Group],
@@ -128,7 +128,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
         let order = terms.len() / Self::STRIDE - 1;
         let (first, terms) = terms.split_at_mut(Self::STRIDE);
         gather(start, zero, first);
-        Z::start(c, t, start, rate.as_mut(), saved.as_mut());
+        Z::start((system, c), t, start, rate.as_mut(), saved.as_mut());
         let mut operands = Operands::<Z, T>::new(rows);
         let (mut k, mut time) = (zero, unit);
         let terms = terms.chunks_exact_mut(Self::STRIDE);

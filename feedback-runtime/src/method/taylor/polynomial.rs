@@ -40,7 +40,9 @@ impl<S: System> Method<S> for Taylor {
 
     fn stepping(&self, setup: &Setup<'_>) -> Result<Stepping, Fault> {
         let stepping = self.settings.stepping(setup.layout, 0.25 * <S::Real as Real>::EPSILON)?;
-        let smoothness = if setup.feedback == Feedback::Declared {
+        let smoothness = if S::HAS_OTHER_TABLE {
+            Smoothness::Not("it calls `at` on a `Table` of your own, whose series is not known")
+        } else if setup.feedback == Feedback::Declared {
             S::FeedbackSeries::SMOOTHNESS
         } else {
             S::PlainSeries::SMOOTHNESS

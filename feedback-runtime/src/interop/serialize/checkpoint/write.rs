@@ -13,7 +13,7 @@ use crate::integrator::Integrator;
 use crate::settings::Feedback;
 use crate::solution::Ending;
 use crate::stepper::Stepper;
-use crate::system::{StateBuffer, System, flatten};
+use crate::system::{System, flat_start};
 
 /// Writes a checkpoint: the system, the method and all that the run remembers, in a format that has
 /// a version and that every later release reads. The closures of events are left out.
@@ -50,7 +50,7 @@ fn lists<S: System>(integrator: &Integrator<S>, ending: Option<Ending>) -> Lists
         (Lists::default(), run.monitor.settings, run.monitor.feedback());
     let tolerance = if let Feedback::Projection(tolerance) = feedback { tolerance } else { 0.0 };
     let index = if let Some(Ending::Event(index)) = ending { index } else { 0 };
-    lists.save("start", flatten::<S>(&StateBuffer::new(system, sizes).state, sizes).as_ref());
+    lists.save("start", flat_start(system, sizes).as_ref());
     lists.save("state", x.as_ref());
     lists.save("targets", storage.evaluator.targets());
     lists.save("ending", &[place(&endings(index), &ending), index as f64][..]);

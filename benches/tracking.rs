@@ -2,6 +2,7 @@
 //!
 //! The right answers are from heyoka 7.13 in extended precision.
 
+#[expect(dead_code, reason = "the Kepler orbit is for the other benchmarks")]
 mod common;
 
 use feedback_runtime::prelude::*;

@@ -40,6 +40,10 @@ use proc_macro2::TokenStream;
 /// | `#[constraint(name = .., gain = ..)]` | a quantity held at zero |
 /// | `#[track(name = .., gain = ..)]` | a quantity that may change, held at a target that follows its rate |
 /// | `#[output(name = ..)]` | a value that the method `name(t, &state)` gives, and CSV and plots show |
+/// | `#[lagrangian(..)]` | gives the rates of the velocities, and brings the quantity `energy` |
+/// | `#[force(x = ..)]` | a generalised force on the coordinate `x` |
+/// | `#[holonomic(name = ..)]`, `#[nonholonomic(name = ..)]` | a constraint whose force is derived, and is the output `name_force` |
+/// | `#[sensitivities(x, mu)]` | the starting fields and parameters to differentiate the solution by |
 /// | `#[gain_matrix(..)]` | K in V = ½ rᵀKr, in place of gains |
 /// | `#[lyapunov(..)]` | V itself, in which each quantity's name is its residual |
 /// | `#[metric(..)]`, `#[metric(x = ..)]` | A in X − A∇V |
@@ -66,8 +70,12 @@ pub fn feedback_system(
 }
 
 /// In the order in which they run. Residuals come last, since they need all the quantities.
-const TRANSFORMS: &[fn(&mut model::Model) -> syn::Result<()>] =
-    &[transform::add_targets, transform::add_residuals];
+const TRANSFORMS: &[fn(&mut model::Model) -> syn::Result<()>] = &[
+    transform::add_accelerations,
+    transform::add_targets,
+    transform::add_sensitivities,
+    transform::add_residuals,
+];
 
 fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Vec::new();

@@ -9,9 +9,10 @@ const fn limit(most: usize, counts: &'static str) -> Limit {
     Limit { most, counts }
 }
 
-/// These three bound the generated code, and so the time that it takes to compile.
+/// These four bound the generated code, and so the time that it takes to compile.
 pub const STATE: Limit = limit(1024, "numbers in the state");
 pub const COMPONENTS: Limit = limit(1024, "numbers in the integrals and constraints");
+pub const SENSITIVITIES: Limit = limit(2048, "sensitivities");
 pub const NODES: Limit = limit(60_000, "arithmetic operations");
 /// These three bound the time and the memory of the interpreter, whatever it adds to the graph.
 pub const ITERATIONS: Limit = limit(100_000, "turns of loops");

@@ -5,7 +5,9 @@ use crate::monitor::{Storage, check_constants, check_state, check_written, take_
 use crate::number::{Real, write_lane};
 use crate::settings::{Feedback, Settings};
 use crate::system::constants::TARGETS;
-use crate::system::{Array, Extent, FlatState, Sizes, StateBuffer, System, Vector, flat_start};
+use crate::system::{
+    Array, Extent, FlatState, Sizes, StateBuffer, System, Vector, flat_start, has_saltation,
+};
 
 /// The vector field X − ∇V with the declared gains, for time that runs forwards.
 ///
@@ -51,10 +53,7 @@ impl<S: System> FeedbackField<S> {
                 system.layout().name
             ));
         }
-        let auxiliary = S::AUXILIARY;
-        if feedback == Feedback::Declared && auxiliary.branches > 0
-            || auxiliary.sensitivities > 0 && crate::system::has_switches::<S>()
-        {
+        if feedback == Feedback::Declared && S::AUXILIARY.branches > 0 || has_saltation::<S>() {
             return Err(fault!(
                 UnsuitableMethod,
                 "`{}` has a tracked quantity or sensitivities that may jump, which no field can express; use a `Solver`",

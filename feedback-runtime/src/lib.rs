@@ -139,6 +139,8 @@ pub mod prelude {
     #[cfg(feature = "std")]
     pub use crate::{Dynamic, Ensemble, Equations, Invariant};
     pub use crate::{System, feedback_system};
+    #[cfg(feature = "alloc")]
+    pub use nalgebra::DMatrix;
     pub use nalgebra::{self, matrix, vector};
     pub use nalgebra::{Matrix1, Matrix2, Matrix3, Matrix4, Matrix5, Matrix6, SMatrix, SVector};
     pub use nalgebra::{Matrix1x2, Matrix1x3, Matrix1x4, Matrix1x5, Matrix1x6};

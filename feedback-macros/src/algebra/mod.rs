@@ -5,8 +5,10 @@ mod elimination;
 mod matrix;
 mod rotation;
 mod sample;
+mod symmetric;
 
 pub use cancel::cancel;
 pub use elimination::{Factorisation, Solved};
 pub use matrix::{Kind, Matrix};
 pub use rotation::about_axis;
+pub use symmetric::{Symmetric, Triangle};

@@ -33,6 +33,24 @@ pub fn directional(
     Ok(changes.iter().map(|change| value_at(graph, change, 0)).collect())
 }
 
+/// For each of `roots` its derivatives by these inputs, with their places among them, or the external that
+/// is in the way. Those that are identically zero are left out.
+pub fn jacobian(
+    graph: &mut Graph,
+    roots: &[Id],
+    inputs: &[Input],
+) -> Result<Vec<Vec<(usize, Id)>>, usize> {
+    let columns: Map<Input, u32> = inputs.iter().copied().zip(0..).collect();
+    let mut derivative = Derivative::new(graph, roots, |input| columns.get(&input).copied())?;
+    let row = |&root: &Id| {
+        let entries = derivative.row(graph, root, Scaling::Shared).into_iter();
+        entries
+            .map(|(column, term)| (column as usize, term.value(graph, Scaling::Shared)))
+            .collect()
+    };
+    Ok(roots.iter().map(row).collect())
+}
+
 /// The tangents that make `directional` the rate along a solution with these `rates`.
 pub fn along(rates: &[Id]) -> Vec<(Input, Id)> {
     (0..).map(Input::State).zip(rates.iter().copied()).chain([(Input::Time, Id::ONE)]).collect()

@@ -12,7 +12,7 @@ mod term;
 mod tests;
 
 pub use derivative::{
-    Columns, Derivative, Sparse, along, directional, given_tangents, gradient, value_at,
+    Columns, Derivative, Sparse, along, directional, given_tangents, gradient, jacobian, value_at,
 };
 pub use overflow::saturated;
 pub use rules::{Rule, rule};

@@ -45,6 +45,8 @@ impl<'a> Methods<'a> {
             ("velocities", kernels.velocities.as_ref().map(|v| &v.1), &[Out]),
             ("quantities", Some(&kernels.quantities), &[Out]),
             ("jumps", kernels.jumps.as_ref(), &[Out]),
+            ("massless", kernels.massless.as_ref(), &[Out]),
+            ("variations", kernels.variations.as_ref(), &[Tangent, Out, Rates]),
             ("age", kernels.age.as_ref(), &[Out]),
             ("jacobian", Some(&kernels.jacobian), &[Out, Entries, Rates]),
             ("correction", kernels.correction.as_ref(), &[Noise, Weights, Out]),

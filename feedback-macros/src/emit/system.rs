@@ -36,7 +36,15 @@ pub fn system(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStrea
         }
     });
     let layout = layout::items(outline, model, kernels);
-    let start = state::pack(&model.fields);
+    let mut start = state::pack(&model.fields);
+    if model.dynamics.len() > model.declared() {
+        // The derivative of a component by its own starting value is one.
+        let (n, inputs) = (model.declared(), model.variables.iter().flat_map(|one| &one.1));
+        let columns = (n + model.auxiliary.targets + model.auxiliary.branches..).step_by(n);
+        let ones =
+            columns.zip(inputs).filter_map(|(first, input)| Some(first + input.state()? as usize));
+        start.extend(quote!(__x[#n..].fill(0.0); #(__x[#ones] = 1.0;)*));
+    }
     let state_impl = state::implementation(outline, &model.fields);
     let outputs = outputs::methods(outline, model);
     let impls = quote! {

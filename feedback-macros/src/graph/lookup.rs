@@ -8,6 +8,9 @@ use super::transcript::Transcript;
 /// A row beyond those of any table, for which the last one stands.
 const LAST_ROW: f64 = u32::MAX as f64;
 
+/// The roundings by which a position stays within its row.
+const MARGIN: f64 = 2.0;
+
 impl Graph {
     pub fn look_up(&mut self, table: u32, what: Lookup, a: Id) -> Id {
         self.intern(Node::Lookup(table, what, a))
@@ -21,7 +24,7 @@ impl Graph {
 }
 
 impl Transcript {
-    /// The row is chosen by two comparisons and the floor of a position that is continuous in x. So the
+    /// The row is chosen by two comparisons and the floor of a position that rises with x. So the
     /// knots are switches like any other, and between them the value is a polynomial.
     pub fn interpolate(&mut self, table: u32, x: Id) -> Id {
         let (written, x) = (self.as_written(x), self.simplified(x));
@@ -32,7 +35,13 @@ impl Transcript {
             [Lookup::Knot, Lookup::InverseWidth].map(|what| graph.look_up(table, what, found));
         let offset = graph.sub(written, knot);
         let fraction = graph.mul(offset, inverse_width);
-        let position = graph.add(found, fraction);
+        // Rounding must not carry the position onto a whole number, so that it changes rows exactly at a knot.
+        let margin =
+            graph.scale(MARGIN * graph.precision().pick(f32::EPSILON, f64::EPSILON), found);
+        let (low, twice) = (graph.add(found, margin), graph.scale(2.0, margin));
+        let range = graph.sub(Id::ONE, twice);
+        let rise = graph.mul(range, fraction);
+        let position = graph.add(low, rise);
         let inner = graph.unary(Unary::Floor, position);
         let [is_below, is_within] = [Id::ZERO, last].map(|row| {
             let end = graph.look_up(table, Lookup::Knot, row);

@@ -3,14 +3,14 @@
 use super::error::{KernelError, check_size};
 use super::feedback::DeclaredField;
 use super::jacobian::Jacobians;
-use super::switches::Switches;
+use super::switches::{Switches, variations};
 use super::{age, correction, positions};
 use crate::differentiate::{directional, given_tangents, saturated};
-use crate::graph::{Graph, Id, Level, Node};
+use crate::graph::{Graph, Id, Input, Level, Node};
 use crate::model::Model;
 use crate::program::{Buffer, Program, Store, stores};
 use crate::series::{self, Series};
-use crate::transform::{Frozen, freeze};
+use crate::transform::{Frozen, freeze, mark_crowd};
 
 pub struct Kernels {
     pub dynamics: Program,
@@ -19,6 +19,8 @@ pub struct Kernels {
     pub quantities: Program,
     pub outputs: Option<Program>,
     pub jumps: Option<Program>,
+    pub massless: Option<Program>,
+    pub variations: Option<Program>,
     /// Only if the time is rounded for the user's own code.
     pub age: Option<Program>,
     pub jacobian: Program,
@@ -75,12 +77,19 @@ impl Kernels {
         let (len, none) = (model.dynamics.len(), [&[][..]; 2]);
         let [field, smallest] =
             declared.as_ref().map_or(none, |one| [&one.field, &one.smallest_field]);
-        let Frozen { rates, watched } =
+        let Frozen { rates, mut watched } =
             freeze(graph, &[&model.dynamics, field, smallest].concat(), len);
+        // A switch that is passed unfrozen would not make the sensitivities jump.
+        if model.variables.is_empty() {
+            mark_crowd(graph, &mut watched);
+        }
         let (frozen, rest) = rates.split_at(len);
         let (frozen_field, frozen_smallest) = rest.split_at(field.len());
         let switches =
             Switches::new(graph, &watched, [[&model.dynamics, frozen], [field, frozen_field]]);
+        let variables: Vec<Input> = model.variables.iter().flat_map(|one| one.1.clone()).collect();
+        let variations = variations(graph, &watched, &frozen[..declared_len], &variables)
+            .map_err(KernelError::Switch)?;
         let mut feedback = None;
         if let Some(declared) = &declared {
             let field = Program::of(graph, &declared.field);
@@ -118,6 +127,8 @@ impl Kernels {
             age: age::kernel(graph, &timed),
             outputs,
             jumps,
+            massless: (model.massless != Id::ZERO).then(|| Program::of(graph, &[model.massless])),
+            variations,
             series: series::expand(graph, &tamed, &externals),
             dynamics,
             velocities,

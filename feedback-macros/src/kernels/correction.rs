@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::jacobian::Jacobians;
+use crate::algebra::{Symmetric, Triangle};
 use crate::differentiate::{Scaling, Sparse};
 use crate::graph::{Binary, Graph, Id, Input, Map, Precision, Unary};
 use crate::model::Model;
@@ -149,7 +150,7 @@ fn displacement(
             }
         }
     }
-    let mut gram = Gram::new();
+    let mut gram = Triangle::new();
     for ((i, j, block), mut terms) in shares {
         if let Some(block) = block {
             let share = graph.sum(terms);
@@ -165,7 +166,9 @@ fn displacement(
         *diagonal = damped(graph, std::mem::take(diagonal), equation);
     }
     let residuals = equations.iter().map(|row| vec![row.residual]).collect();
-    let multipliers = solve(graph, gram, residuals)?;
+    let mut system = Symmetric::new(gram, residuals, MOST_INSTRUCTIONS);
+    system.eliminate(graph, 0..equations.len(), |graph, _, pivot| graph.power(pivot, -1.0))?;
+    let multipliers = system.solution(graph);
     let component = |(column, entries): (usize, &Vec<(usize, Id, Id)>)| {
         let sum = graph.dot(entries.iter().map(|&(row, _, a)| (a, multipliers[row])));
         if by_block { graph.mul(sum, metric.weight(column)) } else { sum }
@@ -186,59 +189,4 @@ fn damped(graph: &mut Graph, diagonal: Vec<Id>, equation: &Equation) -> Vec<Id> 
 
 fn tiny(graph: &mut Graph) -> Id {
     graph.constant(graph.precision().pick(f32::MIN_POSITIVE, f64::MIN_POSITIVE))
-}
-
-/// The upper triangle of a symmetric matrix, with each entry as the terms that add up to it.
-type Gram = BTreeMap<(usize, usize), Vec<Id>>;
-
-/// Solves by L D Lᵀ, unless that takes too many operations.
-fn solve(graph: &mut Graph, mut gram: Gram, mut right: Vec<Vec<Id>>) -> Option<Vec<Id>> {
-    let mut eliminated = Vec::new();
-    let mut updates = 0;
-    while let Some(pivot) = next_pivot(graph, &gram, right.len()) {
-        let diagonal = graph.sum(gram.remove(&(pivot, pivot))?);
-        let reciprocal = graph.power(diagonal, -1.0);
-        let value = graph.sum(std::mem::take(&mut right[pivot]));
-        // The rest of the pivot's column: the row, G, and L.
-        let mut column = Vec::new();
-        for row in 0..right.len() {
-            if let Some(terms) = gram.remove(&(row.min(pivot), row.max(pivot))) {
-                let entry = graph.sum(terms);
-                column.push((row, entry, graph.mul(entry, reciprocal)));
-            }
-        }
-        updates += column.len() * (column.len() + 1) / 2;
-        if updates > MOST_INSTRUCTIONS {
-            return None;
-        }
-        for (position, &(i, _, factor)) in column.iter().enumerate() {
-            right[i].push(-graph.mul(factor, value));
-            for &(j, entry, _) in &column[position..] {
-                let terms = gram.entry((i, j)).or_default();
-                terms.push(-graph.mul(factor, entry));
-            }
-        }
-        eliminated.push((pivot, (value, reciprocal), column));
-    }
-    let mut solution = vec![Id::ZERO; right.len()];
-    for (pivot, own, column) in eliminated.into_iter().rev() {
-        let others = column.iter().map(|&(row, _, l)| (-l, solution[row]));
-        solution[pivot] = graph.dot(others.chain([own]));
-    }
-    Some(solution)
-}
-
-/// The row that is ready first and has few neighbours, whose pairs each cost an update.
-fn next_pivot(graph: &Graph, gram: &Gram, len: usize) -> Option<usize> {
-    let (mut neighbours, mut ready) = (vec![0; len], vec![None; len]);
-    for (&(i, j), terms) in gram {
-        if i == j {
-            ready[i] = terms.iter().map(|&term| graph.depth(term)).max();
-        } else {
-            neighbours[i] += 1;
-            neighbours[j] += 1;
-        }
-    }
-    let score = |row: usize| Some((ready[row]? + neighbours[row] * neighbours[row], row));
-    (0..len).filter_map(score).min().map(|(_, row)| row)
 }

@@ -13,6 +13,8 @@ pub const INSTRUCTION_LIMIT: usize = 150_000;
 pub enum KernelError {
     /// The derivative of this external is needed.
     External(usize),
+    /// That of this one is, in a switching function.
+    Switch(usize),
     /// They would exceed `INSTRUCTION_LIMIT`.
     Size,
 }
@@ -22,6 +24,7 @@ impl KernelError {
     pub fn report(self, model: &Model, name: &Ident) -> syn::Error {
         match self {
             KernelError::External(index) => model.opaque("feedback", index),
+            KernelError::Switch(index) => model.opaque("a sensitivity across a switch", index),
             KernelError::Size => {
                 let message = format!(
                     "this system and its derivatives take more than {INSTRUCTION_LIMIT} \

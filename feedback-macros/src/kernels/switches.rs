@@ -1,8 +1,8 @@
 //! The kernels with which adaptive methods step from switch to switch.
 
-use crate::differentiate::{directional, given_tangents};
-use crate::graph::{Graph, Id, Input, Node};
-use crate::program::Program;
+use crate::differentiate::{along, directional, given_tangents};
+use crate::graph::{Graph, Id, Input, Level, Node};
+use crate::program::{Buffer, Program, stores};
 use crate::transform::{Watch, Watched};
 
 /// A kernel is left out where the runtime's default serves.
@@ -39,8 +39,7 @@ impl Switches {
 
 /// A function that calls the user's own code has NaN for its rate.
 fn rates(graph: &mut Graph, watched: &[Watched], dimension: usize) -> Program {
-    let mut values: Vec<Id> =
-        watched.iter().map(|one| if one.is_switch() { one.value } else { Id::ZERO }).collect();
+    let mut values = switching_functions(watched);
     let mut is_opaque = vec![false; graph.len()];
     for id in graph.cone(&values, |id| graph.varies(id)) {
         let mut opaque = matches!(graph.node(id), Node::Call(_));
@@ -57,4 +56,36 @@ fn rates(graph: &mut Graph, watched: &[Watched], dimension: usize) -> Program {
     let rate = |known: bool| known.then(|| rates.next()).flatten().unwrap_or(unknown);
     let rates: Vec<Id> = known.into_iter().map(rate).collect();
     Program::of(graph, &rates)
+}
+
+/// The kernel for `System::variations`, if there are switches and `variables`, or the external in the way.
+pub fn variations(
+    graph: &mut Graph,
+    watched: &[Watched],
+    frozen: &[Id],
+    variables: &[Input],
+) -> Result<Option<Program>, usize> {
+    if variables.is_empty() || !watched.iter().any(Watched::is_switch) {
+        return Ok(None);
+    }
+    let values = switching_functions(watched);
+    let rates = directional(graph, &values, &along(frozen))?;
+    let mut tangents = given_tangents(graph, frozen.len() + variables.len());
+    let own = tangents.split_off(frozen.len()).into_iter().zip(variables);
+    tangents.extend(
+        own.filter(|(_, input)| input.state().is_none())
+            .map(|(tangent, &input)| (input, tangent.1)),
+    );
+    let changes = directional(graph, &[values, rates].concat(), &tangents)?;
+    let (values, rates) = changes.split_at(watched.len());
+    Ok(Some(Program::new(
+        graph,
+        [stores(Buffer::Out, values), stores(Buffer::Rates, rates)].concat(),
+        Level::Point,
+    )))
+}
+
+/// Zero stands for a watched number that is no switch.
+fn switching_functions(watched: &[Watched]) -> Vec<Id> {
+    watched.iter().map(|one| if one.is_switch() { one.value } else { Id::ZERO }).collect()
 }

@@ -9,8 +9,10 @@ use super::attribute::{attempt, components_of};
 use super::definition::{Auxiliary, Model, Potential, StateField};
 use super::feedback::{build_metric, build_potential};
 use super::fields::{State, by_field, declare_fields, learn_types};
+use super::mechanism::{Lagrangian, build_mechanism, read_lagrangian};
 use super::outputs::build_outputs;
 use super::quantities::build_quantities;
+use super::variables::build_variables;
 use crate::algebra::Kind;
 use crate::graph::{Id, Input, Transcript};
 use crate::interpret::{
@@ -52,15 +54,20 @@ fn build_with(
     let defines = declare_defines(cx, declaration);
     cx.names.add_global("t".into(), Meaning::Known(cx.graph.input(Input::Time).into(), Id::ZERO));
     let globals = name_entries(cx, attributes.quantities.iter().map(|quantity| &quantity.entry));
+    let lagrangian = read_lagrangian(cx, attributes, &states, &globals);
     let output_globals = name_entries(cx, attributes.outputs.iter());
     for (entry, global) in attributes.defines.iter().zip(defines) {
         attempt(cx, &entry.name, |cx| global_value(cx, global));
     }
-    let dynamics = build_rates(cx, declaration, &states);
-    let held = build_quantities(cx, attributes, &states, &globals);
+    let dynamics = build_rates(cx, declaration, &states, lagrangian.as_ref());
+    let mut held = build_quantities(cx, attributes, &states, &globals);
+    let mechanism = (lagrangian.as_ref())
+        .and_then(|one| build_mechanism(cx, (attributes, one), (&states, &dynamics), &mut held));
+    let variables = build_variables(cx, declaration);
     let potential = build_potential(cx, attributes, &held).unwrap_or(Potential::Undeclared);
     let metric = build_metric(cx, declaration, &states, &held);
-    let outputs = build_outputs(cx, &attributes.outputs, &states, &output_globals);
+    let mut outputs = build_outputs(cx, &attributes.outputs, &states, &output_globals);
+    outputs.extend(lagrangian.into_iter().flat_map(|one| one.forces));
     errors.append(&mut cx.errors.list);
     if !errors.is_empty() || cx.errors.is_incomplete {
         return None;
@@ -75,6 +82,9 @@ fn build_with(
         tables: std::mem::take(&mut cx.foreign.tables),
         differentiates_table: cx.foreign.differentiates_table,
         dynamics,
+        mechanism,
+        massless: Id::ZERO,
+        variables,
         auxiliary: Auxiliary::default(),
         outputs,
         quantities: held.into_iter().filter_map(|held| Some(held.built?.1)).collect(),
@@ -114,15 +124,25 @@ fn build_rates<'a>(
     cx: &mut Context<'a>,
     declaration: &'a Declaration,
     states: &[State],
+    lagrangian: Option<&Lagrangian>,
 ) -> Vec<Id> {
     let (entries, all_found) =
         by_field(cx, declaration, &declaration.attributes.dynamics, states, "rate");
     let mut rates = Vec::new();
-    for (state, entry) in states.iter().zip(entries) {
+    for (index, (state, entry)) in states.iter().zip(entries).enumerate() {
         let name = &state.field.name;
         let Some(entry) = entry else {
-            if all_found && !cx.errors.is_incomplete {
-                let advice = format!("add `#[dynamics({name} = ..)]`");
+            rates.extend(vec![Id::ZERO; state.components.len()]);
+            if all_found
+                && !cx.errors.is_incomplete
+                && !lagrangian.is_some_and(|one| one.is_velocity(index))
+            {
+                let mut advice = format!("add `#[dynamics({name} = ..)]`");
+                if lagrangian.is_some() {
+                    advice += &format!(
+                        ", or if it is the velocity of a coordinate q, `#[dynamics(q = {name})]`"
+                    );
+                }
                 cx.errors.report(name, format!("the state `{name}` has no dynamics; {advice}"));
             }
             continue;

@@ -3,7 +3,7 @@
 //! Values are flat in the runtime's `Flat` order: matrices by column, quaternions as
 //! (i, j, k, w), arrays element after element.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 
 use crate::algebra::Kind;
 use crate::graph::{Graph, Id, Input};
@@ -24,6 +24,12 @@ pub struct Model {
     pub differentiates_table: bool,
     /// The rate of each component of the fields, and then of each auxiliary number.
     pub dynamics: Vec<Id>,
+    /// What gives the velocities their rates, which are zero until then.
+    pub mechanism: Option<Mechanism>,
+    /// One more than a component that has next to no inertia, or else zero.
+    pub massless: Id,
+    /// The fields to differentiate the solution by, each with its name.
+    pub variables: Vec<(String, Vec<Input>)>,
     pub auxiliary: Auxiliary,
     pub outputs: Vec<Output>,
     /// In declaration order, followed by the constraints that field types bring.
@@ -45,6 +51,33 @@ pub struct Auxiliary {
     pub branches: usize,
     /// The components that `System::jumps` writes, and their values.
     pub jumps: Vec<(usize, Id)>,
+}
+
+/// A Lagrangian with its forces and constraints.
+pub struct Mechanism {
+    pub lagrangian: Id,
+    pub span: Span,
+    pub freedoms: Vec<Freedom>,
+    /// `Input::Multiplier` counts through these.
+    pub constraints: Vec<Constraint>,
+    /// The index of its energy among the quantities, unless the user has declared that.
+    pub energy: Option<usize>,
+}
+
+/// The components of the state that are a coordinate and its velocity, with the applied force.
+pub struct Freedom {
+    pub coordinate: u32,
+    pub velocity: u32,
+    pub force: Id,
+}
+
+/// One component of a mechanism's constraints.
+pub struct Constraint {
+    pub name: Ident,
+    /// In terms of the velocities: a holonomic one's rate.
+    pub value: Id,
+    /// A holonomic one itself.
+    pub holonomic: Option<Id>,
 }
 
 /// A value that the user can read at any state.

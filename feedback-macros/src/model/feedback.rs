@@ -78,7 +78,7 @@ fn check_definite(cx: &Context, matrix: &Matrix, what: &str) -> Outcome<()> {
 fn build_gains<'a>(cx: &mut Context<'a>, held: &[Held<'a>]) -> Option<Potential> {
     let mut gains = Vec::new();
     for held in held {
-        let name = held.name;
+        let name = &held.name;
         gains.push(held.gain.and_then(|gain| attempt(cx, gain, |cx| build_gain(cx, gain, name))));
         if held.gain.is_none() && !held.is_implied && !cx.errors.is_incomplete {
             let advice = "give gains to all quantities, or to none for automatic feedback";
@@ -113,10 +113,16 @@ fn build_lyapunov<'a>(cx: &mut Context<'a>, v: &'a Expr, held: &[Held<'a>]) -> O
         let mut next = 0;
         for held in held {
             let residual = match &held.built {
-                Some((value, _)) => residual_like(cx, value, &mut next),
+                Some((value, quantity)) => {
+                    let rows = next..next + quantity.components.len() as u32;
+                    next = rows.end;
+                    let residuals: Vec<Id> =
+                        rows.map(|row| cx.graph.input(Input::Residual(row))).collect();
+                    value.with_numbers(&mut &residuals[..])
+                }
                 None => Value::Poison,
             };
-            cx.names.declare_item(name_text(held.name), residual);
+            cx.names.declare_item(name_text(&held.name), residual);
         }
         evaluate_as(cx, v, &Shape::Number)
     })?;
@@ -132,21 +138,6 @@ fn build_lyapunov<'a>(cx: &mut Context<'a>, v: &'a Expr, held: &[Held<'a>]) -> O
         mistake!("`#[lyapunov]` uses no quantity; each one's name stands for its residual");
     }
     Ok(Potential::Custom(potential))
-}
-
-/// The residuals from `next` on, in the shape of `value`.
-fn residual_like<'a>(cx: &mut Context<'a>, value: &Value<'a>, next: &mut u32) -> Value<'a> {
-    let mut input = |_| {
-        *next += 1;
-        cx.graph.input(Input::Residual(*next - 1))
-    };
-    match value {
-        Value::Number(number) => input(*number).into(),
-        Value::Matrix(matrix) => matrix.map(input).into(),
-        Value::Array(list) => Value::array(list.iter().map(|v| residual_like(cx, v, next))),
-        Value::Tuple(list) => Value::tuple(list.iter().map(|v| residual_like(cx, v, next))),
-        _ => Value::Poison,
-    }
 }
 
 /// Nothing stands for the identity.

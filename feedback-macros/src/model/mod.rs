@@ -5,8 +5,12 @@ mod build;
 mod definition;
 mod feedback;
 mod fields;
+mod mechanism;
 mod outputs;
 mod quantities;
+mod variables;
 
 pub use build::build;
-pub use definition::{Auxiliary, Element, Hold, Model, Output, Potential, Residual, StateField};
+pub use definition::{
+    Auxiliary, Element, Hold, Mechanism, Model, Output, Potential, Residual, StateField,
+};

@@ -16,9 +16,9 @@ use crate::parse::{self, Attributes, Role, name_text};
 
 /// A quantity with what its gain and its residual need.
 pub struct Held<'a> {
-    pub name: &'a syn::Ident,
+    pub name: syn::Ident,
     pub gain: Option<&'a Expr>,
-    /// Whether a field's type brings it.
+    /// Whether a field's type or a mechanism brings it.
     pub is_implied: bool,
     /// Nothing after a mistake.
     pub built: Option<(Value<'a>, Quantity)>,
@@ -40,7 +40,12 @@ pub fn build_quantities<'a>(
             components += built.1.components.len();
             cx.budget.within(&limits::COMPONENTS, components).map(|()| built)
         });
-        held.push(Held { name, gain: quantity.gain.as_ref(), is_implied: false, built });
+        held.push(Held {
+            name: name.clone(),
+            gain: quantity.gain.as_ref(),
+            is_implied: false,
+            built,
+        });
     }
     for state in states {
         held.extend(implied_constraint(cx, state, &held));
@@ -76,7 +81,7 @@ fn build_quantity<'a>(
         let kind = match quantity.role {
             Role::Integral => "integral",
             Role::Tracked => "tracked quantity",
-            Role::Constraint => "constraint",
+            Role::Constraint | Role::Holonomic | Role::Nonholonomic => "constraint",
         };
         let message =
             format!("the {kind} `{name}` does not depend on the state, so feedback cannot hold it");
@@ -90,7 +95,7 @@ fn build_quantity<'a>(
         None => match quantity.role {
             Role::Integral => Hold::Start,
             Role::Tracked => Hold::Tracked(None),
-            Role::Constraint => Hold::Zero,
+            Role::Constraint | Role::Holonomic | Role::Nonholonomic => Hold::Zero,
         },
     };
     Ok((value, Quantity { name, components, hold }))
@@ -124,10 +129,10 @@ fn implied_constraint<'a>(cx: &mut Context, state: &State<'a>, held: &[Held]) ->
             return None;
         }
     };
-    if let Some(other) = held.iter().find(|other| name_text(other.name) == name_text(name)) {
+    if let Some(other) = held.iter().find(|other| name_text(&other.name) == name_text(name)) {
         let message =
             format!("the field `{name}` brings a constraint of this name; choose another");
-        cx.errors.report(other.name, message);
+        cx.errors.report(&other.name, message);
     }
     let built = attempt(cx, name, |cx| {
         let mut components = Vec::new();
@@ -144,5 +149,5 @@ fn implied_constraint<'a>(cx: &mut Context, state: &State<'a>, held: &[Held]) ->
         let value = Value::from_flat(&shape, &components);
         Ok((value, Quantity { name: name_text(name), components, hold: Hold::Zero }))
     });
-    Some(Held { name, gain, is_implied: true, built })
+    Some(Held { name: name.clone(), gain, is_implied: true, built })
 }

@@ -3,6 +3,7 @@
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
+use syn::punctuated::Punctuated;
 use syn::{Attribute, Error, Expr, Fields, FieldsNamed, Generics, ItemStruct, Meta, Token, Type};
 
 use super::configure::{copies, is_left_out};
@@ -11,7 +12,7 @@ use super::syntax::is_generic;
 use super::tokens::prepare;
 use crate::graph::Precision;
 
-const ATTRIBUTES: [&str; 9] = [
+const ATTRIBUTES: [&str; 14] = [
     "define",
     "dynamics",
     "integral",
@@ -21,9 +22,14 @@ const ATTRIBUTES: [&str; 9] = [
     "metric",
     "track",
     "output",
+    "lagrangian",
+    "force",
+    "holonomic",
+    "nonholonomic",
+    "sensitivities",
 ];
 /// These are one slip away from the attributes of other crates, such as `trace` and `outputs`.
-const COMMON_WORDS: [&str; 2] = ["track", "output"];
+const COMMON_WORDS: [&str; 3] = ["track", "output", "force"];
 
 /// Everything that the user wrote.
 pub struct Declaration {
@@ -63,6 +69,10 @@ pub struct Attributes {
     pub dynamics: Vec<Entry>,
     pub quantities: Vec<Quantity>,
     pub outputs: Vec<Entry>,
+    pub lagrangian: Option<Expr>,
+    pub forces: Vec<Entry>,
+    /// The fields to differentiate by.
+    pub sensitivities: Vec<Ident>,
     pub gain_matrix: Option<Expr>,
     pub lyapunov: Option<Expr>,
     pub metric: Option<Expr>,
@@ -77,6 +87,8 @@ pub enum Role {
     Integral,
     Constraint,
     Tracked,
+    Holonomic,
+    Nonholonomic,
 }
 
 /// Something that feedback holds.
@@ -206,7 +218,8 @@ impl Attributes {
             Meta::List(list) if !list.tokens.is_empty() => prepare(list.tokens.clone())?,
             _ => {
                 let form = match name {
-                    "gain_matrix" | "lyapunov" => "expression",
+                    "gain_matrix" | "lyapunov" | "lagrangian" => "expression",
+                    "sensitivities" => "field, ..",
                     _ => "name = expression",
                 };
                 return Err(Error::new_spanned(attribute, format!("expected `#[{name}({form})]`")));
@@ -215,6 +228,14 @@ impl Attributes {
         let single = match name {
             "gain_matrix" => &mut self.gain_matrix,
             "lyapunov" => &mut self.lyapunov,
+            "lagrangian" => &mut self.lagrangian,
+            "sensitivities" => {
+                let names = Punctuated::<Ident, Token![,]>::parse_terminated.parse2(tokens);
+                let expected =
+                    |error: Error| Error::new(error.span(), "expected the names of fields");
+                self.sensitivities.extend(names.map_err(expected)?);
+                return Ok(());
+            }
             "metric" if !entries::starts_with_name(&tokens) => &mut self.metric,
             _ => {
                 let entries = entries::list(tokens, errors);
@@ -223,6 +244,9 @@ impl Attributes {
                     "dynamics" => self.dynamics.extend(entries),
                     "metric" => self.field_metrics.extend(entries),
                     "output" => self.outputs.extend(entries),
+                    "force" => self.forces.extend(entries),
+                    "holonomic" => self.read_quantities(entries, Role::Holonomic, errors),
+                    "nonholonomic" => self.read_quantities(entries, Role::Nonholonomic, errors),
                     "integral" => self.read_quantities(entries, Role::Integral, errors),
                     "track" => self.read_quantities(entries, Role::Tracked, errors),
                     _ => self.read_quantities(entries, Role::Constraint, errors),

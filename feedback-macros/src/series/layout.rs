@@ -12,7 +12,7 @@ const MOST_INSTRUCTIONS: usize = 20_000;
 const GROUP: usize = 4;
 
 pub struct Series {
-    /// Whether the series exists wherever the field is finite.
+    /// Whether the series exists wherever the field is finite, and no vector's length is zero.
     pub analytic: bool,
     pub products: usize,
     pub squares: usize,
@@ -72,7 +72,7 @@ pub fn expand(graph: &mut Graph, field: &[Id], externals: &[&str]) -> Result<Ser
     Ok(series)
 }
 
-/// Whether a varying node has a series wherever it is finite. An error if it has none at all.
+/// Whether a varying node has a series wherever it is finite, or all but so. An error if it has none at all.
 fn is_analytic(graph: &Graph, id: Id) -> Result<bool, String> {
     use {Binary::*, Unary::*};
     let kink = |name: &str| Err(format!("it uses `{name}`, which is not smooth"));
@@ -86,6 +86,11 @@ fn is_analytic(graph: &Graph, id: Id) -> Result<bool, String> {
         Node::Unary(function @ (Abs | Floor | Ceil | Round | Trunc | Signum), _) => {
             kink(&format!("{function:?}").to_lowercase())
         }
+        // The length of a vector has none at zero, but a run seldom meets that.
+        Node::Power(base, _) if is_squared_length(graph, base) => Ok(true),
+        Node::Unary(Finite, a) if matches!(graph.node(a), Node::Power(base, _) if is_squared_length(graph, base)) => {
+            Ok(true)
+        }
         Node::Power(_, p) => Ok(p.get() < 0.0 || p.get().fract() == 0.0),
         Node::Binary(Powf, base, _) => Ok(graph.as_constant(base).is_some_and(|base| base > 0.0)),
         Node::Unary(Cbrt | Asin | Acos | Acosh | Finite, _) | Node::Binary(Atan2 | Hypot, ..) => {
@@ -93,6 +98,10 @@ fn is_analytic(graph: &Graph, id: Id) -> Result<bool, String> {
         }
         _ => Ok(true),
     }
+}
+
+fn is_squared_length(graph: &Graph, id: Id) -> bool {
+    graph.is_non_negative(id) && matches!(graph.node(id), Node::Add(..))
 }
 
 /// Gives each convolution its slot. Squares fill up the products' padding where that saves a group.

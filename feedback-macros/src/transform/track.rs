@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use crate::algebra::cancel;
-use crate::differentiate::{Derivative, Scaling, saturated};
+use crate::differentiate::{along, jacobian, saturated};
 use crate::graph::{Binary, Graph, Id, Input, Lookup, Node, Unary};
 use crate::model::{Hold, Model};
 
@@ -65,21 +65,15 @@ pub fn add_targets(model: &mut Model) -> syn::Result<()> {
 
 /// J X + ∂f/∂t. What the dynamics conserve cancels here, for its rounding would be the target's error.
 fn rates(model: &mut Model, values: &[Id]) -> Result<Vec<Id>, usize> {
-    let (time, graph) = (model.dynamics.len() as u32, &mut model.graph);
+    let graph = &mut model.graph;
     let values = saturated(graph, values);
-    let column = |input| if input == Input::Time { Some(time) } else { Input::state(input) };
-    let mut derivative = Derivative::new(graph, &values, column)?;
-    let rate = |value| {
-        let row = derivative.row(graph, value, Scaling::Shared);
-        let pairs = row.into_iter().map(|(column, entry)| {
-            let rate = model.dynamics.get(column as usize).copied();
-            (entry.value(graph, Scaling::Shared), rate.unwrap_or(Id::ONE))
-        });
-        let pairs: Vec<_> = pairs.collect();
-        let sum = graph.dot(pairs);
+    let (inputs, rates): (Vec<Input>, Vec<Id>) = along(&model.dynamics).into_iter().unzip();
+    let rows = jacobian(graph, &values, &inputs)?;
+    let rate = |row: Vec<(usize, Id)>| {
+        let sum = graph.dot(row.into_iter().map(|(column, entry)| (entry, rates[column])));
         cancel(graph, sum)
     };
-    Ok(values.into_iter().map(rate).collect())
+    Ok(rows.into_iter().map(rate).collect())
 }
 
 /// A whole number that changes wherever one of `values` may jump; zero if none can.

@@ -76,13 +76,12 @@ pub fn complete(
             one.users.iter().fold(Id::ZERO, |need, user| either(graph, need, needs[user.index()]));
         one.value = graph.select(need, one.value, idle);
     }
-    mark_crowd(graph, &mut watched);
     watched
 }
 
 /// Marks the switches that stand alone, if they are a crowd. A window shorter than a step takes two
 /// switches, of which one lies within the other, or which depend on the same components.
-fn mark_crowd(graph: &Graph, watched: &mut [Watched]) {
+pub fn mark_crowd(graph: &Graph, watched: &mut [Watched]) {
     if watched.len() < CROWD {
         return;
     }

@@ -5,7 +5,9 @@ use super::{Correction, Corrector, Field, Frozen, VectorField, follow_jumps};
 use crate::number::{Noisy, Real, Scalar, read_lane, write_lane};
 use crate::settings::Feedback;
 use crate::system::constants::TARGETS;
-use crate::system::{Array, Extent, Gains, Hold, Sizes, System, Vector, has_crowd, has_switches};
+use crate::system::{
+    Array, Extent, Gains, Hold, Sizes, System, Vector, has_crowd, has_saltation, has_switches,
+};
 
 /// A kernel from a state to a state.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,6 +54,8 @@ pub trait Evaluate {
     fn eval(&mut self, kernel: Kernel, t: f64, x: &[f64], out: &mut [f64]);
     /// See `System::age`.
     fn age(&mut self, t: f64, x: &[f64]) -> f64;
+    /// A velocity that has next to no inertia; see `System::massless`.
+    fn massless(&mut self, t: f64, x: &[f64]) -> Option<usize>;
     /// Writes f.
     fn values(&mut self, t: f64, x: &[f64], out: &mut [f64]);
     /// Writes f, the entries of ∂f/∂x, and ∂f/∂t.
@@ -76,7 +80,9 @@ pub trait Evaluate {
     fn set_live(&mut self, is_live: bool);
     /// Writes the watched numbers, or their rates along `slope`.
     fn watched(&mut self, t: f64, x: &[f64], slope: Option<&[f64]>, out: &mut [f64]);
-    /// Writes their rounding errors.
+    /// See `System::variations`.
+    fn variations(&mut self, t: f64, x: &[f64], v: &[f64], out: [&mut [f64]; 2]);
+    /// Writes the rounding errors of the watched numbers.
     fn watched_noise(&mut self, t: f64, x: &[f64], out: &mut [f64]);
 }
 
@@ -248,6 +254,13 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
         age[0].into()
     }
 
+    fn massless(&mut self, t: f64, x: &[f64]) -> Option<usize> {
+        let (plain, mut place) = (&mut self.1.plain, [S::Real::of(0.0)]);
+        write_lane(plain.x.as_mut(), 0, x);
+        self.0.massless(plain.constants.as_ref(), t, plain.x.as_ref(), &mut place);
+        (place[0].into() as usize).checked_sub(1)
+    }
+
     fn values(&mut self, t: f64, x: &[f64], out: &mut [f64]) {
         let plain = &mut self.1.plain;
         write_lane(plain.x.as_mut(), 0, x);
@@ -382,6 +395,26 @@ impl<S: System> Evaluate for (&S, &mut Evaluator<S>) {
             self.0.watched(constants.as_ref(), t, x.as_ref(), values.as_mut());
         }
         read_lane(values.as_ref(), 0, out);
+    }
+
+    fn variations(&mut self, t: f64, state: &[f64], change: &[f64], out: [&mut [f64]; 2]) {
+        if const { !has_saltation::<S>() } {
+            return;
+        }
+        let Buffers { constants, x, out: v, .. } = &mut self.1.plain;
+        let [mut values, mut rates] = [(); 2].map(|()| S::Watched::filled(0, S::Real::of(0.0)));
+        write_lane(x.as_mut(), 0, state);
+        write_lane(v.as_mut(), 0, change);
+        self.0.variations(
+            constants.as_ref(),
+            t,
+            x.as_ref(),
+            v.as_ref(),
+            values.as_mut(),
+            rates.as_mut(),
+        );
+        read_lane(values.as_ref(), 0, out[0]);
+        read_lane(rates.as_ref(), 0, out[1]);
     }
 
     fn watched_noise(&mut self, t: f64, x: &[f64], out: &mut [f64]) {

@@ -10,7 +10,7 @@ use crate::output::Callbacks;
 use crate::solution::{Ending, Statistics};
 use crate::step::Clock;
 use crate::switch::Switches;
-use crate::system::{Extent, Sizes, StateBuffer, System, Vector, flat_start};
+use crate::system::{Extent, Sizes, StateBuffer, System, Vector, flat_start, has_saltation};
 #[cfg(feature = "alloc")]
 use crate::{engine::StepObserver, event::EventDetector, output::Interpolant, output::Output};
 
@@ -85,7 +85,7 @@ impl<S: System> Integrator<S> {
             output: Output::new::<S::Real>(&sizes, S::AUXILIARY.len()),
             #[cfg(feature = "alloc")]
             interpolant: Interpolant::new(
-                sizes,
+                (sizes, S::AUXILIARY.sensitivities),
                 &run.timeline.stepping,
                 run.monitor.feedback(),
                 run.monitor.settings.arithmetic,
@@ -115,6 +115,9 @@ impl<S: System> Integrator<S> {
         loop {
             let lane = &mut Lane { engine, index };
             let (taker, outcome) = self.collect(lane, callbacks)?;
+            if const { has_saltation::<S>() } && taker.is_some() {
+                self.saltate(lane)?;
+            }
             if let Outcome::Taken { is_surprising } = outcome {
                 let ending = match reported.take() {
                     Some(ending) => ending?,
@@ -149,7 +152,8 @@ impl<S: System> Integrator<S> {
             }
             let (next_output, observes) = self.next_output(lane, callbacks);
             let next_check = self.review_crowd(lane).min(self.run.next_check());
-            let next_output = if until == Until::Step { f64::NEG_INFINITY } else { next_output };
+            let is_single = until == Until::Step || self.saltates_after_steps();
+            let next_output = if is_single { f64::NEG_INFINITY } else { next_output };
             engine.schedule(
                 index,
                 &self.run.timeline,

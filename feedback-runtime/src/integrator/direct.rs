@@ -78,8 +78,12 @@ impl<'a, 'l> Direct<'a, 'l> {
         let kernel =
             if run.regime.is_frozen() { Kernel::frozen(feedback) } else { Kernel::of(feedback) };
         let (system, numbers) = (&mut *linear.system, [run.timeline.direction, linear.epsilon]);
-        let switched =
-            Switched::new((system, kernel, switches), numbers, n, [&mut states, &mut values]);
+        let switched = Switched::new(
+            (system, kernel, switches),
+            numbers,
+            linear.layout,
+            [&mut states, &mut values],
+        );
         let (noise, may_pass) = (&*linear.noise, !calls_user);
         Self {
             run,
@@ -282,6 +286,10 @@ impl<'a, 'l> Direct<'a, 'l> {
                 let is_stalled = time - clock.previous <= CRAWL * floor
                     || !has_moved && (passage == Passage::Contact || self.has_state_switched(time));
                 self.run.regime.note_progress(is_stalled, m);
+                let state = if time == clock.previous { &mut *self.start } else { &mut *x };
+                if !self.switched.saltate(self.run.timeline.true_time(time), state) {
+                    self.run.regime.unfreeze();
+                }
                 if time == clock.previous {
                     return Ok(self.undo(x, clock.step));
                 }

@@ -164,6 +164,7 @@ impl<S: System> Integrator<S> {
         lane: &mut Lane,
         callbacks: &mut Callbacks<S::State>,
     ) -> Result<(), Fault> {
+        self.allow_change()?;
         let timeline = &self.run.timeline;
         let (t, end) = (timeline.now(), timeline.end());
         let state = self.buffer.load(self.x.as_ref());

@@ -9,6 +9,7 @@ mod interior;
 mod regime;
 mod run;
 mod scratch;
+mod sensitivities;
 mod settle;
 #[cfg(feature = "alloc")]
 mod solve;

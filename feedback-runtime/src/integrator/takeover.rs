@@ -8,7 +8,7 @@ use crate::engine::Lane;
 use crate::method::MethodInfo;
 use crate::output::Callbacks;
 use crate::step::{StepFailure, StepLimits, Stepping};
-use crate::system::{Extent, System, has_crowd};
+use crate::system::{Extent, System, has_crowd, has_saltation};
 #[cfg(feature = "alloc")]
 use {
     super::handover::SMOOTH,
@@ -36,13 +36,13 @@ impl<S: System> Integrator<S> {
         let Self { system, run, x, storage, switches, scratch, sizes, .. } = self;
         let Stepping::Adaptive(settings) = run.timeline.stepping else { return None };
         let method = (&settings, StepLimits::new::<S::Real>(&settings), !S::LANES);
-        let result =
-            scratch.lend::<S, _>(sizes.dimension, switches.open().sliding().count(), |scratch| {
-                storage.open(system, |work, _| {
-                    let parts = (&mut *run, lane, &mut work.linear);
-                    body(&mut Direct::new(parts, method, switches.open(), scratch), x.as_mut())
-                })
-            });
+        let surfaces = switches.open().room(system.layout());
+        let result = scratch.lend::<S, _>(sizes.dimension, surfaces, |scratch| {
+            storage.open(system, |work, _| {
+                let parts = (&mut *run, lane, &mut work.linear);
+                body(&mut Direct::new(parts, method, switches.open(), scratch), x.as_mut())
+            })
+        });
         if result.is_none() {
             run.regime.unfreeze();
             switches.open().leaders.fill(0.0);
@@ -99,7 +99,7 @@ impl<S: System> Integrator<S> {
     pub fn reserve(&mut self, info: MethodInfo) {
         #[cfg(feature = "alloc")]
         self.run.handover.reserve(info.implicit);
-        if info.error_order.is_some() || info.falls_back {
+        if info.error_order.is_some() || info.falls_back || has_saltation::<S>() {
             self.scratch.lend::<S, _>(self.sizes.dimension, RESERVED_SURFACES, |_| ());
         }
     }
@@ -107,7 +107,7 @@ impl<S: System> Integrator<S> {
     /// Tells the lane of the modes. If `reset`, they are first taken from the current state.
     pub fn load_modes(&mut self, lane: &mut Lane, reset: bool) {
         if const { !S::WATCHES.is_empty() }
-            && matches!(self.run.timeline.stepping, Stepping::Adaptive(_))
+            && (has_saltation::<S>() || matches!(self.run.timeline.stepping, Stepping::Adaptive(_)))
         {
             let (system, mut switches) =
                 (&mut (&self.system, &mut self.storage.evaluator), self.switches.open());

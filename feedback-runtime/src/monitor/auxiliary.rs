@@ -9,6 +9,7 @@ use crate::engine::{Lane, Slot};
 use crate::feedback::{Kernel, Linearization};
 use crate::number::{Scalar, carve, norm};
 use crate::step::Stepping;
+use crate::system::constants;
 
 /// A target's error is taken to be this many times the share of its rate that is left, in errors of the
 /// state. It is more than one because a rate is a product, and so varies faster than its factors.
@@ -20,6 +21,9 @@ const STRICTEST: f64 = 1e-3;
 const ROUNDINGS: f64 = 4.0;
 /// A gradient or a rate may vanish at one check by chance, so a scale shrinks by no more than this.
 const FADING: f64 = 0.25;
+/// A sensitivity far below the largest of its column is as good as zero, and may be all rounding. It is held
+/// to this share of the tolerance of that one.
+const NEGLIGIBLE: f64 = 1e-3;
 /// The tolerance of a number whose error moves nothing. It is finite, also in `f32`.
 const UNCONTROLLED: f64 = 1e30;
 
@@ -42,7 +46,11 @@ pub fn scale_auxiliary(
     }
     let (allowed, tolerances) = allowed.split_at_mut(n);
     let (of_targets, rest) = tolerances.split_at_mut(layout.auxiliary.targets);
-    rest.fill(UNCONTROLLED);
+    let (branches, sensitivities) = rest.split_at_mut(layout.auxiliary.branches);
+    branches.fill(UNCONTROLLED);
+    if let Stepping::Adaptive(settings) = stepping {
+        scale_sensitivities(linear, (settings.relative, allowed), x, sensitivities);
+    }
     if !steers {
         of_targets.fill(UNCONTROLLED);
     } else if !of_targets.is_empty() {
@@ -69,4 +77,29 @@ pub fn scale_auxiliary(
         lane.write(Slot::Weights, weights);
     }
     lane.write(Slot::Auxiliary, tolerances);
+}
+
+/// A sensitivity may be off by what is `allowed` in its component, for a change of its variable by that
+/// one's own size, or by one if that is more.
+fn scale_sensitivities(
+    linear: &Linearization,
+    (relative, allowed): (f64, &[f64]),
+    x: &[f64],
+    out: &mut [f64],
+) {
+    let (layout, n) = (linear.layout, allowed.len());
+    let mut columns = out.chunks_exact_mut(n).zip(x[layout.sensitivities()].chunks_exact(n));
+    for (name, range) in layout.variables() {
+        let fields =
+            layout.field_ranges().map(|(field, range)| (field.name, &linear.scales[range]));
+        let parameters = constants::parameters(linear.system.constants(), layout, linear.gains);
+        let mut all = fields.chain(parameters.map(|(parameter, values)| (parameter.name, values)));
+        let values = all.find(|(own, _)| *own == name).map_or(&[][..], |(_, values)| values);
+        let size = values.iter().fold(1.0, |size: f64, value| size.max(value.abs()));
+        for (out, column) in columns.by_ref().take(range.len() / n) {
+            let largest =
+                (0..n).map(|i| relative * column[i].abs() / allowed[i]).fold(0.0, f64::max);
+            (0..n).for_each(|i| out[i] = allowed[i] * (NEGLIGIBLE * largest).max(1.0 / size));
+        }
+    }
 }

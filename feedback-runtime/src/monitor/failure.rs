@@ -1,7 +1,8 @@
 //! Why a step could not be taken, in the user's terms.
 
+use super::start::check_inertia;
 use super::{Monitor, Workspace};
-use crate::fault::{Fault, fault};
+use crate::fault::{ErrorKind, Fault, fault};
 use crate::feedback::{Kernel, Linearization};
 use crate::method::MethodInfo;
 use crate::number::carve;
@@ -26,6 +27,10 @@ impl Monitor {
             );
         }
         if let Some(fault) = self.blame_gains(work, timeline, info.stability, scratch) {
+            return fault;
+        }
+        if let Err(fault) = check_inertia(&mut work.linear, ErrorKind::NotFinite, timeline.now(), x)
+        {
             return fault;
         }
         let (step, is_taylor) =

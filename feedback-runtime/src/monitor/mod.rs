@@ -8,6 +8,7 @@ mod conservation;
 mod failure;
 mod flow;
 mod gains;
+mod locked;
 mod meaning;
 mod review;
 mod start;

@@ -97,6 +97,14 @@ impl Monitor {
         work.linear.cover(x);
         meet_constraints(&mut work.linear, self.settings.start, timeline.now(), x, scratch)?;
         self.restart(work, (timeline, x), scratch)?;
+        if self.steering && work.linear.layout.auxiliary.sensitivities > 0 {
+            let name = work.linear.layout.quantity_name(work.linear.farthest().1);
+            return Err(fault!(
+                InvalidStart about name,
+                "sensitivities are those of the plain dynamics, but feedback would steer the run towards the \
+                 target of `{name}`; start on it, or use `Feedback::Off`"
+            ));
+        }
         self.check_conservation(work, timeline.now(), x, scratch).map(drop)
     }
 
@@ -173,6 +181,9 @@ impl Monitor {
             }
             if regular && measures {
                 self.next_noise = steps + (NOISE_SCHEDULE.1 * steps).min(NOISE_SCHEDULE.2);
+            }
+            if feedback == Feedback::Auto && regular {
+                work.scale_locked(lane, x, scratch);
             }
             let is_lost = self.lost_row(&work.linear, steps).is_some();
             verdict = self.check_conservation(work, t, x, scratch)?;

@@ -1,6 +1,6 @@
 //! What must hold before the first step.
 
-use crate::fault::{Fault, fault, require_positive};
+use crate::fault::{ErrorKind, Fault, fault, require_positive};
 use crate::feedback::{Kernel, LET_GO, Linearization};
 use crate::number::{Function2, Scalar, carve, norm};
 use crate::settings::{Feedback, Start};
@@ -106,6 +106,7 @@ pub fn check_slope(
 ) -> Result<(), Fault> {
     linear.system.eval(kernel, t, x, slope);
     let Some((component, value)) = linear.layout.not_finite(slope) else { return Ok(()) };
+    check_inertia(linear, ErrorKind::InvalidStart, t, x)?;
     let name = component.field.name;
     if kernel == Kernel::Field {
         linear.linearize(t, x);
@@ -122,6 +123,22 @@ pub fn check_slope(
         "the dynamics of `{name}` are not finite at the start: the rate of {component} is {value}; look for a division by \
          zero or a root of a negative number"
     ))
+}
+
+/// Blames a mechanism's mass matrix for a failure of this kind, if that is singular at (t, x).
+pub fn check_inertia(
+    linear: &mut Linearization,
+    kind: ErrorKind,
+    t: f64,
+    x: &[f64],
+) -> Result<(), Fault> {
+    let massless = linear.system.massless(t, x).and_then(|i| linear.layout.components().nth(i));
+    let Some(component) = massless else { return Ok(()) };
+    let message = format_args!(
+        "the mass matrix is singular: the velocity {component} has no inertia of its own; give each coordinate \
+         a mass, or choose coordinates that are independent here"
+    );
+    Err(Fault::new(kind, message).about(component.field.name))
 }
 
 /// Refuses `Equations` that have invariants, but lack a function that these need.

@@ -27,6 +27,8 @@ pub struct Interpolant {
     /// Whether the method's own polynomial is the step itself, and so is finite.
     is_series: bool,
     kernel: Kernel,
+    /// How many components are sensitivities.
+    sensitivities: usize,
     scratch: Vec<f64>,
     /// The proof that the CPU can fuse, if the run does.
     fused: Option<Fused<f64>>,
@@ -35,7 +37,7 @@ pub struct Interpolant {
 impl Interpolant {
     /// It allocates when it is first used.
     pub fn new(
-        sizes: Sizes,
+        (sizes, sensitivities): (Sizes, usize),
         stepping: &Stepping,
         feedback: Feedback,
         arithmetic: Arithmetic,
@@ -45,7 +47,16 @@ impl Interpolant {
         let kernel = if is_fixed { Kernel::of(feedback) } else { Kernel::frozen(feedback) };
         let (record, scratch) = (Vec::new(), Vec::new());
         let fused = Fused::zero().filter(|_| arithmetic != Arithmetic::Portable);
-        Self { shape, record, lacks_shifts: false, is_series: false, kernel, scratch, fused }
+        Self {
+            shape,
+            record,
+            lacks_shifts: false,
+            is_series: false,
+            kernel,
+            sensitivities,
+            scratch,
+            fused,
+        }
     }
 
     /// The whole record.
@@ -58,6 +69,8 @@ impl Interpolant {
                 for (shift, value) in record[shape.shifts() + side * n..].iter_mut().zip(&*value) {
                     *shift -= value;
                 }
+                // Sensitivities are not corrected, and a jump at the end must not reach into the step.
+                record[shape.shifts() + side * n..][n - self.sensitivities..n].fill(0.0);
             }
         }
         record

@@ -2,6 +2,8 @@
 
 use alloc::{vec, vec::Vec};
 
+use nalgebra::DMatrix;
+
 use super::{Ending, EventRecord, Shape, Statistics};
 use crate::fault::Fault;
 use crate::feedback::{Evaluate, Evaluator};
@@ -129,6 +131,23 @@ impl<S: System> Solution<S> {
     pub fn let_go_at(&self, name: &str) -> Option<f64> {
         let index = self.system.layout().quantities.iter().position(|one| one.name == name)?;
         self.track.let_go.iter().find(|(quantity, _)| *quantity == index).map(|&(_, t)| t)
+    }
+
+    /// The derivative of the end state by a field that `#[sensitivities]` names: a row for each number of
+    /// the [flat state](crate::FlatState), and a column for each number of that field. The end time counts as
+    /// fixed, also where an event has stopped the run.
+    ///
+    /// `None` if the declaration does not name that field.
+    pub fn sensitivity(&self, name: &str) -> Option<DMatrix<f64>> {
+        self.system.layout().sensitivity(name, &self.end_auxiliary)
+    }
+
+    /// The same at each saved point.
+    pub fn sensitivities(&self, name: &str) -> Option<Vec<DMatrix<f64>>> {
+        let layout = self.system.layout();
+        layout.variables().find(|(own, _)| *own == name)?;
+        let points = self.track.auxiliary.chunks_exact(layout.auxiliary.len());
+        points.map(|auxiliary| layout.sensitivity(name, auxiliary)).collect()
     }
 
     /// The state at any time that the run passed; after the change, where an event made one.

@@ -102,6 +102,13 @@ impl<S: System, M: Method<S>> Stepper<S, M, StepperEvents<'_, S::State>> {
         storage.let_go_at(rows, run.timeline.direction)
     }
 
+    /// The derivative of the current state by a field; see [`Solution::sensitivity`](crate::Solution::sensitivity).
+    #[cfg(feature = "alloc")]
+    pub fn sensitivity(&self, name: &str) -> Option<nalgebra::DMatrix<f64>> {
+        let layout = self.system().layout();
+        layout.sensitivity(name, &self.integrator.x.as_ref()[layout.declared()..])
+    }
+
     /// Why the last step or advance ended: it reached its time, an event stopped it, or it failed.
     ///
     /// `None` before the first, and after a single step that met none of these. A stepper goes on
@@ -144,8 +151,10 @@ impl<S: System, M: Method<S>> Stepper<S, M, StepperEvents<'_, S::State>> {
     ///
     /// # Errors
     ///
-    /// If the new state, or the dynamics there, are not finite. The old state is then kept.
+    /// If the new state, or the dynamics there, are not finite, or the system has sensitivities. The old
+    /// state is then kept.
     pub fn change_state(&mut self, change: impl FnOnce(&mut S::State)) -> Result<(), Fault> {
+        self.integrator.allow_change()?;
         change(self.integrator.state());
         let result = self.integrator.adopt_state();
         self.integrator.state();
@@ -158,7 +167,9 @@ impl<S: System, M: Method<S>> Stepper<S, M, StepperEvents<'_, S::State>> {
     /// # Errors
     ///
     /// If a parameter or a gain cannot be used. Stepping then gives the same error until it is mended.
+    /// A system with sensitivities is refused, and stays as it was.
     pub fn change_parameters(&mut self, change: impl FnOnce(&mut S)) -> Result<(), Fault> {
+        self.integrator.allow_change()?;
         change(&mut self.integrator.system);
         self.unsound = true;
         self.integrator.check_sizes()?;

@@ -5,6 +5,7 @@
 mod crossing;
 mod crowd;
 mod modes;
+mod saltation;
 mod sliding;
 mod walk;
 

@@ -2,7 +2,7 @@
 
 use crate::feedback::Evaluate;
 use crate::persist::persist;
-use crate::system::{Array, Extent, System, Watch};
+use crate::system::{Array, Extent, Layout, System, Watch};
 
 /// The mode of a switch that is held on one side is this far from it, and so short of the next.
 pub const BESIDE: f64 = 0.25;
@@ -48,6 +48,13 @@ impl Modes<'_> {
     /// The switches that stand for the surfaces on which the run slides.
     pub fn sliding(&self) -> impl Iterator<Item = usize> {
         (0..self.leaders.len()).filter(|&i| self.leaders[i] == (i + 1) as f64)
+    }
+
+    /// For how many surfaces a step needs room. The jump of sensitivities needs the field on one that the
+    /// step has only just reached.
+    pub fn room(&self, layout: Layout<'_>) -> usize {
+        self.sliding().count()
+            + usize::from(layout.auxiliary.sensitivities > 0 && !self.watches.is_empty())
     }
 
     /// Whether this is a switch that follows its function.

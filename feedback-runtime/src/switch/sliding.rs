@@ -6,11 +6,12 @@
 //! side of the i-th alone, and λᵢ is its *share*. The sliding ends where a share leaves [0, 1].
 
 use super::modes::{Modes, settle};
+use super::saltation::Saltation;
 use crate::feedback::{Evaluate, Kernel};
 use crate::linalg::eliminate;
 use crate::number::{Function, Scalar, carve, norm};
 use crate::roots::slack;
-use crate::system::UNLIMITED;
+use crate::system::{Layout, UNLIMITED};
 
 /// The roundings by which a share may be off: it is a quotient of differences.
 const SHARE_ROUNDINGS: f64 = 8.0;
@@ -28,35 +29,37 @@ pub struct Switched<'a> {
     /// How often it has evaluated the field.
     pub evaluations: f64,
     /// The number of surfaces that `prepare` has found.
-    count: usize,
+    pub(super) count: usize,
     /// For each branch its modes, and its field at the last point.
     branches: &'a mut [f64],
-    slopes: &'a mut [f64],
+    pub(super) slopes: &'a mut [f64],
     /// The equations for the shares.
-    rows: &'a mut [f64],
-    shares: &'a mut [f64],
-    values: [&'a mut [f64]; 4],
-    point: &'a mut [f64],
+    pub(super) rows: &'a mut [f64],
+    pub(super) shares: &'a mut [f64],
+    pub(super) values: [&'a mut [f64]; 4],
+    pub(super) point: &'a mut [f64],
+    pub(super) saltation: Saltation<'a>,
 }
 
 impl<'a> Switched<'a> {
     /// The vectors of states and of watched numbers that it needs on this many surfaces.
     pub const fn scratch(surfaces: usize) -> [usize; 2] {
-        [surfaces + 3, 2 * surfaces + 8]
+        [surfaces + 6, 3 * surfaces + 11]
     }
 
-    /// It takes its room from the front of both scratches, for states of `n` components.
+    /// It takes its room from the front of both scratches.
     pub fn new(
         (system, kernel, switches): (&'a mut dyn Evaluate, Kernel, Modes<'a>),
         [direction, epsilon]: [f64; 2],
-        n: usize,
+        layout: Layout<'_>,
         [states, values]: [&mut &'a mut [f64]; 2],
     ) -> Self {
-        let (m, k) = (switches.watches.len(), switches.sliding().count());
+        let (n, m, k) = (layout.sensitivities().end, switches.watches.len(), switches.room(layout));
         let take =
             |scratch: &mut &'a mut [f64], len| scratch.split_off_mut(..len).unwrap_or_default();
         let (point, slopes) = (take(states, n), take(states, (k + 2) * n));
         let [branches, rows, shares] = [k + 2, k + 1, 1].map(|count| take(values, count * m));
+        let saltation = Saltation::new(layout, k, take(states, 3 * n), take(values, (k + 3) * m));
         let values = carve(take(values, 4 * m), m).0;
         let (evaluations, count) = (0.0, 0);
         Self {
@@ -73,6 +76,7 @@ impl<'a> Switched<'a> {
             shares,
             values,
             point,
+            saltation,
         }
     }
 
@@ -149,13 +153,13 @@ impl<'a> Switched<'a> {
         }
     }
 
-    fn select(&mut self, branch: usize) {
+    pub(super) fn select(&mut self, branch: usize) {
         let m = self.switches.watches.len();
         self.system.set_modes(&self.branches[branch * m..][..m]);
     }
 
     /// Evaluates each branch, and writes the equations which say that no surface is left.
-    fn assemble(&mut self, t: f64, x: &[f64]) {
+    pub(super) fn assemble(&mut self, t: f64, x: &[f64]) {
         let (n, k) = (x.len(), self.count);
         for branch in 0..=k {
             self.select(branch);
@@ -208,7 +212,9 @@ impl<'a> Switched<'a> {
         if self.slides() {
             self.assemble(t, x);
             out.copy_from_slice(&self.slopes[..x.len()]);
+            self.saltation.remember(self.rows);
             self.mix(out);
+            self.hold_sensitivities(t, x, out);
         } else {
             self.system.eval(self.kernel, t, x, out);
             self.evaluations += 1.0;

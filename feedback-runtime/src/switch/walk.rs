@@ -190,9 +190,9 @@ pub fn walk(
         } else if *along.switched.switches.is_live {
             return Verdict::Freeze;
         }
-        let index = match meaning.zip(index) {
+        let (index, place) = match meaning.zip(index) {
             None => return Verdict::Cut(time, Passage::Jump),
-            Some((Ok(index), _)) => index,
+            Some((Ok(index), place)) => (index, place),
             Some((Err(leader), place)) => {
                 along.values(time, &mut values[..len]);
                 let side = if values[place] > 0.5 { 1.0 } else { -1.0 };
@@ -201,6 +201,7 @@ pub fn walk(
             }
         };
         let t = path.at(time, along.x);
+        along.switched.approach(place, (t, along.x));
         along.switched.cross(index, (t, along.x), [states, values]);
         let is_kink = !along.switched.slides() && along.agrees(own, [time, end], &[0.0], states);
         if !is_kink || !path.may_pass {

@@ -6,7 +6,7 @@
 
 use core::ops::Range;
 
-use super::{Field, Layout};
+use super::{Field, Layout, System, has_switches};
 
 /// What follows the declared fields in a flat state.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +32,11 @@ impl Auxiliary {
     }
 }
 
+/// Whether a system has sensitivities that jump at its switches.
+pub(crate) const fn has_saltation<S: System>() -> bool {
+    S::AUXILIARY.sensitivities > 0 && has_switches::<S>()
+}
+
 impl Layout<'_> {
     /// The number of components in the declared fields.
     #[cfg_attr(optimized, inline(always))]
@@ -45,7 +50,31 @@ impl Layout<'_> {
         self.declared()..self.declared() + self.auxiliary.targets
     }
 
-    /// Where their weights are among those of the blocks.
+    /// Where the sensitivities are.
+    pub(crate) fn sensitivities(self) -> Range<usize> {
+        let first = self.targets().end + self.auxiliary.branches;
+        first..first + self.auxiliary.sensitivities
+    }
+
+    /// The name of each field that they are to, and where its columns are among the auxiliary numbers.
+    pub(crate) fn variables(self) -> impl Iterator<Item = (&'static str, Range<usize>)> {
+        let fields = Layout { fields: self.auxiliary.fields, ..self }.field_ranges();
+        fields
+            .filter_map(|(field, range)| Some((field.name.strip_prefix("sensitivity to ")?, range)))
+    }
+
+    /// The sensitivity to a field, from the `auxiliary` numbers of a state.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn sensitivity(
+        self,
+        name: &str,
+        auxiliary: &[f64],
+    ) -> Option<nalgebra::DMatrix<f64>> {
+        let (n, (_, range)) = (self.declared(), self.variables().find(|(own, _)| *own == name)?);
+        Some(nalgebra::DMatrix::from_column_slice(n, range.len() / n, auxiliary.get(range)?))
+    }
+
+    /// Where the weights of the targets are among those of the blocks.
     #[cfg_attr(optimized, inline(always))]
     pub(crate) fn target_blocks(self) -> Range<usize> {
         let first = self.fields.iter().map(Field::elements).sum();

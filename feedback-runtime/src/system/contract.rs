@@ -110,10 +110,10 @@ pub trait System: Sized {
     fn has_gains(&self) -> bool {
         Self::GAINS != Gains::Undeclared
     }
-    /// Refuses a description that contradicts itself. The macro makes none.
+    /// Refuses a description that contradicts itself, or a table that the kernels cannot read.
     #[doc(hidden)]
     fn validate(&self) -> Result<(), Fault> {
-        Ok(())
+        super::check_tables(self)
     }
     /// The length of `Envelope` where that is not fixed.
     #[doc(hidden)]
@@ -166,6 +166,18 @@ pub trait System: Sized {
     /// a tracked quantity has changed its branch and may have jumped, its target is where it is now.
     #[doc(hidden)]
     fn jumps<T: Scalar<Real = Self::Real>>(&self, _c: &[T], _t: T::Time, _x: &[T], _out: &mut [T]) {
+    }
+
+    /// As the first entry of `out`, one more than a velocity of a mechanism that has next to no inertia
+    /// of its own, or else zero. It may write nothing.
+    #[doc(hidden)]
+    fn massless<T: Scalar<Real = Self::Real>>(
+        &self,
+        _c: &[T],
+        _t: T::Time,
+        _x: &[T],
+        _out: &mut [T],
+    ) {
     }
 
     /// As the first entry of `out`, the longest time that the user's own code is given as an `f32`,
@@ -276,6 +288,20 @@ pub trait System: Sized {
         _x: &[T],
         _v: &[T],
         _out: &mut [T],
+    ) {
+    }
+
+    /// How the switching functions change, and their rates along the frozen dynamics. v holds the change
+    /// of the declared components, and then that of the parameter of each column of sensitivities.
+    #[doc(hidden)]
+    fn variations<T: Scalar<Real = Self::Real>>(
+        &self,
+        _c: &[T],
+        _t: T::Time,
+        _x: &[T],
+        _v: &[T],
+        _values: &mut [T],
+        _rates: &mut [T],
     ) {
     }
 

@@ -1,7 +1,11 @@
 //! A table as generated code reads it: one polynomial for each interval, and a constant on each side.
 
 use super::System;
-use crate::number::Scalar;
+use crate::fault::{Fault, fault};
+use crate::number::{Real, Scalar};
+
+/// With this many points, an `f32` still places a number within a hundredth of its interval.
+const MOST_SINGLE: usize = 1 << 16;
 
 /// One interval. Row 0 lies below the first knot, and the last row from the last knot on.
 pub type Row = [f64; 7];
@@ -52,6 +56,19 @@ impl<S: System> Tables for S {
     fn rows(&self, table: usize) -> &[Row] {
         self.table(table)
     }
+}
+
+/// Refuses a table whose rows the system's floats cannot count with digits to spare.
+pub(crate) fn check_tables<S: System>(system: &S) -> Result<(), Fault> {
+    if !<S::Real as Real>::IS_SINGLE
+        || (0..S::TABLES).all(|i| system.table(i).len() <= MOST_SINGLE + 1)
+    {
+        return Ok(());
+    }
+    Err(fault!(
+        InvalidSetting,
+        "a system in `f32` reads tables of at most {MOST_SINGLE} points; use `f64`"
+    ))
 }
 
 /// Whether the kernels of one system can serve another in a neighbouring lane.

@@ -17,6 +17,7 @@ mod stated;
 mod watch;
 
 pub use auxiliary::Auxiliary;
+pub(crate) use auxiliary::has_saltation;
 pub use contract::*;
 pub use extent::{Array, Extent, Fixed};
 pub use flat::Flat;

@@ -11,7 +11,7 @@ use crate::number::Scalar;
 /// Whether a field has a Taylor series.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Smoothness {
-    /// Wherever it is finite.
+    /// Wherever it is finite, and no vector whose length it takes is zero.
     Analytic,
     /// Except at points where it is finite all the same, such as a square root at zero.
     Mostly,

@@ -210,6 +210,18 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// A value like this one, but free of any promise of unit length, with numbers from the front of `numbers`.
+    pub fn with_numbers(&self, numbers: &mut &[Id]) -> Self {
+        let mut next = |old| numbers.split_off_first().copied().unwrap_or(old);
+        match self {
+            Value::Number(number) => next(*number).into(),
+            Value::Matrix(matrix) => matrix.map(next).into(),
+            Value::Array(list) => Value::array(list.iter().map(|v| v.with_numbers(numbers))),
+            Value::Tuple(list) => Value::tuple(list.iter().map(|v| v.with_numbers(numbers))),
+            _ => Value::Poison,
+        }
+    }
+
     /// The value of a flat shape with these components.
     pub fn from_flat(shape: &Shape, components: &[Id]) -> Self {
         match (shape, components) {

@@ -39,6 +39,7 @@ same_as_rust! {
         [Vector3<f64>; 3] => [q.conjugate() * w, (q * axis).into_inner(), q.scaled_axis()];
         [Quaternion<f64>; 3] => [*(q * mount), *(q / mount), *q.rotation_to(&mount)];
         Matrix3<f64> => *q.to_rotation_matrix().matrix() + Rotation3::from(q).into_inner() * 2.0;
+        [f64; 3] => { let (roll, pitch, yaw) = q.euler_angles(); [roll, pitch, yaw] };
         [f64; 2] => [q.angle(), q.angle_to(&mount)];
         [Quaternion<f64>; 3] => [*UnitQuaternion::from_quaternion(p), *Unit::new_normalize(p), *UnitQuaternion::new_unchecked(p)];
         [Quaternion<f64>; 2] => [*UnitQuaternion::from_axis_angle(&axis, x), *UnitQuaternion::from_scaled_axis(w)];
@@ -49,6 +50,7 @@ same_as_rust! {
         Matrix3<f64> => r.matrix() * w.cross_matrix() + r * w.cross_matrix() + w.cross_matrix() * r;
         [Vector3<f64>; 4] => [r * w, r.inverse() * w, r.transpose().transform_vector(&w), r.inverse_transform_vector(&w)];
         [Matrix3<f64>; 2] => [(r * r).into_inner(), (r / r).into_inner()];
+        [[f64; 3]; 3] => [0.0, -1.0, 1.0].map(|lock| { let mut m = r.into_inner(); m.m31 = lock + 0.1 * x * (1.0 - lock * lock); let (roll, pitch, yaw) = Rotation3::from_matrix_unchecked(m).euler_angles(); [roll, pitch, yaw] });
         [f64; 3] => [r[(0, 1)], r.angle(), tilt.angle()];
         [Matrix3<f64>; 2] => [Rotation3::from_axis_angle(&axis, x).into(), Rotation3::from_axis_angle(&Vector3::z_axis(), x).into()];
         [Matrix3<f64>; 3] => [Rotation3::new(w), Rotation3::from_euler_angles(x, w.y, w.z), Rotation3::identity()].map(|r| r.into_inner());

@@ -74,6 +74,28 @@ impl Matrix {
         }
     }
 
+    /// Roll, pitch and yaw. In gimbal lock the yaw is zero.
+    pub fn euler_angles(&self, graph: &mut Transcript) -> [Id; 3] {
+        let r = if self.is_quaternion() { self.rotation_matrix(graph) } else { self.clone() };
+        let (sine, quarter) = (r.at(2, 0), graph.constant(std::f64::consts::FRAC_PI_2));
+        // The cosine of the pitch is positive, so it cancels from both arctangents.
+        let free = [
+            graph.binary(Binary::Atan2, r.at(2, 1), r.at(2, 2)),
+            graph.unary(Unary::Asin, sine).opposite(),
+            graph.binary(Binary::Atan2, r.at(1, 0), r.at(0, 0)),
+        ];
+        let up = [graph.binary(Binary::Atan2, r.at(0, 1), r.at(0, 2)), quarter, Id::ZERO];
+        let roll = graph.binary(Binary::Atan2, r.at(0, 1), r.at(0, 2).opposite());
+        let down = [roll.opposite(), -quarter, Id::ZERO];
+        let size = graph.unary(Unary::Abs, sine);
+        let is_free = graph.binary(Binary::Less, size, Id::ONE);
+        let is_up = graph.binary(Binary::LessEqual, sine, -Id::ONE);
+        [0, 1, 2].map(|k| {
+            let locked = graph.select(is_up, up[k], down[k]);
+            graph.select(is_free, free[k], locked)
+        })
+    }
+
     /// eʷ (cos |u|, u sin |u| / |u|) for q = (w, u), with its limit where u vanishes.
     pub fn exponential(&self, graph: &mut Transcript) -> Matrix {
         let (imaginary, epsilon) = (self.imaginary(), graph.epsilon());

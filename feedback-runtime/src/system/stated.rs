@@ -64,3 +64,11 @@ macro_rules! whole {
 }
 
 whole!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+/// The macro holds an ordering as −1, 0 or 1.
+#[diagnostic::do_not_recommend]
+impl Whole for core::cmp::Ordering {
+    fn float(&self) -> f64 {
+        f64::from(*self as i8)
+    }
+}

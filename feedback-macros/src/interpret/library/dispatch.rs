@@ -2,7 +2,7 @@
 
 use super::part::view_step;
 use super::table::{Method, OnMatrix, Search, lists};
-use super::{factors, integer, matrix, number, option, part, rotation, sequence};
+use super::{factors, integer, matrix, number, option, ordering, part, rotation, search, sequence};
 use crate::algebra::Kind;
 use crate::graph::Id;
 use crate::interpret::environment::{Context, External, VISITS_PER_STEP};
@@ -40,7 +40,10 @@ pub fn needs_derivative(External { name, .. }: &External) -> String {
         Some((owner, method)) if is_method(&ANY_MATRIX, method) => format!(
             "if `{owner}` is a vector or a matrix, state its type with `let` or `#[shape(..)]`"
         ),
-        _ => "write its formula here, or as a closure in `#[define(..)]`".into(),
+        Some(_) => {
+            "write its formula here, or in a `#[feedback_function]` that `#[uses(..)]` lists".into()
+        }
+        None => format!("mark it `#[feedback_function]`, and add `#[uses({name})]`"),
     };
     format!("needs the derivative of `{name}`, but the macro cannot see inside it; {advice}")
 }
@@ -55,6 +58,8 @@ pub fn ends_in_function(name: &str) -> bool {
     name.contains("map")
         || name.ends_with("_else")
         || ["filter", "fold", "reduce", "for_each", "any", "all", "then"].contains(&name)
+        || ["and_then", "is_some_and", "is_none_or"].contains(&name)
+        || name != "nth" && lists(search::METHODS, name)
 }
 
 pub fn call_method<'a>(
@@ -85,6 +90,14 @@ pub fn call_method<'a>(
         return Ok(result);
     }
     let found = match &value {
+        Value::Number(_) if let Some(f) = search.find(ordering::OF_NUMBERS)? => {
+            Some(f(cx, &value, call))
+        }
+        Value::Integer(..) | Value::Whole(..)
+            if let Some(f) = search.find(ordering::OF_INTEGERS)? =>
+        {
+            Some(f(cx, &value, call))
+        }
         &Value::Number(x) => search.find(number::METHODS)?.map(|f| f(cx, x, call)),
         Value::Integer(..) | Value::Whole(..) => {
             search.find(integer::METHODS)?.map(|f| f(cx, &value, call))
@@ -113,9 +126,9 @@ pub fn call_method<'a>(
             call.takes(1)?;
             Some(range.contains(cx, &call[0].value).map(Value::Bool))
         }
-        Value::Range(..) | Value::Iterator(..) => {
-            search.find(sequence::ITERATORS)?.map(|f| f(cx, &receiver.with(value.clone()), call))
-        }
+        Value::Range(..) | Value::Iterator(..) => search
+            .find_among(&[sequence::ITERATORS, search::METHODS])?
+            .map(|f| f(cx, &receiver.with(value.clone()), call)),
         _ => None,
     };
     found.unwrap_or_else(|| Err(Stop::Mistake(missing_method(cx, &value, search))))
@@ -125,7 +138,7 @@ pub fn call_method<'a>(
 fn missing_method(cx: &Context, receiver: &Value, search: &Search) -> String {
     let (name, owner, float) = (&search.call.name, receiver.describe(), cx.types.float);
     let advice = match receiver {
-        Value::Array(_) if lists(sequence::ITERATORS, name) => {
+        Value::Array(_) if lists(sequence::ITERATORS, name) || lists(search::METHODS, name) => {
             return format!("an array has no method `{name}`; call `.iter()` first");
         }
         Value::Optional(..) if is_method(&ANY_MATRIX, name) => "; call `.unwrap()` first".into(),

@@ -8,8 +8,10 @@ mod integer;
 mod matrix;
 mod number;
 mod option;
+mod ordering;
 mod part;
 mod rotation;
+mod search;
 mod sequence;
 mod table;
 

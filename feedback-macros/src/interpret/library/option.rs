@@ -4,7 +4,7 @@ use super::table::Method;
 use crate::graph::Id;
 use crate::interpret::environment::Context;
 use crate::interpret::operations::{branch, defer};
-use crate::interpret::values::{Call, Evaluated, Form, Value, mistake};
+use crate::interpret::values::{Call, Evaluated, Form, Outcome, Shape, Value, mistake};
 
 type OnBool = for<'a> fn(&mut Context<'a>, Id, &Call<'a>) -> Evaluated<'a>;
 type OnOption = for<'a> fn(&mut Context<'a>, Id, Option<&Value<'a>>, &Call<'a>) -> Evaluated<'a>;
@@ -41,7 +41,37 @@ pub const METHODS: &[Method<OnOption>] = &[
     Method("map_or", 2, |cx, is_some, content, call| {
         branch(cx, is_some, |cx| call[1].apply(cx, [held(content)]), |_| Ok(call[0].value.clone()))
     }),
+    Method("and_then", 1, |cx, is_some, content, call| {
+        branch(cx, is_some, |cx| call[0].apply(cx, [held(content)]), |_| Ok(Value::none()))
+    }),
+    Method("filter", 1, |cx, is_some, content, call| {
+        let test = |cx: &mut _| {
+            let passes = call[0].apply(cx, [held(content).borrowed()])?;
+            Ok(held(content).some_if(call[0].with(passes).condition(cx)?))
+        };
+        branch(cx, is_some, test, |_| Ok(Value::none()))
+    }),
+    Method("is_some_and is_none_or", 1, |cx, is_some, content, call| {
+        let otherwise = |_: &mut _| Ok(Value::boolean(call.name == "is_none_or"));
+        let truth = branch(cx, is_some, |cx| call[0].apply(cx, [held(content)]), otherwise)?;
+        call[0].with(truth).convert(cx, &Shape::Bool)
+    }),
+    Method("or", 1, |cx, is_some, content, call| {
+        parts(cx, &call[0].value)?;
+        branch(cx, is_some, |_| Ok(held(content).some_if(Id::ONE)), |_| Ok(call[0].value.clone()))
+    }),
+    Method("or_else", 1, |cx, is_some, content, call| {
+        branch(cx, is_some, |_| Ok(held(content).some_if(Id::ONE)), |cx| call[0].apply(cx, []))
+    }),
 ];
+
+/// The condition that an `Option` is `Some`, and its content unless that never holds.
+pub fn parts<'a>(cx: &Context<'a>, option: &Value<'a>) -> Outcome<(Id, Option<Value<'a>>)> {
+    match cx.referent(option)? {
+        Value::Optional(is_some, content) => Ok((is_some, content.first().cloned())),
+        other => mistake!("expected an `Option`, found {}", other.describe()),
+    }
+}
 
 fn held<'a>(content: Option<&Value<'a>>) -> Value<'a> {
     content.cloned().unwrap_or(Value::Poison)

@@ -22,6 +22,10 @@ pub const ROTATIONS: &[Method<OnMatrix>] = &[
     Method("inverse_transform_vector", 1, |cx, r, call| rotate(cx, &r.inverse_rotation(), call)),
     Method("rotation_to", 1, |cx, r, call| rotation_to(cx, r, call).map(Value::Matrix)),
     Method("angle", 0, |cx, r, _| Ok(r.rotation_angle(cx.graph).into())),
+    Method("euler_angles", 0, |cx, r, call| {
+        needs(r.is_quaternion() || r.rows == 3, "a rotation in space", r, call)?;
+        Ok(Value::tuple(r.euler_angles(cx.graph).map(Value::Number)))
+    }),
     Method("angle_to", 1, |cx, r, call| {
         rotation_to(cx, r, call).map(|r| r.rotation_angle(cx.graph).into())
     }),

@@ -13,7 +13,7 @@ use crate::interpret::values::{
 };
 
 type OnArray = for<'a> fn(&mut Context<'a>, &Operand<'a>, &List<'a>, &Call<'a>) -> Evaluated<'a>;
-type OnIterator = for<'a> fn(&mut Context<'a>, &Operand<'a>, &Call<'a>) -> Evaluated<'a>;
+pub type OnIterator = for<'a> fn(&mut Context<'a>, &Operand<'a>, &Call<'a>) -> Evaluated<'a>;
 
 pub const ARRAYS: &[Method<OnArray>] = &[
     Method("len", 0, |_, _, list, _| Ok(Value::count(list.len()))),
@@ -30,6 +30,12 @@ pub const ARRAYS: &[Method<OnArray>] = &[
     Method("first", 0, |_, _, list, _| Ok(optional(borrowed(list).next()))),
     Method("last", 0, |_, _, list, _| Ok(optional(borrowed(list).next_back()))),
     Method("get", 1, |cx, _, list, call| Ok(optional(borrowed(list).nth(call[0].count(cx)?)))),
+    Method("contains", 1, |cx, _, list, call| {
+        let any = list.iter().try_fold(Id::ZERO, |any, element| {
+            comparison(cx, Operator::Equal, element, &call[0].value).map(|is| cx.graph.or(is, any))
+        });
+        any.map(Value::Bool)
+    }),
     Method("windows", 1, |cx, _, list, call| {
         let len = call[0].positive(cx)?;
         cx.spend(len.min(list.len()) * list.len())?;
@@ -145,7 +151,7 @@ fn slices<'s, 'a: 's>(slices: impl Iterator<Item = &'s [Value<'a>]>) -> Value<'a
     Value::iterator(slices.map(|slice| Value::array(slice.iter().cloned()).borrowed()))
 }
 
-fn iterator(mut items: Vec<Item>) -> Value {
+pub fn iterator(mut items: Vec<Item>) -> Value {
     items.retain(|item| item.is_there != Id::ZERO);
     let conditions = items.iter().map(|item| (item.is_there, item.panics)).collect();
     Value::Iterator(items.into_iter().map(|item| item.value).collect(), conditions)
@@ -199,7 +205,7 @@ fn counted_items<'a>(
 }
 
 /// The items of a sequence in which their positions are known.
-fn certain_items<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>) -> Outcome<Vec<Item<'a>>> {
+pub fn certain_items<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>) -> Outcome<Vec<Item<'a>>> {
     let items = items_of(cx, sequence)?;
     if items.iter().any(|item| item.is_there != Id::ONE) {
         mistake!("positions are not known after a `filter` on values; do this before the `filter`");
@@ -208,7 +214,7 @@ fn certain_items<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>) -> Outcome<Ve
 }
 
 /// Runs through such a sequence to its end.
-fn values_of<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>) -> Outcome<Vec<Value<'a>>> {
+pub fn values_of<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>) -> Outcome<Vec<Value<'a>>> {
     let items = certain_items(cx, sequence)?;
     items.iter().for_each(|item| cx.panic_if(item.panics));
     Ok(items.into_iter().map(|item| item.value).collect())
@@ -227,7 +233,11 @@ fn take<'a>(cx: &mut Context<'a>, sequence: &Operand<'a>, count: usize) -> Outco
     }
 }
 
-fn predicate<'a>(cx: &mut Context<'a>, function: &Operand<'a>, item: Value<'a>) -> Evaluated<'a> {
+pub fn predicate<'a>(
+    cx: &mut Context<'a>,
+    function: &Operand<'a>,
+    item: Value<'a>,
+) -> Evaluated<'a> {
     let truth = function.apply(cx, [item])?;
     function.with(truth).convert(cx, &Shape::Bool)
 }
@@ -265,7 +275,7 @@ fn flattened<'a>(
     Ok(iterator(items))
 }
 
-fn fold<'a>(
+pub fn fold<'a>(
     cx: &mut Context<'a>,
     items: Vec<Item<'a>>,
     start: Value<'a>,

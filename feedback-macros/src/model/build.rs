@@ -23,7 +23,7 @@ pub fn build(declaration: &Declaration, errors: &mut Vec<Error>) -> Option<(Mode
     let mut graph = Transcript::new(outline.precision);
     let cx = &mut context(outline, &mut graph);
     cx.errors.is_incomplete = attributes.is_incomplete || fields.iter().any(|f| f.is_broken);
-    let checks = learn_types(cx, fields);
+    let mut checks = learn_types(cx, fields);
     let states = declare_fields(cx, declaration);
     let defines = declare_defines(cx, declaration);
     cx.names.add_global("t".into(), Meaning::Known(cx.graph.input(Input::Time).into(), Id::ZERO));
@@ -39,6 +39,7 @@ pub fn build(declaration: &Declaration, errors: &mut Vec<Error>) -> Option<(Mode
     if !errors.is_empty() {
         return None;
     }
+    checks.extend(std::mem::take(&mut cx.functions.checks).into_values());
     let model = Model {
         fields: states.iter().map(State::outline).collect(),
         parameters: std::mem::take(&mut cx.foreign.parameters),

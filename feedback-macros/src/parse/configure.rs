@@ -14,9 +14,7 @@ use crate::limits;
 
 /// The two copies, if `item` has a predicate that is still open.
 pub fn copies(runtime: &syn::Path, item: &TokenStream) -> Option<TokenStream> {
-    let mut open = None;
-    let [holds, fails] = [true, false].map(|answer| settle(item.clone(), answer, &mut open, 0));
-    let predicate = open?;
+    let (predicate, [holds, fails]) = answers(item)?;
     Some(quote! {
         #[cfg(#predicate)]
         #[#runtime::feedback_system(crate = #runtime)]
@@ -25,6 +23,13 @@ pub fn copies(runtime: &syn::Path, item: &TokenStream) -> Option<TokenStream> {
         #[#runtime::feedback_system(crate = #runtime)]
         #fails
     })
+}
+
+/// The first predicate that is open, and `item` as it is if that holds and if it fails.
+pub fn answers(item: &TokenStream) -> Option<(TokenStream, [TokenStream; 2])> {
+    let mut open = None;
+    let copies = [true, false].map(|answer| settle(item.clone(), answer, &mut open, 0));
+    Some((open?, copies))
 }
 
 /// Puts `answer` in place of the first predicate that is open, wherever that occurs.

@@ -9,6 +9,7 @@ use super::configure::{copies, is_left_out};
 use super::entries::{self, Entry};
 use super::syntax::is_generic;
 use super::tokens::prepare;
+use super::uses::{Parcel, Uses, take_uses};
 use crate::graph::Precision;
 
 const ATTRIBUTES: [&str; 7] =
@@ -30,6 +31,7 @@ pub struct Outline {
     /// The positions in `item.fields` of the `#[state]` fields.
     pub state_fields: Vec<usize>,
     pub precision: Precision,
+    pub uses: Uses,
 }
 
 pub struct Field {
@@ -68,19 +70,19 @@ pub struct Quantity {
 }
 
 /// The declaration, or what to emit in its place: an item that is not a struct with named fields, or
-/// the copies from which the compiler is to choose.
+/// the copies from which the compiler is to choose, or the request for the functions that it uses.
 pub fn declaration(
     arguments: TokenStream,
     item: TokenStream,
     errors: &mut Vec<Error>,
 ) -> Result<Declaration, TokenStream> {
-    let runtime = runtime.parse2(arguments).unwrap_or_else(|error| {
-        errors.push(error);
-        syn::parse_quote!(::feedback_runtime)
-    });
-    if let Some(copies) = copies(&runtime, &item) {
+    let parcel = Parcel::open(arguments, item);
+    let runtime = runtime_path(parcel.arguments.clone(), errors);
+    if let Some(copies) = copies(&runtime, &parcel.item) {
         return Err(copies);
     }
+    let (paths, item) = take_uses(&parcel.item, errors);
+    let uses = parcel.fetch(&quote!(#runtime::feedback_system), paths)?;
     let mut item = match syn::parse2::<ItemStruct>(item.clone()) {
         Ok(item) if matches!(item.fields, Fields::Named(_)) => item,
         _ => {
@@ -101,8 +103,16 @@ pub fn declaration(
     let precision = (state_fields.iter().map(|&i| &fields[i]))
         .find_map(|field| precision(field.written().to_token_stream()))
         .unwrap_or(Precision::Double);
-    let outline = Outline { runtime, item, state_fields, precision };
+    let outline = Outline { runtime, item, state_fields, precision, uses };
     Ok(Declaration { outline, fields, attributes })
+}
+
+/// The path of the runtime crate, from the arguments of an attribute.
+pub fn runtime_path(arguments: TokenStream, errors: &mut Vec<Error>) -> syn::Path {
+    runtime.parse2(arguments).unwrap_or_else(|error| {
+        errors.push(error);
+        syn::parse_quote!(::feedback_runtime)
+    })
 }
 
 fn runtime(input: ParseStream) -> syn::Result<syn::Path> {

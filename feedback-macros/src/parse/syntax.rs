@@ -1,6 +1,6 @@
 //! Small questions about expressions, types and paths.
 
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::{Expr, GenericArgument, Path, PathArguments, PathSegment, Type};
@@ -39,6 +39,17 @@ pub fn last_segment(ty: &Type) -> Option<&PathSegment> {
 pub fn path_text(path: &Path) -> String {
     let names: Vec<String> = path.segments.iter().map(|s| s.ident.to_string()).collect();
     names.join("::")
+}
+
+/// Whether two paths are spelt alike, but for their generic arguments.
+pub fn is_same_path(a: &Path, b: &Path) -> bool {
+    let [first, second] = [a, b].map(|path| path.segments.iter().map(|segment| &segment.ident));
+    a.leading_colon.is_some() == b.leading_colon.is_some() && first.eq(second)
+}
+
+/// Spans cannot be compared, but two at one location print alike if their hygiene is.
+pub fn hygiene(name: &Ident) -> String {
+    format!("{:?}", name.span().located_at(Span::call_site()))
 }
 
 pub fn generic_arguments(segment: &PathSegment) -> Vec<&GenericArgument> {

@@ -46,7 +46,10 @@ pub fn expand(graph: &mut Graph, field: &[Id], externals: &[&str]) -> Result<Ser
     for id in graph.cone(field, |id| graph.level(id) > Level::Run) {
         if let Node::Call(index) = graph.node(id) {
             let name = externals[graph.call_at(index).external];
-            return Err(format!("it calls `{name}`, whose series is not known"));
+            return Err(format!(
+                "it calls `{name}`, whose series is not known without `#[feedback_function]` and \
+                 `#[uses]`"
+            ));
         }
     }
     let mut analytic = true;

@@ -7,6 +7,7 @@ mod contract;
 mod extent;
 mod flat;
 mod layout;
+pub mod scope;
 mod series;
 mod sizes;
 mod state;

@@ -5,9 +5,10 @@ use syn::Expr;
 use super::budget::Budget;
 use super::diagnostics::Diagnostics;
 use super::externals::Registry;
+use super::functions::Functions;
 use super::names::Names;
 use super::quoter::Quoter;
-use crate::graph::{Id, Map, Transcript};
+use crate::graph::{Id, Input, Map, Transcript};
 use crate::interpret::values::{
     Call, Evaluated, Outcome, Pending, Shape, Snapshot, Stop, Types, Value,
 };
@@ -21,10 +22,11 @@ pub struct Context<'a> {
     pub types: Types,
     pub names: Names<'a>,
     pub foreign: Registry<'a>,
+    pub functions: Functions<'a>,
     pub quoter: Quoter<'a>,
     pub callbacks: Callbacks<'a>,
-    /// The gradients so far, by their function and their components of the state.
-    pub gradients: Map<(Id, Vec<u32>), Vec<Id>>,
+    /// The gradients so far, by their function and their variables.
+    pub gradients: Map<(Id, Vec<Input>), Vec<Id>>,
     /// The condition under which Rust would have panicked in the current attribute entry.
     pub panics: Id,
     /// The condition under which the current expression is reached.
@@ -75,6 +77,7 @@ impl<'a> Context<'a> {
             types: Types::new(outline.precision),
             names: Names::default(),
             foreign: Registry::default(),
+            functions: Functions::new(&outline.uses),
             quoter: Quoter(outline),
             callbacks,
             gradients: Map::default(),

@@ -1,11 +1,11 @@
 //! What names stand for: local variables, then fields, defines, the time and quantities.
 
-use proc_macro2::{Ident, Span};
+use proc_macro2::Ident;
 use syn::ext::IdentExt;
 
 use crate::graph::{Id, Map};
 use crate::interpret::values::{Place, Scope, Snapshot, Value};
-use crate::parse::{Entry, Field};
+use crate::parse::{Entry, Field, hygiene};
 
 #[derive(Default)]
 pub struct Names<'a> {
@@ -35,6 +35,10 @@ pub struct Name {
 pub struct Variable<'a> {
     name: Name,
     outer: Scope,
+    /// The name in the pattern that declares it.
+    declaration: Option<&'a Ident>,
+    /// The function's home, if it is in a function. Such a scope sees no global name.
+    home: Option<usize>,
     pub value: Value<'a>,
 }
 
@@ -63,11 +67,9 @@ impl<'a> Names<'a> {
         if let Some(&name) = self.by_address.get(&address) {
             return name;
         }
-        // Spans cannot be compared, but two at one location print alike if their hygiene is.
-        let hygiene = format!("{:?}", ident.span().located_at(Span::call_site()));
         let name = Name {
             symbol: self.symbol(ident.unraw().to_string()),
-            hygiene: Some(self.symbol(hygiene)),
+            hygiene: Some(self.symbol(hygiene(ident))),
         };
         self.by_address.insert(address, name);
         name
@@ -86,13 +88,13 @@ impl<'a> Names<'a> {
         if is_mutable {
             self.mutable.push(self.variables.len());
         }
-        self.push(name, value)
+        self.push(name, Some(ident), value)
     }
 
     /// Declares a variable that is visible whatever the hygiene of its uses.
     pub fn declare_item(&mut self, text: String, value: Value<'a>) -> usize {
         let symbol = self.symbol(text);
-        self.push(Name { symbol, hygiene: None }, value)
+        self.push(Name { symbol, hygiene: None }, None, value)
     }
 
     /// Declares a variable that can change and that no name refers to.
@@ -104,9 +106,28 @@ impl<'a> Names<'a> {
         variable
     }
 
-    fn push(&mut self, name: Name, value: Value<'a>) -> usize {
+    /// A scope in this home with no variables.
+    pub fn empty_scope(&mut self, home: usize) -> Scope {
+        let scope = self.scope.take();
+        let root = self.declare_item(String::new(), Value::Unset);
+        self.variables[root].home = Some(home);
+        std::mem::replace(&mut self.scope, scope)
+    }
+
+    pub fn home_of(&self, scope: Scope) -> Option<usize> {
+        self.variables[scope?].home
+    }
+
+    /// The value of the variable that this very name declares, even if another hides it.
+    pub fn declared_at(&self, name: &Ident) -> Option<Value<'a>> {
+        let is_it = |v: &&Variable| v.declaration.is_some_and(|own| std::ptr::eq(own, name));
+        self.visible().map(|index| &self.variables[index]).find(is_it).map(|v| v.value.clone())
+    }
+
+    fn push(&mut self, name: Name, declaration: Option<&'a Ident>, value: Value<'a>) -> usize {
+        let home = self.home_of(self.scope);
         let outer = self.scope.replace(self.variables.len());
-        self.variables.push(Variable { name, outer, value });
+        self.variables.push(Variable { name, outer, declaration, home, value });
         self.variables.len() - 1
     }
 
@@ -129,8 +150,8 @@ impl<'a> Names<'a> {
         };
         let copied: Vec<usize> = self.visible().take_while(|&i| i >= oldest).collect();
         for index in copied.into_iter().rev() {
-            let Variable { name, value, .. } = self.variables[index].clone();
-            self.push(name, value);
+            let Variable { name, declaration, value, .. } = self.variables[index].clone();
+            self.push(name, declaration, value);
         }
         std::mem::replace(&mut self.scope, scope)
     }
@@ -151,6 +172,7 @@ impl<'a> Names<'a> {
     pub fn all(&self) -> impl Iterator<Item = &str> {
         let variables = self.visible().map(|i| self.variables[i].name.symbol);
         let globals = self.globals.iter().map(|(text, _)| text.as_str());
+        let globals = globals.filter(|_| self.home_of(self.scope).is_none());
         variables.map(|symbol| self.texts[symbol].as_str()).chain(globals)
     }
 
@@ -162,6 +184,6 @@ impl<'a> Names<'a> {
     /// The index of the global name that `ident` spells.
     pub fn global(&mut self, ident: &'a Ident) -> Option<usize> {
         let symbol = self.name(ident).symbol;
-        self.global_by_symbol.get(&symbol).copied()
+        self.global_by_symbol.get(&symbol).copied().filter(|_| self.home_of(self.scope).is_none())
     }
 }

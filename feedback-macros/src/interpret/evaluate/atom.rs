@@ -2,10 +2,11 @@
 
 use syn::{ExprLit, ExprPath, Lit};
 
+use super::function::used_function;
 use super::recursion::{evaluate, evaluate_as, isolated};
 use crate::graph::{Id, Precision};
 use crate::interpret::environment::{Context, Meaning};
-use crate::interpret::operations::read_parameter;
+use crate::interpret::operations::{forwarded, read_parameter};
 use crate::interpret::values::{
     Evaluated, Foreign, IntegerType, Outcome, Stop, Value, mistake, suggestion,
 };
@@ -47,6 +48,9 @@ pub fn evaluate_path<'a>(cx: &mut Context<'a>, path: &'a ExprPath) -> Evaluated<
     if let Some(value) = look_up(cx, path)? {
         return Ok(value);
     }
+    if let Some(function) = used_function(cx, path)? {
+        return Ok(function);
+    }
     if let Some(len) = cx.types.named_length(&path.path) {
         return Ok(Value::count(len));
     }
@@ -69,7 +73,7 @@ pub fn evaluate_path<'a>(cx: &mut Context<'a>, path: &'a ExprPath) -> Evaluated<
     let is_constant = !text.chars().any(char::is_lowercase) && text.chars().any(char::is_uppercase);
     let is_miscased = || cx.names.all().any(|known| known.eq_ignore_ascii_case(&text));
     if !is_single || is_constant || text.starts_with(char::is_uppercase) && !is_miscased() {
-        return Ok(Foreign::constant(text, path).into());
+        return forwarded(cx, path, Foreign::constant(text, path).into());
     }
     if cx.errors.is_incomplete {
         return Err(Stop::Reported);
@@ -78,6 +82,8 @@ pub fn evaluate_path<'a>(cx: &mut Context<'a>, path: &'a ExprPath) -> Evaluated<
         "; write `std::f64::consts::PI`".into()
     } else if cx.names.all().any(|known| known == text) {
         "; the variable of that name belongs to another macro's expansion".into()
+    } else if cx.functions.current.is_some() {
+        format!("; to pass a function of your own, write `|a: {}| {text}(a)`", cx.types.float)
     } else {
         suggestion(&text, cx.names.all()).unwrap_or_else(|| {
             "; an expression can use the fields, the defines, `t` and upper-case constants".into()

@@ -5,6 +5,7 @@ use syn::{Expr, ExprCall, ExprMethodCall, ExprPath, Token};
 
 use super::atom::look_up;
 use super::control::evaluate_block;
+use super::function::{at_home, used_function};
 use super::pattern::bind;
 use super::pending::convert_into;
 use super::place::target_of;
@@ -16,8 +17,9 @@ use crate::interpret::library::{
     mutates,
 };
 use crate::interpret::operations::{
-    convert, defer, fits, foreign_call, foreign_method, jump_target, store,
+    convert, defer, fits, foreign_call, foreign_method, forwarded, jump_target, store,
 };
+use crate::interpret::sites::is_known_call;
 use crate::interpret::values::{
     Body, Call, Closure, Evaluated, Foreign, Form, Operand, Origin, Outcome, Shape, Stop, Value,
     mistake,
@@ -34,7 +36,7 @@ pub fn evaluate_call<'a>(
     let (callee, ends_in_function) = match peel(&call.func) {
         Expr::Path(path) => {
             let is_from_fn = path.path.segments.last().is_some_and(|last| last.ident == "from_fn");
-            (look_up(cx, path)?, is_from_fn)
+            (look_up_function(cx, path)?, is_from_fn)
         }
         other => (Some(evaluate(cx, other)?), false),
     };
@@ -50,6 +52,11 @@ pub fn evaluate_call<'a>(
     invoke(cx, &callee, Call { expected: expected.clone(), ..call })
 }
 
+/// A function in `#[uses]` comes before a field, a define or a quantity of its name.
+fn look_up_function<'a>(cx: &mut Context<'a>, path: &'a ExprPath) -> Outcome<Option<Value<'a>>> {
+    used_function(cx, path)?.map_or_else(|| look_up(cx, path), |function| Ok(Some(function)))
+}
+
 /// An argument in the place of a function may name one that the declaration does not.
 fn evaluate_arguments<'a>(
     cx: &mut Context<'a>,
@@ -58,8 +65,15 @@ fn evaluate_arguments<'a>(
 ) -> Outcome<Vec<Operand<'a>>> {
     let argument = |(position, source): (usize, &'a Expr)| match peel(source) {
         Expr::Path(path) if ends_in_function && position + 1 == list.len() => {
-            let known = look_up(cx, path);
-            let value = cx.errors.blame(source, known)?.unwrap_or(Value::Function(path));
+            let known = look_up_function(cx, path);
+            let value = match cx.errors.blame(source, known)? {
+                Some(value) => value,
+                // It may be called later, outside the function whose module knows it.
+                None if cx.functions.current.is_some() && !is_known_call(&cx.types, path) => {
+                    evaluate(cx, source)?
+                }
+                None => Value::Function(path),
+            };
             Ok(Operand { value, source })
         }
         _ => evaluate_operand(cx, source),
@@ -69,7 +83,7 @@ fn evaluate_arguments<'a>(
 
 pub fn invoke<'a>(cx: &mut Context<'a>, callee: &Value<'a>, call: Call<'a>) -> Evaluated<'a> {
     match cx.referent(callee)? {
-        Value::Closure(closure) => inline(cx, &closure, call),
+        Value::Closure(closure) => at_home(cx, &closure, call, inline),
         Value::Function(path) => call_path(cx, path, call),
         Value::Foreign(foreign) => foreign_call(cx, &foreign, &call),
         other => mistake!("cannot call {}; a product needs a `*`", other.describe()),
@@ -118,7 +132,7 @@ fn call_path<'a>(cx: &mut Context<'a>, path: &'a ExprPath, mut call: Call<'a>) -
     let owner = owner.map_or_else(String::new, |owner| owner.ident.to_string());
     match (owner.as_str(), call.name.as_str()) {
         (_, name) if name.starts_with(MACRO_PREFIX) => matrix_macro(cx, &call),
-        ("", "grad") => grad(cx, &call),
+        ("", "grad") if cx.functions.current.is_none() => grad(cx, &call),
         ("" | "Option", "Some") => call.takes(1).map(|()| call[0].value.clone().some_if(Id::ONE)),
         ("" | "array", "from_fn") => {
             let len = call.generics.get(1).and_then(|len| cx.types.dimension(len));
@@ -128,7 +142,8 @@ fn call_path<'a>(cx: &mut Context<'a>, path: &'a ExprPath, mut call: Call<'a>) -
         ("Default", "default") => defer(cx, Form::Default),
         ("iter", "zip") | ("cmp", "min" | "max") => method_on_first(cx, call),
         _ if shape != Shape::Unknown => associated(cx, &shape, call),
-        _ => foreign_call(cx, &Foreign::constant(path_text(&path.path), path), &call),
+        _ => foreign_call(cx, &Foreign::constant(path_text(&path.path), path), &call)
+            .and_then(|result| forwarded(cx, call.source, result)),
     }
 }
 
@@ -173,7 +188,10 @@ pub fn method_call<'a>(
     match cx.referent(&receiver.value)? {
         Value::Foreign(foreign) => match receiver_shape(cx, &foreign, &call) {
             Some(shape) => receiver.value = receiver.convert(cx, &shape)?,
-            None => return foreign_method(cx, &foreign, method, &call),
+            None => {
+                let result = foreign_method(cx, &foreign, method, &call)?;
+                return forwarded(cx, source, result);
+            }
         },
         Value::Array(list)
             if let (Value::Mutable(place), "push") = (&receiver.value, &*call.name) =>

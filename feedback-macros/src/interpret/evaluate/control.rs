@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use syn::{
-    Block, Expr, ExprBlock, ExprClosure, ExprForLoop, ExprIf, ExprMatch, FnArg, ItemFn, Label,
-    Lifetime, Local, Macro, Pat, ReturnType, Stmt, Type,
+    Block, Expr, ExprBlock, ExprClosure, ExprForLoop, ExprIf, ExprMatch, ItemFn, Label, Lifetime,
+    Local, Macro, Pat, ReturnType, Stmt, Type,
 };
 
+use super::function::is_harmless_import;
 use super::pattern::{bind, match_pattern};
 use super::recursion::{evaluate, evaluate_as, evaluate_operand, nested};
 use crate::graph::Id;
@@ -16,7 +17,7 @@ use crate::interpret::operations::{branch, defer, jump_target, poison_variables,
 use crate::interpret::values::{
     Body, Closure, Evaluated, Form, Item, Outcome, Shape, Stop, Value, mistake,
 };
-use crate::parse::path_text;
+use crate::parse::{path_text, typed_inputs};
 
 pub fn evaluate_block<'a>(cx: &mut Context<'a>, block: &'a Block) -> Evaluated<'a> {
     cx.scoped(|cx| {
@@ -46,6 +47,7 @@ fn declare_items<'a>(cx: &mut Context<'a>, block: &'a Block) -> Outcome<()> {
                 let name = function.sig.ident.to_string();
                 functions.push((cx.names.declare_item(name, Value::Unset), function));
             }
+            _ if is_harmless_import(cx, item) => {}
             _ => cx.errors.report(
                 item,
                 "only a `const` or a `fn` can be declared here; move this outside \
@@ -258,12 +260,8 @@ pub fn evaluate_closure<'a>(cx: &mut Context<'a>, closure: &'a ExprClosure) -> V
 }
 
 fn local_function<'a>(cx: &mut Context<'a>, function: &'a ItemFn) -> Value<'a> {
-    let typed = |input: &'a FnArg| match input {
-        FnArg::Typed(typed) => Some((&*typed.pat, Some(&*typed.ty))),
-        FnArg::Receiver(_) => None,
-    };
     Value::Closure(Rc::new(Closure {
-        inputs: function.sig.inputs.iter().filter_map(typed).collect(),
+        inputs: typed_inputs(function).map(|(pattern, ty)| (pattern, Some(ty))).collect(),
         output: output_type(&function.sig.output),
         body: Body::Block(&function.block),
         scope: cx.names.scope,

@@ -19,7 +19,7 @@ use crate::graph::{Binary, Id, Transcript, Unary};
 use crate::interpret::environment::{Callbacks, Context, Jump};
 use crate::interpret::operations::{
     argument_code, branch, concrete, defer, foreign_cast, foreign_comparison, foreign_target,
-    negate, new_foreign, operate,
+    forwarded, negate, new_foreign, operate,
 };
 use crate::interpret::values::{
     Code, Evaluated, Form, IntegerType, Operand, Operator, Outcome, Shape, Stop, Value, mistake,
@@ -113,7 +113,8 @@ fn struct_literal<'a>(cx: &mut Context<'a>, literal: &'a ExprStruct) -> Evaluate
     }
     let span = literal.path.span();
     let code = Code::of(&literal.path).group(Delimiter::Brace, span, fields);
-    new_foreign(cx, code.parenthesised(span), path_text(&literal.path), span).map(Value::from)
+    let value = new_foreign(cx, code.parenthesised(span), path_text(&literal.path), span)?;
+    forwarded(cx, literal, value.into())
 }
 
 fn evaluate_unary<'a>(cx: &mut Context<'a>, unary: &'a syn::ExprUnary) -> Evaluated<'a> {

@@ -4,6 +4,7 @@ mod atom;
 mod call;
 mod control;
 mod expression;
+mod function;
 mod pattern;
 mod pending;
 mod place;

@@ -7,7 +7,9 @@ use super::atom::evaluate_literal;
 use super::recursion::{evaluate, evaluate_as, evaluate_operand};
 use crate::graph::Id;
 use crate::interpret::environment::Context;
-use crate::interpret::operations::{branch, comparison, convert, foreign_content, foreign_matches};
+use crate::interpret::operations::{
+    branch, comparison, convert, foreign_content, foreign_matches, forwarded_test, out_of_reach,
+};
 use crate::interpret::values::{
     Evaluated, Foreign, Operator, Outcome, Range, Shape, Step, Stop, Value, mistake,
 };
@@ -73,7 +75,7 @@ fn try_match<'a>(cx: &mut Context<'a>, pattern: &'a Pat, value: &Value<'a>) -> O
                     let constant = cx.names.variables[local].value.clone();
                     comparison(cx, Operator::Equal, value, &constant)
                 }
-                None => match_constant(cx, &constant, value),
+                None => match_constant(cx, pattern, &constant, value),
             }
         }
         Pat::Ident(name) => bind_name(cx, name, value.clone()),
@@ -110,7 +112,7 @@ fn try_match<'a>(cx: &mut Context<'a>, pattern: &'a Pat, value: &Value<'a>) -> O
                 value => comparison(cx, Operator::Equal, &value, &literal),
             }
         }
-        Pat::Path(constant) => match_constant(cx, &constant.path, value),
+        Pat::Path(constant) => match_constant(cx, pattern, &constant.path, value),
         Pat::Range(range) => evaluate_range(cx, range)?.contains(cx, value),
         Pat::Or(cases) => {
             let (scope, mut any) = (cx.names.scope, Id::ZERO);
@@ -142,9 +144,20 @@ fn is_constant_pattern<'a>(cx: &Context<'a>, name: &PatIdent, value: &Value<'a>)
     is_discrete && !cx.is_binding && name.ident.to_string().starts_with(char::is_uppercase)
 }
 
-fn match_constant<'a>(cx: &mut Context<'a>, constant: &Path, value: &Value<'a>) -> Outcome<Id> {
+fn match_constant<'a>(
+    cx: &mut Context<'a>,
+    pattern: &Pat,
+    constant: &Path,
+    value: &Value<'a>,
+) -> Outcome<Id> {
     let constant = match (cx.types.named_length(constant), cx.referent(value)?) {
         (Some(len), _) => Value::count(len),
+        (None, subject) if cx.functions.current.is_some() => {
+            let named = Foreign::constant(path_text(constant), constant);
+            let subject = if let Value::Foreign(foreign) = &subject { foreign } else { &named };
+            let test = forwarded_test(cx, pattern, subject)?;
+            return test.map_or_else(|| out_of_reach(&named.name), Ok);
+        }
         (None, Value::Foreign(foreign)) => return foreign_matches(cx, &foreign, constant),
         (None, _) => Foreign::constant(path_text(constant), constant).into(),
     };

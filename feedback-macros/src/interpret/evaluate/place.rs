@@ -8,7 +8,7 @@ use super::recursion::{evaluate, evaluate_operand};
 use crate::graph::{Binary, Id};
 use crate::interpret::environment::Context;
 use crate::interpret::operations::{
-    concrete, concrete_at, defer, foreign_field, foreign_index, merge, operate, write,
+    concrete, concrete_at, defer, foreign_field, foreign_index, merge, operate, with_site, write,
 };
 use crate::interpret::values::{
     Evaluated, Form, IntegerType, Operand, Operator, Outcome, Place, Shape, Step, Stop, Value,
@@ -25,7 +25,8 @@ enum Position {
 pub fn evaluate_field<'a>(cx: &mut Context<'a>, field: &'a ExprField) -> Evaluated<'a> {
     let whole = evaluate(cx, &field.base)?;
     if let Value::Foreign(foreign) = cx.referent(&whole)? {
-        return foreign_field(cx, &foreign, &field.member);
+        let part = foreign_field(cx, &foreign, &field.member)?;
+        return with_site(cx, field, part);
     }
     let whole = concrete(cx, &whole)?;
     let step = field_step(cx, &whole, &field.member);
@@ -75,7 +76,10 @@ fn field_step<'a>(cx: &Context<'a>, whole: &Value<'a>, member: &Member) -> Outco
 pub fn evaluate_index<'a>(cx: &mut Context<'a>, index: &'a ExprIndex) -> Evaluated<'a> {
     let (whole, position) = (evaluate(cx, &index.expr)?, evaluate_operand(cx, &index.index)?);
     match cx.referent(&whole)? {
-        Value::Foreign(foreign) => return foreign_index(cx, &foreign, &position),
+        Value::Foreign(foreign) => {
+            let element = foreign_index(cx, &foreign, &position)?;
+            return with_site(cx, index, element);
+        }
         Value::Pending(pending) => {
             if let Some(element) = pending_element(cx, &pending, &position)? {
                 return Ok(element);

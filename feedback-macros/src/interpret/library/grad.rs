@@ -1,36 +1,96 @@
 //! `grad(h, q)`: the one function of the language that Rust does not have.
 
-use super::dispatch::needs_derivative;
-use crate::differentiate::gradient;
-use crate::graph::{Graph, Id, Node};
-use crate::interpret::environment::Context;
-use crate::interpret::operations::{concrete, flatten};
-use crate::interpret::values::{Call, Evaluated, Value, mistake};
+use proc_macro2::Ident;
 
+use super::dispatch::needs_derivative;
+use crate::algebra::{Kind, Matrix};
+use crate::differentiate::{Derivative, Scaling, gradient, saturated, value_at};
+use crate::graph::{Graph, Id, Input, Node};
+use crate::interpret::environment::{Context, hidden_reader};
+use crate::interpret::operations::{concrete, flatten};
+use crate::interpret::values::{Call, Evaluated, Outcome, Value, mistake};
+
+/// The gradient of a number in the shape of the variable, or the Jacobian of a vector.
 pub fn grad<'a>(cx: &mut Context<'a>, call: &Call<'a>) -> Evaluated<'a> {
     call.takes(2)?;
-    let scalar = call[0].number(cx);
-    let variable = concrete(cx, &call[1].value)?;
-    let position = |graph: &Graph, node: Id| match graph.node(node) {
-        Node::Input(input) if !node.is_negated() => input.state(),
+    let vector = match cx.referent(&call[0].value) {
+        Ok(Value::Matrix(m)) if m.columns == 1 && m.kind.free() == Kind::Plain => Some(m),
         _ => None,
     };
-    let components = (flatten(cx, &variable).ok())
-        .and_then(|nodes| {
-            nodes.iter().map(|&node| position(cx.graph, cx.graph.simplified(node))).collect()
-        })
-        .filter(|_| variable.shape().flat_len().is_some());
-    let Some(components) = components else {
-        let message = "`grad` differentiates with respect to a `#[state]` field, or a part of one";
+    let entries = match &vector {
+        Some(vector) => Ok(vector.entries.to_vec()),
+        None => call[0].number(cx).map(|number| vec![number]),
+    };
+    let variable = concrete(cx, &call[1].value)?;
+    let Some(inputs) = inputs_of(cx, &variable) else {
+        let message = "`grad` differentiates with respect to a field that is a number, a vector \
+                       or an array of those, or to a part of one";
         return cx.errors.fail(call[1].source, message);
     };
-    let key = (cx.graph.simplified(scalar?), components);
-    if !cx.gradients.contains_key(&key) {
-        cx.spend(cx.graph.operations())?;
-        match gradient(cx.graph.graph_mut(), key.0, &key.1) {
-            Ok(gradient) => cx.gradients.insert(key.clone(), gradient),
-            Err(index) => mistake!("`grad` {}", needs_derivative(&cx.foreign.externals[index])),
-        };
+    let mut rows = Vec::new();
+    for entry in entries? {
+        rows.extend(row(cx, cx.graph.simplified(entry), &inputs)?);
     }
-    Ok(Value::from_flat(&variable.shape().free(), &cx.gradients[&key]))
+    Ok(match vector {
+        Some(vector) => Matrix::from_rows(vector.rows, inputs.len(), &rows).into(),
+        None => Value::from_flat(&variable.shape().free(), &rows),
+    })
+}
+
+/// The numbers in a variable, if all are of the state or all are of parameter fields.
+fn inputs_of<'a>(cx: &mut Context<'a>, variable: &Value<'a>) -> Option<Vec<Input>> {
+    variable.shape().flat_len()?;
+    let nodes = flatten(cx, variable).ok()?;
+    let input = |node: Id| match cx.graph.node(node) {
+        Node::Input(input) if !node.is_negated() => Some(input),
+        _ => None,
+    };
+    let inputs: Vec<Input> =
+        nodes.into_iter().map(|node| input(cx.graph.simplified(node))).collect::<Option<_>>()?;
+    let is_valid = inputs.iter().all(|input| input.state().is_some())
+        || inputs.iter().all(|&input| cx.foreign.field_of(input).is_some());
+    is_valid.then_some(inputs)
+}
+
+fn row(cx: &mut Context, scalar: Id, inputs: &[Input]) -> Outcome<Vec<Id>> {
+    let key = (scalar, inputs.to_vec());
+    if let Some(known) = cx.gradients.get(&key) {
+        return Ok(known.clone());
+    }
+    cx.spend(cx.graph.operations())?;
+    let components: Option<Vec<u32>> = inputs.iter().map(|input| input.state()).collect();
+    let row = match components {
+        Some(components) => gradient(cx.graph.graph_mut(), scalar, &components),
+        None => {
+            check_readers(cx, scalar, inputs)?;
+            by_parameters(cx.graph.graph_mut(), scalar, inputs)
+        }
+    };
+    match row {
+        Ok(row) => Ok(cx.gradients.entry(key).or_insert(row).clone()),
+        Err(index) => mistake!("`grad` {}", needs_derivative(&cx.foreign.externals[index])),
+    }
+}
+
+fn check_readers(cx: &Context, scalar: Id, inputs: &[Input]) -> Outcome<()> {
+    let registry = &cx.foreign;
+    let mut fields: Vec<&Ident> = inputs.iter().filter_map(|&i| registry.field_of(i)).collect();
+    fields.dedup();
+    for field in fields {
+        let (parameters, externals) = (&registry.parameters, &registry.externals);
+        if let Some(reader) = hidden_reader(cx.graph, parameters, externals, &[scalar], field) {
+            mistake!(
+                "`grad` needs the derivative of `{reader}` by `{field}`, but the macro cannot see \
+                 inside it; mark it `#[feedback_function]` and list it in `#[uses(..)]`"
+            );
+        }
+    }
+    Ok(())
+}
+
+fn by_parameters(graph: &mut Graph, scalar: Id, inputs: &[Input]) -> Result<Vec<Id>, usize> {
+    let scalar = saturated(graph, &[scalar])[0];
+    let column = |input| inputs.iter().position(|&wanted| wanted == input).map(|k| k as u32);
+    let row = Derivative::new(graph, &[scalar], column)?.row(graph, scalar, Scaling::Shared);
+    Ok(inputs.iter().filter_map(|&input| Some(value_at(graph, &row, column(input)?))).collect())
 }

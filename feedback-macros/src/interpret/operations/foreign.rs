@@ -40,7 +40,9 @@ pub fn read_parameter<'a>(cx: &mut Context<'a>, field: &'a Field) -> Evaluated<'
     }
     let (code, name) = (cx.quoter.field_code(&field.name), name_text(&field.name));
     let foreign = Foreign::new(code, name, field.name.span(), Origin::Parameter);
+    let start = cx.foreign.components();
     let value = unfold(cx, Foreign { shape: cx.types.shape(field.written()), ..foreign })?;
+    cx.foreign.fields.push((&field.name, start..cx.foreign.components()));
     if let Value::Array(_) | Value::Tuple(_) = value {
         cx.foreign.arrays.push((&field.name, value.clone()));
     }
@@ -79,7 +81,7 @@ pub fn concrete_foreign<'a>(cx: &mut Context<'a>, foreign: &Foreign) -> Evaluate
 }
 
 pub fn foreign_as<'a>(cx: &mut Context<'a>, foreign: &Foreign, shape: &Shape) -> Evaluated<'a> {
-    let (code, at) = (foreign.code.clone(), foreign.span);
+    let (code, at) = (foreign.numeric_code(), foreign.span);
     let (span, float) = (generated(at), cx.quoter.float_type(at));
     let copied = |cx: &Context, code| {
         Code::of(quote_spanned!(span=> *)).join(cx.quoter.stated(code, shape, at))

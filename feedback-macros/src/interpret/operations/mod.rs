@@ -5,6 +5,7 @@ mod assign;
 mod branch;
 mod convert;
 mod foreign;
+mod forward;
 mod integer;
 mod linear;
 mod operand;
@@ -19,6 +20,7 @@ pub use foreign::{
     foreign_content, foreign_field, foreign_into, foreign_matches, foreign_target, new_foreign,
     read_parameter,
 };
+pub use forward::{forwarded, forwarded_test, out_of_reach, scope_code, with_site};
 pub use integer::{fits, narrow};
 pub use linear::{before_elimination, compose, multiply};
 pub use operand::each_number;

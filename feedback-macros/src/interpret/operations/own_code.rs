@@ -7,6 +7,7 @@ use syn::{BinOp, Type};
 
 use super::convert::{concrete, convert, flatten};
 use super::foreign::{derived, foreign_as, new_foreign, unfold};
+use super::forward::forwarded_test;
 use crate::algebra::Kind;
 use crate::graph::{Binary, Id};
 use crate::interpret::environment::{Context, STEPS_PER_ARGUMENT};
@@ -110,8 +111,12 @@ pub fn foreign_cast<'a>(cx: &mut Context<'a>, operand: &Operand<'a>, ty: &Type) 
     let span = operand.source.span();
     let code = match operand.value {
         Value::Whole(whole, _) => cx.quoter.whole_code(whole, quote!(i128), span),
+        Value::Foreign(ref foreign) if foreign.site.is_some() => foreign.numeric_code(),
         _ => argument_code(cx, operand)?,
     };
+    if cx.functions.current.is_some() && !is_primitive(ty) {
+        mistake!("in a `#[feedback_function]`, name the type of a cast itself, as in `as f64`");
+    }
     let code = code.then(quote_spanned!(generated(span)=> as #ty)).parenthesised(span);
     let name = match &operand.value {
         Value::Foreign(foreign) => foreign.name.clone(),
@@ -121,12 +126,22 @@ pub fn foreign_cast<'a>(cx: &mut Context<'a>, operand: &Operand<'a>, ty: &Type) 
     unfold(cx, Foreign { shape: cx.types.shape(ty), origin: Origin::Cast, ..cast })
 }
 
+fn is_primitive(ty: &Type) -> bool {
+    let name = ty.to_token_stream().to_string();
+    matches!(name.as_str(), "f32" | "f64" | "_") || IntegerType::named(&name).is_some()
+}
+
 pub fn foreign_comparison<'a>(
     cx: &mut Context<'a>,
     base: &Foreign,
     operator: &BinOp,
     right: &Operand<'a>,
 ) -> Evaluated<'a> {
+    let mut subject = base.clone();
+    subject.code.runs |= matches!(&right.value, Value::Foreign(right) if right.code.runs);
+    if let Some(truth) = forwarded_test(cx, operator, &subject)? {
+        return Ok(Value::Bool(truth));
+    }
     let code = base.code.clone().then(operator).join(argument_code(cx, right)?);
     let comparison = derived(cx, base, code.parenthesised(base.span), "")?;
     foreign_as(cx, &comparison, &Shape::Bool)
@@ -143,7 +158,7 @@ pub fn argument_code<'a>(cx: &mut Context<'a>, argument: &Operand<'a>) -> Outcom
     cx.errors.blame(argument.source, outcome)
 }
 
-fn value_code<'a>(cx: &mut Context<'a>, value: &Value<'a>, at: Span) -> Outcome<Code> {
+pub(super) fn value_code<'a>(cx: &mut Context<'a>, value: &Value<'a>, at: Span) -> Outcome<Code> {
     cx.spend(value.extent().0.saturating_add(STEPS_PER_ARGUMENT))?;
     let span = generated(at);
     if let Some(name) = cx.foreign.array_named(value) {

@@ -11,6 +11,9 @@ use crate::graph::Id;
 #[derive(Clone)]
 pub struct Foreign {
     pub code: Code,
+    /// The same through a function's site, which may read a private field but gives only the types
+    /// that the macro computes with.
+    pub site: Option<Code>,
     /// As the user spells it, without arguments.
     pub name: String,
     pub span: Span,
@@ -34,12 +37,17 @@ pub enum Origin {
 impl Foreign {
     /// Code of unknown type, under no condition.
     pub fn new(code: Code, name: String, span: Span, origin: Origin) -> Foreign {
-        Foreign { code, name, span, shape: Shape::Unknown, origin, guard: Id::ONE }
+        Foreign { code, site: None, name, span, shape: Shape::Unknown, origin, guard: Id::ONE }
     }
 
     /// A constant or a function in the user's scope.
     pub fn constant(name: String, tokens: &dyn ToTokens) -> Foreign {
         Foreign::new(Code::of(tokens), name, tokens.span(), Origin::Constant)
+    }
+
+    /// The code for a use as numbers.
+    pub fn numeric_code(&self) -> Code {
+        self.site.as_ref().unwrap_or(&self.code).clone()
     }
 
     pub fn is_unknown(&self) -> bool {

@@ -43,6 +43,7 @@ fn matrix_type(name: &str) -> Option<(Kind, Side, Side)> {
 }
 
 /// Reads types, with the aliases and named lengths that `#[shape(..)]` attributes have revealed.
+#[derive(Clone)]
 pub struct Types {
     /// `f64` or `f32`.
     pub float: &'static str,
@@ -201,7 +202,7 @@ impl Types {
         }
     }
 
-    fn learn_length(&mut self, name: &Path, len: Option<usize>) {
+    pub fn learn_length(&mut self, name: &Path, len: Option<usize>) {
         self.lengths.extend(len.map(|len| (path_text(name), len)));
     }
 }

@@ -7,6 +7,7 @@
 mod algebra;
 mod differentiate;
 mod emit;
+mod function;
 mod graph;
 mod interpret;
 mod kernels;
@@ -36,6 +37,7 @@ use proc_macro2::TokenStream;
 /// |---|---|
 /// | `#[dynamics(x = ..)]` | the rate of the state field `x` |
 /// | `#[define(name = ..)]` | a name for an expression |
+/// | `#[uses(path, ..)]` | functions marked `#[feedback_function]`, which the macro then sees inside |
 /// | `#[integral(name = .., gain = .., target = ..)]` | a quantity held at its starting value, or at the target |
 /// | `#[constraint(name = .., gain = ..)]` | a quantity held at zero |
 /// | `#[gain_matrix(..)]` | K in V = ½ rᵀKr, in place of gains |
@@ -51,8 +53,8 @@ use proc_macro2::TokenStream;
 /// | `#[shape([f64; 6])]` | the field's type, where an alias or a named length hides it |
 ///
 /// An expression means what the same tokens mean in Rust with nalgebra. It may use the fields, the
-/// defines, constants in scope, the time `t`, and `grad(h, q)` for the gradient of the number `h`
-/// with respect to the state field `q`. The dynamics may also call your own functions.
+/// defines, constants in scope, the time `t`, and `grad(h, q)` for the gradient of the number `h`,
+/// or the Jacobian of the vector, by the field `q`. The dynamics may also call your own functions.
 ///
 /// Where `feedback-runtime` goes by another name, write `#[feedback_system(crate = that_name)]`.
 #[proc_macro_attribute]
@@ -61,6 +63,21 @@ pub fn feedback_system(
     item: proc_macro::TokenStream,
 ) -> proc_macro::TokenStream {
     expand(arguments.into(), item.into()).into()
+}
+
+/// Lets a system see inside a function, so that it has the function's derivatives and series.
+///
+/// The function stays an ordinary one. A system, or another such function, lists it in
+/// `#[uses(path, ..)]` below its own attribute, and can then call it wherever a formula may stand.
+/// The names in its body keep the meaning that they have in its module.
+///
+/// Where `feedback-runtime` goes by another name, write `#[feedback_function(crate = that_name)]`.
+#[proc_macro_attribute]
+pub fn feedback_function(
+    arguments: proc_macro::TokenStream,
+    item: proc_macro::TokenStream,
+) -> proc_macro::TokenStream {
+    function::expand(arguments.into(), item.into()).into()
 }
 
 /// In the order in which they run. Residuals come last, since they need all the quantities.

@@ -91,7 +91,7 @@ mod interop;
 #[cfg(feature = "diffsol")]
 pub use diffsol;
 pub use fault::{ErrorKind, Fault};
-pub use feedback_macros::feedback_system;
+pub use feedback_macros::{feedback_function, feedback_system};
 pub use field::FeedbackField;
 #[cfg(feature = "plot")]
 pub use interop::plot;
@@ -134,7 +134,7 @@ pub mod prelude {
     pub use crate::{Diagnosis, Event, Radau, Save, Solution};
     #[cfg(feature = "std")]
     pub use crate::{Dynamic, Ensemble, Equations, Invariant};
-    pub use crate::{System, feedback_system};
+    pub use crate::{System, feedback_function, feedback_system};
     pub use nalgebra::{self, matrix, vector};
     pub use nalgebra::{Matrix1, Matrix2, Matrix3, Matrix4, Matrix5, Matrix6, SMatrix, SVector};
     pub use nalgebra::{Matrix1x2, Matrix1x3, Matrix1x4, Matrix1x5, Matrix1x6};

@@ -8,6 +8,10 @@ fn drag(v: &Vector3<f64>) -> Vector3<f64> {
     -v
 }
 
+fn total(masses: &[f64]) -> f64 {
+    masses.iter().sum()
+}
+
 #[feedback_system]
 #[dynamics(x = 1.0)]
 #[integral(energy = potential(x))]
@@ -25,7 +29,7 @@ struct AsAFunction {
 }
 
 #[feedback_system]
-#[dynamics(x = grad(potential(x), x), y = grad(x * k, k), z = grad(v, v))]
+#[dynamics(x = grad(potential(x), x), y = grad(x * k, 2.0 * k), z = grad(total(&masses), masses[0]))]
 #[dynamics(v = (drag(&v) * 2.0).cross(&v))]
 struct Gradients {
     #[state]
@@ -37,6 +41,7 @@ struct Gradients {
     #[state]
     v: Vector3<f64>,
     k: f64,
+    masses: [f64; 2],
 }
 
 #[feedback_system]

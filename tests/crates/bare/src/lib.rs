@@ -9,8 +9,9 @@
 use feedback_runtime::prelude::*;
 
 #[feedback_system]
+#[uses(forces::spring_energy)]
 #[dynamics(x = v, v = -stiffness * x)]
-#[integral(energy = 0.5 * (v.norm_squared() + stiffness * x.norm_squared()))]
+#[integral(energy = 0.5 * v.norm_squared() + spring_energy(x, stiffness))]
 struct Spring {
     #[state]
     x: Vector2<f32>,

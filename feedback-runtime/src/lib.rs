@@ -94,7 +94,7 @@ mod interop;
 #[cfg(feature = "diffsol")]
 pub use diffsol;
 pub use fault::{ErrorKind, Fault};
-pub use feedback_macros::feedback_system;
+pub use feedback_macros::{feedback_function, feedback_system};
 pub use field::FeedbackField;
 #[cfg(feature = "plot")]
 pub use interop::plot;
@@ -138,7 +138,7 @@ pub mod prelude {
     pub use crate::{Diagnosis, Event, Radau, Save, Solution, Table};
     #[cfg(feature = "std")]
     pub use crate::{Dynamic, Ensemble, Equations, Invariant};
-    pub use crate::{System, feedback_system};
+    pub use crate::{System, feedback_function, feedback_system};
     #[cfg(feature = "alloc")]
     pub use nalgebra::DMatrix;
     pub use nalgebra::{self, matrix, vector};

@@ -64,7 +64,10 @@ fn hanging_rods_carry_the_weight_below_them_and_the_centripetal_force() {
 
 #[test]
 fn a_start_off_the_constraints_is_named_or_assembled() {
-    let rough = Rods { x: [vector![1.3, -0.2], vector![1.5, -2.0]], v: [vector![1.0, 1.0], Vector2::zeros()] };
+    let rough = Rods {
+        x: [vector![1.3, -0.2], vector![1.5, -2.0]],
+        v: [vector![1.0, 1.0], Vector2::zeros()],
+    };
     let fault = Solver::new(rough).solve(0.0, 1.0).unwrap_err();
     assert_eq!((fault.kind(), fault.name()), (ErrorKind::ConstraintViolated, Some("rods")));
     let fault = Solver::new(Rods { x: bobs([1.0, 0.5]), ..rough }).solve(0.0, 1.0).unwrap_err();
@@ -142,7 +145,9 @@ struct Parallelogram {
 /// The period of a pendulum of unit frequency whose elliptic integral has this parameter, by the
 /// arithmetic–geometric mean.
 fn period(parameter: f64) -> f64 {
-    let means = (0..8).fold((1.0, (1.0 - parameter).sqrt()), |(a, b): (f64, f64), _| (0.5 * (a + b), (a * b).sqrt()));
+    let means = (0..8).fold((1.0, (1.0 - parameter).sqrt()), |(a, b): (f64, f64), _| {
+        (0.5 * (a + b), (a * b).sqrt())
+    });
     2.0 * PI / means.0
 }
 
@@ -151,7 +156,8 @@ fn a_parallelogram_with_a_third_bar_moves_like_a_pendulum() {
     // It swings from one radian, and it goes over the top, through both positions where two bars are in line.
     let swinging = (bobs([1.0, 0.0])[0], Vector2::zeros(), period(0.5_f64.sin().powi(2)));
     let turning = (-Vector2::y(), vector![3.0, 0.0], period(4.0 / 9.0) / 3.0);
-    for ((x, v, period), skew) in [(swinging, 0.0), (swinging, 0.7), (turning, 0.0), (turning, 0.7)] {
+    for ((x, v, period), skew) in [(swinging, 0.0), (swinging, 0.7), (turning, 0.0), (turning, 0.7)]
+    {
         let linkage = || Parallelogram { x, angle: 0.0, v, spin: 0.0, skew };
         let end = Solver::new(linkage()).solve(0.0, 3.0 * period).unwrap().end_state().clone();
         assert!((end.x - x).norm() + (end.v - v).norm() < 1e-7, "{end:?} with {skew}");

@@ -31,14 +31,24 @@ fn assert_near(found: &[f64], expected: &[f64], tolerance: f64) {
 
 /// At t = 10, from heyoka in extended precision.
 const EXPECTED: [f64; 6] = [
-    1.965_996_054_728_17, -2.743_979_155_920_18, 0.188_568_777_078_059, 0.211_713_489_146_683, 2.160_557_523_562_62, -6.256_770_517_220_82,
+    1.965_996_054_728_17,
+    -2.743_979_155_920_18,
+    0.188_568_777_078_059,
+    0.211_713_489_146_683,
+    2.160_557_523_562_62,
+    -6.256_770_517_220_82,
 ];
 
 #[test]
 fn they_are_right_with_every_feedback() {
-    for feedback in [Feedback::Off, Feedback::Auto, Feedback::Declared, Feedback::Projection(1e-12)] {
+    for feedback in [Feedback::Off, Feedback::Auto, Feedback::Declared, Feedback::Projection(1e-12)]
+    {
         let solver = || Solver::new(PREDATORS).feedback(feedback);
-        assert_near(&joined(&solver().solve(0.0, 10.0).unwrap(), &["x", "y", "k"]), &EXPECTED, 2e-7);
+        assert_near(
+            &joined(&solver().solve(0.0, 10.0).unwrap(), &["x", "y", "k"]),
+            &EXPECTED,
+            2e-7,
+        );
         let fixed = solver().method(Rk4::step(0.002)).solve(0.0, 10.0).unwrap();
         assert_near(&joined(&fixed, &["x", "y", "k"]), &EXPECTED, 1e-7);
     }
@@ -63,7 +73,11 @@ fn they_stay_under_error_control_where_the_state_is_at_rest() {
     // About the equilibrium the motion is harmonic, with the frequency √4.5.
     let solver = Solver::new(Predators { x: 3.0, y: 1.5, k: 1.5 }).feedback(Feedback::Auto);
     let (solution, angle) = (solver.solve(0.0, -20.0).unwrap(), -20.0 * 4.5_f64.sqrt());
-    assert_near(&joined(&solution, &["x"]), &[angle.cos(), 1.5 / 4.5_f64.sqrt() * angle.sin()], 1e-8);
+    assert_near(
+        &joined(&solution, &["x"]),
+        &[angle.cos(), 1.5 / 4.5_f64.sqrt() * angle.sin()],
+        1e-8,
+    );
 }
 
 #[test]
@@ -107,7 +121,9 @@ fn they_jump_at_switches_in_the_time_and_in_the_state() {
         let turn = x + 0.5 * (2.0 + speed) * start + 0.5 * speed * speed / (f - u);
         vector![turn + 0.5 * (u + f) * rest * rest, (u + f) * rest]
     };
-    let shifted = |j: usize, by: f64| end(std::array::from_fn(|i| [0.0, 0.5, 1.0, -2.0][i] + by * f64::from(i == j)));
+    let shifted = |j: usize, by: f64| {
+        end(std::array::from_fn(|i| [0.0, 0.5, 1.0, -2.0][i] + by * f64::from(i == j)))
+    };
     let expected = Matrix2x4::from_fn(|i, j| (shifted(j, 1e-5) - shifted(j, -1e-5))[i] / 2e-5);
     let solution = Solver::new(block).save(Save::At(vec![0.999, 1.001])).solve(0.0, 3.0).unwrap();
     assert_near(&joined(&solution, &NAMES), expected.as_slice(), 1e-8);
@@ -148,9 +164,11 @@ struct Damped {
 
 #[test]
 fn a_mechanism_with_a_tracked_energy_has_them_too() {
-    let solution = Solver::new(Damped { q: 0.0, w: 1.0, inertia: 1.0, damping: 0.0 }).solve(0.0, 5.0).unwrap();
+    let solution =
+        Solver::new(Damped { q: 0.0, w: 1.0, inertia: 1.0, damping: 0.0 }).solve(0.0, 5.0).unwrap();
     // q = e^(−ct/2) √m sin(t/√m), to first order in c.
     let (sin, cos) = 5.0_f64.sin_cos();
-    let by_each: Vec<f64> = joined(&solution, &["w", "damping", "inertia"]).into_iter().step_by(2).collect();
+    let by_each: Vec<f64> =
+        joined(&solution, &["w", "damping", "inertia"]).into_iter().step_by(2).collect();
     assert_near(&by_each, &[sin, -2.5 * sin, 0.5 * sin - 2.5 * cos], 2e-5);
 }

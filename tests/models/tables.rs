@@ -10,7 +10,8 @@ fn sampled(xs: &[f64], function: impl Fn(f64) -> f64) -> (Vec<f64>, Vec<f64>) {
 fn a_spline_reproduces_every_polynomial_that_its_points_determine() {
     let knots = [-1.0, -0.3, 0.0, 0.01, 1.5, 2.0, 4.0];
     for len in 2..=knots.len() {
-        let polynomial = |x: f64| [0.7, -2.0, 1.1, 0.4].iter().take(len).rfold(0.0, |sum, c| sum * x + c);
+        let polynomial =
+            |x: f64| [0.7, -2.0, 1.1, 0.4].iter().take(len).rfold(0.0, |sum, c| sum * x + c);
         let (xs, ys) = sampled(&knots[..len], polynomial);
         let table = Table::cubic(xs, ys).unwrap();
         for x in (-20..=60).map(|i| 0.083 * f64::from(i)) {
@@ -77,7 +78,8 @@ fn a_tabulated_potential_has_a_gradient_and_a_series() {
     }
     // A V-shaped well, left for good at its rim: half a unit of time to x = 1, with the speed 3 − t.
     let potential = Table::linear(vec![-1.375, 0.0, 1.375], vec![1.375, 0.0, 1.375]).unwrap();
-    let solution = Solver::new(Particle { x: 0.0, v: 3.0, potential, ..particle }).solve(0.0, 2.5).unwrap();
+    let solution =
+        Solver::new(Particle { x: 0.0, v: 3.0, potential, ..particle }).solve(0.0, 2.5).unwrap();
     assert!((solution.end_state().x - (1.375 + 2.0 * 2.5)).abs() < 1e-12);
 }
 
@@ -89,8 +91,15 @@ fn no_burn_of_a_schedule_is_missed_in_any_member_of_an_ensemble() {
     };
     // Some members share their tables, and some do not.
     let starts = [100.0, 100.0, 100.0, 333.3, 12.5, 100.0, 650.0, 650.0];
-    let members = starts.map(|start| Particle { x: 0.0, v: 0.0, potential: constant(1.0), push: schedule(start) });
-    for (start, solution) in starts.into_iter().zip(Ensemble::new(members).threads(1).solve(0.0, 1000.0)) {
+    let members = starts.map(|start| Particle {
+        x: 0.0,
+        v: 0.0,
+        potential: constant(1.0),
+        push: schedule(start),
+    });
+    for (start, solution) in
+        starts.into_iter().zip(Ensemble::new(members).threads(1).solve(0.0, 1000.0))
+    {
         let expected = (1000.0 - start - 5e-4) - 2.0 * (1000.0 - 700.25);
         let error = solution.unwrap().end_state().x - expected;
         assert!(error.abs() < 1e-6, "{error} from {start}");
@@ -107,7 +116,8 @@ struct Single<'a> {
 
 #[test]
 fn a_system_in_single_precision_reads_a_long_table() {
-    let knots: Vec<f64> = (0..=400).map(|i| 0.01 * f64::from(i) + 0.003 * f64::from(i % 2)).collect();
+    let knots: Vec<f64> =
+        (0..=400).map(|i| 0.01 * f64::from(i) + 0.003 * f64::from(i % 2)).collect();
     let ys: Vec<f64> = (0..=400).map(|i| f64::from(i % 3)).collect();
     let area: f64 = (0..400).map(|i| 0.5 * (ys[i] + ys[i + 1]) * (knots[i + 1] - knots[i])).sum();
     let tables = &[constant(0.25), Table::linear(knots, ys).unwrap()];

@@ -23,7 +23,9 @@ const FREE: Oscillator = Oscillator { x: 1.0, v: 0.0, damping: 0.0, thrust: 0.0,
 
 /// The position without damping, piece by piece.
 fn undamped(Oscillator { thrust, stiffer, .. }: Oscillator, t: f64) -> f64 {
-    let burn = |from: f64, t: f64| if t > from { vector![1.0 - (t - from).cos(), (t - from).sin()] } else { Vector2::zeros() };
+    let burn = |from: f64, t: f64| {
+        if t > from { vector![1.0 - (t - from).cos(), (t - from).sin()] } else { Vector2::zeros() }
+    };
     let state = |t: f64| vector![t.cos(), -t.sin()] + thrust * (burn(50.0, t) - burn(53.0, t));
     let (last, frequency, since) = (state(t.min(200.0)), stiffer.sqrt(), (t - 200.0).max(0.0));
     last.x * (frequency * since).cos() + last.y / frequency * (frequency * since).sin()
@@ -41,7 +43,8 @@ fn auto(system: Oscillator) -> Solver<'static, Oscillator> {
 #[test]
 fn a_burn_and_a_jump_of_the_quantity_itself_are_followed_with_every_feedback() {
     let system = Oscillator { thrust: 0.3, stiffer: 4.0, ..FREE };
-    for feedback in [Feedback::Auto, Feedback::Declared, Feedback::Projection(1e-12), Feedback::Off] {
+    for feedback in [Feedback::Auto, Feedback::Declared, Feedback::Projection(1e-12), Feedback::Off]
+    {
         let solver = Solver::new(system).feedback(feedback).save(Save::Every(0.7)).dense();
         let solution = solver.solve(0.0, 230.0).unwrap();
         for (&t, state) in solution.times().iter().zip(solution.states()) {
@@ -79,7 +82,8 @@ fn a_motion_that_dies_out_is_not_kept_going_by_the_rounding_of_its_target() {
 
 #[test]
 fn an_event_that_changes_the_state_gives_the_target_a_new_start() {
-    let stop = Event::when(|t, _: &OscillatorState| t - 10.0).apply(|_, state| (state.x, state.v) = (2.0, 0.0));
+    let stop = Event::when(|t, _: &OscillatorState| t - 10.0)
+        .apply(|_, state| (state.x, state.v) = (2.0, 0.0));
     let solution = auto(Oscillator { damping: 0.1, ..FREE }).event(stop).solve(0.0, 30.0).unwrap();
     assert!((solution.end_state().x - 2.0 * damped(0.1, 20.0)).abs() < 1e-9);
     assert!(solution.max_drift("energy").unwrap() < 1e-12);
@@ -87,7 +91,8 @@ fn an_event_that_changes_the_state_gives_the_target_a_new_start() {
 
 #[test]
 fn members_of_an_ensemble_and_steppers_end_where_a_solve_does() {
-    let members = (0..10).map(|i| Oscillator { damping: 0.002 * f64::from(i), thrust: 0.1, ..FREE });
+    let members =
+        (0..10).map(|i| Oscillator { damping: 0.002 * f64::from(i), thrust: 0.1, ..FREE });
     let solutions = Ensemble::new(members.clone()).feedback(Feedback::Auto).solve(0.0, 60.0);
     for (member, solution) in members.zip(solutions) {
         let mut stepper = auto(member).stepper(0.0).unwrap();
@@ -129,12 +134,18 @@ struct Pushed {
 }
 
 /// The geometric mean of the errors without tracking over those with it.
-fn gain<M: Method<Pushed> + Copy>(weights: Vector3<f64>, methods: [M; 3], feedback: Feedback) -> f64 {
+fn gain<M: Method<Pushed> + Copy>(
+    weights: Vector3<f64>,
+    methods: [M; 3],
+    feedback: Feedback,
+) -> f64 {
     let system = || Pushed { x: Vector2::x(), v: vector![0.0, 1.2], push: 1e-5, weights };
     let exact = Solver::new(system()).method(Dop853::tolerance(1e-14)).feedback(Feedback::Off);
     let exact = exact.solve(0.0, 300.0).unwrap().end_state().x;
     let gains = methods.map(|method| {
-        let error = |solver: Solver<'_, Pushed, _>| (solver.save(Save::End).solve(0.0, 300.0).unwrap().end_state().x - exact).norm();
+        let error = |solver: Solver<'_, Pushed, _>| {
+            (solver.save(Save::End).solve(0.0, 300.0).unwrap().end_state().x - exact).norm()
+        };
         let solver = |feedback| Solver::new(system()).feedback(feedback).method(method);
         error(solver(Feedback::Off)) / error(solver(feedback))
     });

@@ -35,8 +35,8 @@ enum Split {
     Choice(Id, Id, Box<[Split; 2]>),
 }
 
-/// `sum`, with the same value up to rounding.
-pub fn cancel(graph: &mut Graph, mut sum: Id) -> Id {
+/// `sum`, with the same value up to rounding if each parameter equals the one that `equals` gives for it.
+pub fn cancel(graph: &mut Graph, mut sum: Id, equals: &[u32]) -> Id {
     let epsilon = graph.precision().pick(f32::EPSILON, f64::EPSILON);
     for depth in 0..=DEPTH {
         let split = Split::of(graph, sum, [depth, MOST_LEVELS], &mut 0);
@@ -47,7 +47,11 @@ pub fn cancel(graph: &mut Graph, mut sum: Id) -> Id {
         let cone = graph.cone(&[sum], |_| true);
         let terms = |seed, decades| {
             let mut terms = Vec::new();
-            split.sample(&Point::new(graph, &cone, seed, decades), Sample::ONE, &mut terms);
+            split.sample(
+                &Point::new((graph, equals), &cone, seed, decades),
+                Sample::ONE,
+                &mut terms,
+            );
             terms
         };
         let rows = (0..count + SPARE_POINTS).map(|seed| terms(seed, 0.0));

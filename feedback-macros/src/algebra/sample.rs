@@ -47,10 +47,16 @@ pub struct Point {
 }
 
 impl Point {
-    pub fn new(graph: &Graph, cone: &[Id], seed: usize, decades: f64) -> Point {
+    /// For `equals`, see `cancel`.
+    pub fn new((graph, equals): (&Graph, &[u32]), cone: &[Id], seed: usize, decades: f64) -> Point {
         let mut point = Point { seed, decades, samples: vec![Sample::default(); graph.len()] };
         for &id in cone {
-            point.samples[id.index()] = point.evaluate(graph, id);
+            point.samples[id.index()] = match graph.node(id) {
+                Node::Input(Input::Parameter(k)) if let Some(&first) = equals.get(k as usize) => {
+                    point.variable(Node::Input(Input::Parameter(first)))
+                }
+                _ => point.evaluate(graph, id),
+            };
         }
         point
     }

@@ -10,13 +10,12 @@ use crate::graph::{Graph, Id, Input, Map, Node, Unary};
 /// The entries of a vector that are not identically zero, by ascending position.
 pub type Sparse = Vec<(u32, Term)>;
 
-/// The derivatives of `scalar` by these state components, or the external that is in the way.
-pub fn gradient(graph: &mut Graph, scalar: Id, components: &[u32]) -> Result<Vec<Id>, usize> {
-    let scalar = saturated(graph, &[scalar])[0];
-    let column = |input: Input| input.state().filter(|component| components.contains(component));
-    let mut derivative = Derivative::new(graph, &[scalar], column)?;
-    let row = derivative.row(graph, scalar, Scaling::Shared);
-    Ok(components.iter().map(|&component| value_at(graph, &row, component)).collect())
+/// The derivatives of `scalar` by these inputs, or the external that is in the way.
+pub fn gradient(graph: &mut Graph, scalar: Id, inputs: &[Input]) -> Result<Vec<Id>, usize> {
+    let scalar = saturated(graph, &[scalar]);
+    let entries = jacobian(graph, &scalar, inputs)?.concat().into_iter();
+    let slopes: Map<Input, Id> = entries.map(|(place, slope)| (inputs[place], slope)).collect();
+    Ok(inputs.iter().map(|input| slopes.get(input).copied().unwrap_or(Id::ZERO)).collect())
 }
 
 /// How `roots` change when these inputs change by these tangents, or the external that is in the way.

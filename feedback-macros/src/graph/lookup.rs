@@ -2,23 +2,25 @@
 
 use super::arena::Graph;
 use super::function::{Binary, Unary};
-use super::node::{Id, Lookup, Node};
+use super::node::{Id, Input, Level, Lookup, Node};
 use super::transcript::Transcript;
 
 /// A row beyond those of any table, for which the last one stands.
 const LAST_ROW: f64 = u32::MAX as f64;
 
-/// The roundings by which a position stays within its row.
-const MARGIN: f64 = 2.0;
+/// The roundings by which a position stays within its row. In double precision that is more than the
+/// search for switches puts down to rounding, so a knot is found exactly where a long row follows a short one.
+const MARGINS: [f64; 2] = [2.0, 128.0];
 
 impl Graph {
     pub fn look_up(&mut self, table: u32, what: Lookup, a: Id) -> Id {
         self.intern(Node::Lookup(table, what, a))
     }
 
-    /// Whether any of `roots` changes with a number at which a table is read.
-    pub fn reads_table(&self, roots: &[Id]) -> bool {
-        let cone = self.cone(roots, |id| self.varies(id));
+    /// Whether `roots` read a table at a number that changes in a run, or with one of these inputs.
+    pub fn reads_table(&self, roots: &[Id], inputs: &[Input]) -> bool {
+        let is_constant_too = inputs.iter().any(|input| input.level() == Level::Run);
+        let cone = self.cone(roots, |id| is_constant_too || self.varies(id));
         cone.into_iter().any(|id| matches!(self.node(id), Node::Lookup(..)))
     }
 }
@@ -36,8 +38,9 @@ impl Transcript {
         let offset = graph.sub(written, knot);
         let fraction = graph.mul(offset, inverse_width);
         // Rounding must not carry the position onto a whole number, so that it changes rows exactly at a knot.
-        let margin =
-            graph.scale(MARGIN * graph.precision().pick(f32::EPSILON, f64::EPSILON), found);
+        let [single, double] = MARGINS;
+        let share = graph.precision().pick(single as f32 * f32::EPSILON, double * f64::EPSILON);
+        let margin = graph.scale(share, found);
         let (low, twice) = (graph.add(found, margin), graph.scale(2.0, margin));
         let range = graph.sub(Id::ONE, twice);
         let rise = graph.mul(range, fraction);

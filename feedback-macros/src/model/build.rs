@@ -6,7 +6,7 @@ use syn::Error;
 use syn::spanned::Spanned;
 
 use super::attribute::{attempt, components_of};
-use super::definition::{Auxiliary, Model, Potential, StateField};
+use super::definition::{Auxiliary, Mechanism, Model, Potential, StateField};
 use super::feedback::{build_metric, build_potential};
 use super::fields::{State, by_field, declare_fields, learn_types};
 use super::mechanism::{Lagrangian, build_mechanism, read_lagrangian};
@@ -49,7 +49,7 @@ fn build_with(
     let cx = &mut context(outline, &mut graph);
     cx.errors.is_incomplete = attributes.is_incomplete || fields.iter().any(|f| f.is_broken);
     cx.types.knows_tables = knows_tables;
-    let checks = learn_types(cx, fields);
+    let mut checks = learn_types(cx, fields);
     let states = declare_fields(cx, declaration);
     let defines = declare_defines(cx, declaration);
     cx.names.add_global("t".into(), Meaning::Known(cx.graph.input(Input::Time).into(), Id::ZERO));
@@ -63,7 +63,9 @@ fn build_with(
     let mut held = build_quantities(cx, attributes, &states, &globals);
     let mechanism = (lagrangian.as_ref())
         .and_then(|one| build_mechanism(cx, (attributes, one), (&states, &dynamics), &mut held));
-    let variables = build_variables(cx, declaration);
+    let mut roots = dynamics.clone();
+    roots.extend(mechanism.iter().flat_map(Mechanism::roots));
+    let variables = build_variables(cx, declaration, &roots);
     let potential = build_potential(cx, attributes, &held).unwrap_or(Potential::Undeclared);
     let metric = build_metric(cx, declaration, &states, &held);
     let mut outputs = build_outputs(cx, &attributes.outputs, &states, &output_globals);
@@ -72,6 +74,7 @@ fn build_with(
     if !errors.is_empty() || cx.errors.is_incomplete {
         return None;
     }
+    checks.extend(std::mem::take(&mut cx.functions.checks).into_values());
     let model = Model {
         fields: states
             .iter()

@@ -64,6 +64,14 @@ pub struct Mechanism {
     pub energy: Option<usize>,
 }
 
+impl Mechanism {
+    /// All that its equations are made of.
+    pub fn roots(&self) -> impl Iterator<Item = Id> {
+        let forces = self.freedoms.iter().map(|one| one.force);
+        forces.chain(self.constraints.iter().map(|one| one.value)).chain([self.lagrangian])
+    }
+}
+
 /// The components of the state that are a coordinate and its velocity, with the applied force.
 pub struct Freedom {
     pub coordinate: u32,

@@ -12,7 +12,7 @@ use super::fields::State;
 use super::outputs::output;
 use super::quantities::{Held, fully_concrete};
 use crate::algebra::Kind;
-use crate::differentiate::{along, directional, gradient, saturated};
+use crate::differentiate::{along, directional, gradient};
 use crate::graph::{Id, Input};
 use crate::interpret::{
     Context, Meaning, Outcome, Shape, Stop, Value, flatten, global_value, mistake,
@@ -82,13 +82,13 @@ pub fn read_lagrangian<'a>(
         }
         let velocities: Vec<Id> =
             pairs.iter().flat_map(|pair| states[pair.1].components.clone()).collect();
-        let components: Vec<u32> =
-            pairs.iter().flat_map(|pair| components(states, pair.1)).collect();
+        let components: Vec<Input> =
+            pairs.iter().flat_map(|pair| components(states, pair.1)).map(Input::State).collect();
         let momenta = gradient(cx.graph.graph_mut(), lagrangian, &components);
         let momenta = derived(cx, "the Lagrangian", momenta)?;
         let graph = cx.graph.graph_mut();
         let twice = graph.dot(velocities.into_iter().zip(momenta));
-        Ok([saturated(graph, &[lagrangian])[0], graph.sub(twice, lagrangian)])
+        Ok([lagrangian, graph.sub(twice, lagrangian)])
     });
     cx.names.globals[energy].1 =
         Meaning::Known(values.map_or(Value::Poison, |values| values[1].into()), Id::ZERO);

@@ -2,12 +2,14 @@
 
 use super::attribute::attempt;
 use crate::graph::{Id, Input, Node};
-use crate::interpret::{Context, flatten, global_value, mistake, suggestion};
+use crate::interpret::{Context, check_readers, flatten, global_value, mistake, suggestion};
 use crate::parse::{Declaration, name_text};
 
+/// `roots` holds all that the dynamics are made of.
 pub fn build_variables<'a>(
     cx: &mut Context<'a>,
     declaration: &'a Declaration,
+    roots: &[Id],
 ) -> Vec<(String, Vec<Input>)> {
     let fields: Vec<String> =
         declaration.fields.iter().map(|field| name_text(&field.name)).collect();
@@ -35,7 +37,8 @@ pub fn build_variables<'a>(
                 Node::Input(input) => Some(input),
                 _ => None,
             };
-            Ok(numbers.iter().filter_map(input).collect())
+            let inputs: Vec<Input> = numbers.iter().filter_map(input).collect();
+            check_readers(cx, "a sensitivity", roots, &inputs).map(|()| inputs)
         });
         variables.extend(inputs.map(|inputs| (name, inputs)));
     }

@@ -7,7 +7,7 @@
 //! ```
 
 use crate::algebra::{Symmetric, Triangle, cancel};
-use crate::differentiate::{along, directional, jacobian};
+use crate::differentiate::{along, directional, gradient, jacobian};
 use crate::graph::{Binary, Graph, Id, Input, Node, Unary};
 use crate::limits;
 use crate::model::{Hold, Mechanism, Model};
@@ -61,13 +61,13 @@ pub fn add_accelerations(model: &mut Model) -> syn::Result<()> {
             model.quantities[energy].hold = Hold::Tracked(Some(vec![power]));
         }
     }
-    model.differentiates_table |= graph.reads_table(&[mechanism.lagrangian]);
+    model.differentiates_table |= !model.tables.is_empty();
     Ok(())
 }
 
 /// The forces of the constraints follow from all the rest, so only outputs may use them.
 fn refuse_circles(model: &Model, mechanism: &Mechanism) -> syn::Result<()> {
-    let mut roots: Vec<Id> = mechanism.freedoms.iter().map(|one| one.force).collect();
+    let mut roots: Vec<Id> = mechanism.roots().collect();
     roots.extend(model.quantities.iter().flat_map(|one| &one.components).chain(&model.dynamics));
     roots.extend(model.metric.iter().flatten().map(|entry| entry.2));
     for id in model.graph.cone(&roots, |_| true) {
@@ -125,18 +125,13 @@ impl Equations {
             freedoms.iter().map(|one| Input::State(one.velocity)).collect();
         let coordinates: Vec<Input> =
             freedoms.iter().map(|one| Input::State(one.coordinate)).collect();
-        let mut slopes = vec![Id::ZERO; 2 * freedoms.len()];
-        for (column, slope) in
-            jacobian(graph, &[*lagrangian], &[&velocities[..], &coordinates].concat())?.concat()
-        {
-            slopes[column] = slope;
-        }
+        let slopes = gradient(graph, *lagrangian, &[&velocities[..], &coordinates].concat())?;
         let (momenta, pulls) = slopes.split_at(freedoms.len());
         let mut tangents = along(rates);
         let changes = directional(graph, momenta, &tangents)?;
         let force = |i: usize| {
             let inertial = graph.sub(pulls[i], changes[i]);
-            let inertial = cancel(graph, inertial);
+            let inertial = cancel(graph, inertial, &[]);
             graph.add(inertial, freedoms[i].force)
         };
         let forces = (0..freedoms.len()).map(force).collect();
@@ -161,7 +156,7 @@ impl Equations {
         let gradients = trials.iter().map(|trial| &self.gradients[trial.constraint]);
         for (row, entries) in self.mass.iter().chain(gradients).enumerate() {
             for &(column, entry) in entries.iter().filter(|entry| entry.0 <= row) {
-                matrix.insert((column, row), vec![cancel(graph, entry)]);
+                matrix.insert((column, row), vec![cancel(graph, entry, &[])]);
             }
         }
         let right = self

@@ -14,7 +14,8 @@ pub fn add_residuals(model: &mut Model) -> syn::Result<()> {
     }
     let values = model.quantities.iter().flat_map(|q| &q.components);
     let roots: Vec<Id> = values.chain(&model.dynamics).copied().collect();
-    model.differentiates_table |= graph.reads_table(&roots[..roots.len() - model.dynamics.len()]);
+    model.differentiates_table |=
+        graph.reads_table(&roots[..roots.len() - model.dynamics.len()], &[]);
     let uses = graph.use_counts(&graph.cone(&roots, |id| graph.varies(id)), &roots);
     let mut residuals = Map::default();
     for (index, quantity) in model.quantities.iter().enumerate() {

@@ -23,7 +23,7 @@ pub fn add_sensitivities(model: &mut Model) -> syn::Result<()> {
     }
     let graph = &mut model.graph;
     let field = saturated(graph, &model.dynamics[..n]);
-    model.differentiates_table |= graph.reads_table(&field);
+    model.differentiates_table |= graph.reads_table(&field, &inputs);
     let columns = inputs.iter().enumerate().map(|(column, &input)| {
         let start = (first + column * n) as u32;
         let state = (0..n as u32).map(|i| (Input::State(i), graph.input(Input::State(start + i))));

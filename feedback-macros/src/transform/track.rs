@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use crate::algebra::cancel;
 use crate::differentiate::{along, jacobian, saturated};
-use crate::graph::{Binary, Graph, Id, Input, Lookup, Node, Unary};
+use crate::graph::{Binary, Graph, Id, Input, Lookup, Map, Node, Unary};
 use crate::model::{Hold, Model};
 
 /// Counts are taken modulo this, and weighted by less, so that their sum is exact in `f32` too.
@@ -65,15 +65,30 @@ pub fn add_targets(model: &mut Model) -> syn::Result<()> {
 
 /// J X + ∂f/∂t. What the dynamics conserve cancels here, for its rounding would be the target's error.
 fn rates(model: &mut Model, values: &[Id]) -> Result<Vec<Id>, usize> {
-    let graph = &mut model.graph;
+    let (namesakes, graph) = (namesakes(model), &mut model.graph);
     let values = saturated(graph, values);
     let (inputs, rates): (Vec<Input>, Vec<Id>) = along(&model.dynamics).into_iter().unzip();
     let rows = jacobian(graph, &values, &inputs)?;
     let rate = |row: Vec<(usize, Id)>| {
         let sum = graph.dot(row.into_iter().map(|(column, entry)| (entry, rates[column])));
-        cancel(graph, sum)
+        cancel(graph, sum, &namesakes)
     };
     Ok(rows.into_iter().map(rate).collect())
+}
+
+/// For each number of the parameters, the first of the same name. Each function has parameters of its own for
+/// the constants that it names, since only the compiler knows whether they are the same. If they are not, and
+/// a cancellation has relied on it, the runtime's check of conservation says so.
+fn namesakes(model: &Model) -> Vec<u32> {
+    let (mut firsts, mut namesakes) = (Map::default(), Vec::new());
+    for parameter in &model.parameters {
+        let name =
+            parameter.name.rsplit("::").next().filter(|name| name.starts_with(char::is_uppercase));
+        let own = namesakes.len() as u32;
+        let first = name.map_or(own, |name| *firsts.entry((name, parameter.len)).or_insert(own));
+        namesakes.extend(first..first + parameter.len as u32);
+    }
+    namesakes
 }
 
 /// A whole number that changes wherever one of `values` may jump; zero if none can.

@@ -320,6 +320,13 @@ impl Monitor {
         let verdict = conservation(work, [self.began, t], x, scratch);
         let Verdict::Changes(row, rate) = verdict else { return Ok(verdict) };
         let name = work.linear.layout.quantity_name(row);
+        if work.linear.layout.tracked_rows().any(|tracked| tracked == row) {
+            return Err(fault!(
+                NotConserved about name,
+                "`{name}` leaves its derived target at the rate {rate:.3e}. Constants of one name are taken to be \
+                 equal in it and in the dynamics; give those that are not names of their own"
+            ));
+        }
         Err(fault!(
             NotConserved about name,
             "`{name}` is not conserved by the dynamics: it changes at the rate {rate:.3e}, so feedback would bend the \

@@ -10,6 +10,7 @@ mod flat;
 mod knots;
 mod layout;
 mod outputs;
+pub mod scope;
 mod series;
 mod sizes;
 mod state;

@@ -4,28 +4,10 @@ mod common;
 
 use feedback_runtime::prelude::*;
 
-const GRAVITY: Vector2<f64> = Vector2::new(0.0, -9.81);
-
-/// Each rod pulls its outer mass with `-tension[i] * rod[i]`. The tensions are those that make the
-/// second derivative of its squared length vanish.
 #[feedback_system]
-#[define(rod = [x[0], x[1] - x[0]], swing = [v[0], v[1] - v[0]])]
-#[define(tension = {
-    let coupling = -rod[0].dot(&rod[1]) / mass[0];
-    let response = matrix![
-        rod[0].norm_squared() / mass[0], coupling;
-        coupling, rod[1].norm_squared() * (1.0 / mass[0] + 1.0 / mass[1])
-    ];
-    let load = vector![swing[0].norm_squared() + GRAVITY.dot(&rod[0]), swing[1].norm_squared()];
-    response.try_inverse().unwrap() * load
-})]
-#[dynamics(x = v, v = [
-    GRAVITY + (tension[1] * rod[1] - tension[0] * rod[0]) / mass[0],
-    GRAVITY - tension[1] * rod[1] / mass[1],
-])]
-#[constraint(lengths = [0, 1].map(|i| rod[i].norm() - length[i]))]
-#[constraint(tangency = [0, 1].map(|i| rod[i].dot(&swing[i])))]
-#[integral(energy = (0..2).map(|i| mass[i] * (0.5 * v[i].norm_squared() - GRAVITY.dot(&x[i]))).sum::<f64>())]
+#[dynamics(x = v)]
+#[lagrangian((0..2).map(|i| mass[i] * (0.5 * v[i].norm_squared() - 9.81 * x[i].y)).sum::<f64>())]
+#[holonomic(rods = [x[0].norm() - length[0], (x[1] - x[0]).norm() - length[1]])]
 struct DoublePendulum {
     #[state]
     x: [Vector2<f64>; 2],

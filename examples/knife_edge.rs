@@ -4,13 +4,11 @@ mod common;
 
 use feedback_runtime::prelude::*;
 
-/// The second axis points up the slope. The reaction is what keeps the blade from sliding sideways.
+/// The second axis points up the slope.
 #[feedback_system]
-#[define(along = vector![heading.sin(), -heading.cos()], across = vector![heading.cos(), heading.sin()])]
-#[define(weight = vector![0.0, -gravity], reaction = spin * v.dot(&along) - weight.dot(&across))]
-#[dynamics(x = v, v = weight + reaction * across, heading = spin)]
-#[constraint(sideslip = v.dot(&across))]
-#[integral(energy = 0.5 * v.norm_squared() - weight.dot(&x))]
+#[dynamics(x = v, heading = spin)]
+#[lagrangian(0.5 * (v.norm_squared() + spin * spin) - gravity * x.y)]
+#[nonholonomic(sideslip = v.x * heading.cos() + v.y * heading.sin())]
 struct KnifeEdge {
     #[state]
     x: Vector2<f64>,
@@ -19,6 +17,7 @@ struct KnifeEdge {
     /// From straight downhill.
     #[state]
     heading: f64,
+    #[state]
     spin: f64,
     /// Its part along the slope.
     gravity: f64,

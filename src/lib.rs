@@ -14,6 +14,9 @@ pages! {
     Declaration "../docs/declaration.md"
     #[cfg(feature = "embedding")]
     Embedding "../docs/embedding.md"
+    Perturbed "../docs/perturbed.md"
+    Mechanisms "../docs/mechanisms.md"
+    Sensitivities "../docs/sensitivities.md"
     Solving "../docs/solving.md"
     Choosing "../docs/choosing.md"
     Switches "../docs/switches.md"

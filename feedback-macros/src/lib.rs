@@ -9,6 +9,7 @@
 mod algebra;
 mod differentiate;
 mod emit;
+mod function;
 mod graph;
 mod interpret;
 mod kernels;
@@ -39,8 +40,15 @@ use proc_macro2::TokenStream;
 /// |---|---|
 /// | `#[dynamics(x = ..)]` | the rate of the state field `x` |
 /// | `#[define(name = ..)]` | a name for an expression |
+/// | `#[uses(path, ..)]` | functions marked `#[feedback_function]`, which the macro then sees inside |
 /// | `#[integral(name = .., gain = .., target = ..)]` | a quantity held at its starting value, or at the target |
 /// | `#[constraint(name = .., gain = ..)]` | a quantity held at zero |
+/// | `#[track(name = .., gain = ..)]` | a quantity that may change, held at a target that follows its rate |
+/// | `#[output(name = ..)]` | a value that the method `name(t, &state)` gives, and CSV and plots show |
+/// | `#[lagrangian(..)]` | gives the rates of the velocities, and brings the quantity `energy` |
+/// | `#[force(x = ..)]` | a generalised force on the coordinate `x` |
+/// | `#[holonomic(name = ..)]`, `#[nonholonomic(name = ..)]` | a constraint whose force is derived, and is the output `name_force` |
+/// | `#[sensitivities(x, mu)]` | the starting fields and parameters to differentiate the solution by |
 /// | `#[gain_matrix(..)]` | K in V = ½ rᵀKr, in place of gains |
 /// | `#[lyapunov(..)]` | V itself, in which each quantity's name is its residual |
 /// | `#[metric(..)]`, `#[metric(x = ..)]` | A in X − A∇V |
@@ -54,8 +62,8 @@ use proc_macro2::TokenStream;
 /// | `#[shape([f64; 6])]` | the field's type, where an alias or a named length hides it |
 ///
 /// An expression means what the same tokens mean in Rust with nalgebra. It may use the fields, the
-/// defines, constants in scope, the time `t`, and `grad(h, q)` for the gradient of the number `h`
-/// with respect to the state field `q`. The dynamics may also call your own functions.
+/// defines, constants in scope, the time `t`, and `grad(h, q)` for the gradient of the number `h`,
+/// or the Jacobian of the vector, by the field `q`. The dynamics may also call your own functions.
 ///
 /// Where `feedback-runtime` goes by another name, write `#[feedback_system(crate = that_name)]`.
 #[proc_macro_attribute]
@@ -64,6 +72,21 @@ pub fn feedback_system(
     item: proc_macro::TokenStream,
 ) -> proc_macro::TokenStream {
     expand(arguments.into(), item.into()).into()
+}
+
+/// Lets a system see inside a function, so that it has the function's derivatives and series.
+///
+/// The function stays an ordinary one. A system, or another such function, lists it in
+/// `#[uses(path, ..)]` below its own attribute, and can then call it wherever a formula may stand.
+/// The names in its body keep the meaning that they have in its module.
+///
+/// Where `feedback-runtime` goes by another name, write `#[feedback_function(crate = that_name)]`.
+#[proc_macro_attribute]
+pub fn feedback_function(
+    arguments: proc_macro::TokenStream,
+    item: proc_macro::TokenStream,
+) -> proc_macro::TokenStream {
+    function::expand(arguments.into(), item.into()).into()
 }
 
 /// Declares the energy of two particles, for a system of any number of them: `Particles`.
@@ -86,7 +109,12 @@ pub fn pair_potential(
 }
 
 /// In the order in which they run. Residuals come last, since they need all the quantities.
-const TRANSFORMS: &[fn(model::Model) -> model::Model] = &[transform::add_residuals];
+const TRANSFORMS: &[fn(&mut model::Model) -> syn::Result<()>] = &[
+    transform::add_accelerations,
+    transform::add_targets,
+    transform::add_sensitivities,
+    transform::add_residuals,
+];
 
 fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Vec::new();
@@ -103,8 +131,12 @@ fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// The stages after `parse`. If one fails, it adds to `errors`.
 fn compile(declaration: &parse::Declaration, errors: &mut Vec<syn::Error>) -> Option<TokenStream> {
     let outline = &declaration.outline;
-    let (model, checks) = model::build(declaration, errors)?;
-    let mut model = TRANSFORMS.iter().fold(model, |model, transform| transform(model));
+    let (mut model, checks) = model::build(declaration, errors)?;
+    TRANSFORMS
+        .iter()
+        .try_for_each(|transform| transform(&mut model))
+        .map_err(|error| errors.push(error))
+        .ok()?;
     let kernels = kernels::Kernels::new(&mut model)
         .map_err(|error| errors.push(error.report(&model, &outline.item.ident)))
         .ok()?;

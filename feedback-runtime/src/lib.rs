@@ -25,6 +25,7 @@
 //! | To | Use |
 //! |---|---|
 //! | choose how drift is removed | [`Feedback`] |
+//! | give data at run time | [`Table`] |
 //! | act where a function crosses zero | [`Event`] |
 //! | advance a run piece by piece | [`Stepper`] |
 //! | solve many starts or parameter sets | [`Ensemble`] |
@@ -60,6 +61,8 @@ mod linalg;
 mod particles;
 mod roots;
 mod settings;
+#[cfg(feature = "alloc")]
+mod table;
 
 mod feedback;
 
@@ -94,7 +97,7 @@ mod interop;
 #[cfg(feature = "diffsol")]
 pub use diffsol;
 pub use fault::{ErrorKind, Fault};
-pub use feedback_macros::feedback_system;
+pub use feedback_macros::{feedback_function, feedback_system};
 pub use field::FeedbackField;
 #[cfg(feature = "plot")]
 pub use interop::plot;
@@ -117,6 +120,7 @@ pub use {
     output::Save,
     solution::{Error, EventRecord, Solution},
     solver::Flow,
+    table::Table,
 };
 #[cfg(feature = "std")]
 pub use {
@@ -136,12 +140,14 @@ pub mod prelude {
     };
     pub use crate::{Custom, FieldFn, FlatState, Method, OneStep, RungeKutta, Tableau};
     #[cfg(feature = "alloc")]
-    pub use crate::{Diagnosis, Event, Radau, Save, Solution};
+    pub use crate::{Diagnosis, Event, Radau, Save, Solution, Table};
     #[cfg(feature = "std")]
     pub use crate::{Dynamic, Ensemble, Equations, Invariant};
     #[cfg(feature = "std")]
     pub use crate::{PairPotential, Particle, ParticleState, Particles, pair_potential};
-    pub use crate::{System, feedback_system};
+    pub use crate::{System, feedback_function, feedback_system};
+    #[cfg(feature = "alloc")]
+    pub use nalgebra::DMatrix;
     pub use nalgebra::{self, matrix, vector};
     pub use nalgebra::{Matrix1, Matrix2, Matrix3, Matrix4, Matrix5, Matrix6, SMatrix, SVector};
     pub use nalgebra::{Matrix1x2, Matrix1x3, Matrix1x4, Matrix1x5, Matrix1x6};

@@ -10,13 +10,54 @@ use crate::graph::{Graph, Id, Input, Map, Node, Unary};
 /// The entries of a vector that are not identically zero, by ascending position.
 pub type Sparse = Vec<(u32, Term)>;
 
-/// The derivatives of `scalar` by these state components, or the external that is in the way.
-pub fn gradient(graph: &mut Graph, scalar: Id, components: &[u32]) -> Result<Vec<Id>, usize> {
-    let scalar = saturated(graph, &[scalar])[0];
-    let column = |input: Input| input.state().filter(|component| components.contains(component));
-    let mut derivative = Derivative::new(graph, &[scalar], column)?;
-    let row = derivative.row(graph, scalar, Scaling::Shared);
-    Ok(components.iter().map(|&component| value_at(graph, &row, component)).collect())
+/// The derivatives of `scalar` by these inputs, or the external that is in the way.
+pub fn gradient(graph: &mut Graph, scalar: Id, inputs: &[Input]) -> Result<Vec<Id>, usize> {
+    let scalar = saturated(graph, &[scalar]);
+    let entries = jacobian(graph, &scalar, inputs)?.concat().into_iter();
+    let slopes: Map<Input, Id> = entries.map(|(place, slope)| (inputs[place], slope)).collect();
+    Ok(inputs.iter().map(|input| slopes.get(input).copied().unwrap_or(Id::ZERO)).collect())
+}
+
+/// How `roots` change when these inputs change by these tangents, or the external that is in the way.
+pub fn directional(
+    graph: &mut Graph,
+    roots: &[Id],
+    tangents: &[(Input, Id)],
+) -> Result<Vec<Id>, usize> {
+    let moving = (0..).zip(tangents).filter(|(_, (_, tangent))| *tangent != Id::ZERO);
+    let columns: Map<Input, u32> = moving.map(|(column, &(input, _))| (input, column)).collect();
+    let derivative = Derivative::new(graph, roots, |input| columns.get(&input).copied())?;
+    let seed = |graph: &mut Graph, column: u32| (0, Term::of(graph, tangents[column as usize].1));
+    let changes = derivative.forward(graph, roots, Scaling::Shared, seed);
+    Ok(changes.iter().map(|change| value_at(graph, change, 0)).collect())
+}
+
+/// For each of `roots` its derivatives by these inputs, with their places among them, or the external that
+/// is in the way. Those that are identically zero are left out.
+pub fn jacobian(
+    graph: &mut Graph,
+    roots: &[Id],
+    inputs: &[Input],
+) -> Result<Vec<Vec<(usize, Id)>>, usize> {
+    let columns: Map<Input, u32> = inputs.iter().copied().zip(0..).collect();
+    let mut derivative = Derivative::new(graph, roots, |input| columns.get(&input).copied())?;
+    let row = |&root: &Id| {
+        let entries = derivative.row(graph, root, Scaling::Shared).into_iter();
+        entries
+            .map(|(column, term)| (column as usize, term.value(graph, Scaling::Shared)))
+            .collect()
+    };
+    Ok(roots.iter().map(row).collect())
+}
+
+/// The tangents that make `directional` the rate along a solution with these `rates`.
+pub fn along(rates: &[Id]) -> Vec<(Input, Id)> {
+    (0..).map(Input::State).zip(rates.iter().copied()).chain([(Input::Time, Id::ONE)]).collect()
+}
+
+/// The tangents that give the first `len` components of the state those of `Input::Tangent`.
+pub fn given_tangents(graph: &mut Graph, len: usize) -> Vec<(Input, Id)> {
+    (0..len as u32).map(|i| (Input::State(i), graph.input(Input::Tangent(i)))).collect()
 }
 
 /// The value at one position of a sparse vector.

@@ -42,7 +42,7 @@ fn gradient_at(point: [f64; 2], function: impl Fn(&mut Graph, [Id; 3]) -> Id) ->
     let squares = graph.sum_of_squares(x, y);
     let norm = graph.sqrt(squares);
     let scalar = function(graph, [x, y, norm]);
-    let gradient = gradient(graph, scalar, &[0, 1]).unwrap();
+    let gradient = gradient(graph, scalar, &[0, 1].map(Input::State)).unwrap();
     compiled(graph, &gradient, &at(&point))
 }
 
@@ -77,8 +77,8 @@ fn an_external_is_in_the_way_only_if_its_derivative_is_needed() {
     let [x, y] = [0, 1].map(|i| graph.input(Input::State(i)));
     let result = graph.call(7, Id::ONE, &[x], 1)[0];
     let product = graph.mul(result, y);
-    assert_eq!(gradient(graph, product, &[0]), Err(7));
-    assert_eq!(gradient(graph, product, &[1]), Ok(vec![result]));
+    assert_eq!(gradient(graph, product, &[Input::State(0)]), Err(7));
+    assert_eq!(gradient(graph, product, &[Input::State(1)]), Ok(vec![result]));
     let step = graph.unary(Unary::Floor, result);
-    assert_eq!(gradient(graph, step, &[0]), Ok(vec![Id::ZERO]));
+    assert_eq!(gradient(graph, step, &[Input::State(0)]), Ok(vec![Id::ZERO]));
 }

@@ -5,9 +5,14 @@ mod build;
 mod definition;
 mod feedback;
 mod fields;
+mod mechanism;
+mod outputs;
 mod quantities;
+mod variables;
 
 pub use attribute::{attempt, components_of};
 pub use build::build;
-pub use definition::{Element, Hold, Model, Potential, Residual, StateField};
+pub use definition::{
+    Auxiliary, Element, Hold, Mechanism, Model, Output, Potential, Residual, StateField,
+};
 pub use fields::learn_types;

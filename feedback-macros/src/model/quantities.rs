@@ -1,4 +1,4 @@
-//! Builds the integrals and constraints, with those that the types of fields bring.
+//! Builds the quantities that feedback holds, with those that the types of fields bring.
 
 use syn::Expr;
 
@@ -12,13 +12,13 @@ use crate::interpret::{
     suggestion,
 };
 use crate::limits;
-use crate::parse::{self, Attributes, name_text};
+use crate::parse::{self, Attributes, Role, name_text};
 
 /// A quantity with what its gain and its residual need.
 pub struct Held<'a> {
-    pub name: &'a syn::Ident,
+    pub name: syn::Ident,
     pub gain: Option<&'a Expr>,
-    /// Whether a field's type brings it.
+    /// Whether a field's type or a mechanism brings it.
     pub is_implied: bool,
     /// Nothing after a mistake.
     pub built: Option<(Value<'a>, Quantity)>,
@@ -40,7 +40,12 @@ pub fn build_quantities<'a>(
             components += built.1.components.len();
             cx.budget.within(&limits::COMPONENTS, components).map(|()| built)
         });
-        held.push(Held { name, gain: quantity.gain.as_ref(), is_implied: false, built });
+        held.push(Held {
+            name: name.clone(),
+            gain: quantity.gain.as_ref(),
+            is_implied: false,
+            built,
+        });
     }
     for state in states {
         held.extend(implied_constraint(cx, state, &held));
@@ -73,7 +78,11 @@ fn build_quantity<'a>(
     }
     let (components, value) = cx.errors.blame(&entry.value, outcome)?;
     if !components.iter().any(|&node| cx.graph.uses_state(node)) {
-        let kind = if quantity.is_constraint { "constraint" } else { "integral" };
+        let kind = match quantity.role {
+            Role::Integral => "integral",
+            Role::Tracked => "tracked quantity",
+            Role::Constraint | Role::Holonomic | Role::Nonholonomic => "constraint",
+        };
         let message =
             format!("the {kind} `{name}` does not depend on the state, so feedback cannot hold it");
         cx.errors.report(&entry.value, message);
@@ -83,14 +92,17 @@ fn build_quantity<'a>(
         Some(target) => {
             Hold::Target(constant_components(cx, target, &value.shape().free(), &role)?)
         }
-        None if quantity.is_constraint => Hold::Zero,
-        None => Hold::Start,
+        None => match quantity.role {
+            Role::Integral => Hold::Start,
+            Role::Tracked => Hold::Tracked(None),
+            Role::Constraint | Role::Holonomic | Role::Nonholonomic => Hold::Zero,
+        },
     };
     Ok((value, Quantity { name, components, hold }))
 }
 
 /// A value with nothing in it left open or borrowed.
-fn fully_concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Evaluated<'a> {
+pub fn fully_concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Evaluated<'a> {
     Ok(match concrete(cx, value)? {
         Value::Array(list) => {
             Value::Array(list.iter().map(|v| fully_concrete(cx, v)).collect::<Outcome<_>>()?)
@@ -105,7 +117,7 @@ fn fully_concrete<'a>(cx: &mut Context<'a>, value: &Value<'a>) -> Evaluated<'a> 
 /// |q|² − 1 for each unit quaternion in a field, or RᵀR − I for each rotation.
 fn implied_constraint<'a>(cx: &mut Context, state: &State<'a>, held: &[Held]) -> Option<Held<'a>> {
     let (name, gain) = (&state.field.name, state.field.gain.as_ref());
-    let (arrays, element) = state.layers();
+    let (arrays, element) = state.shape.layers();
     let (rows, columns, mut shape) = match element {
         Shape::Matrix(Kind::UnitQuaternion, ..) => (4, 1, Shape::Number),
         Shape::Matrix(Kind::Rotation, ..) => (3, 3, element.free()),
@@ -117,10 +129,10 @@ fn implied_constraint<'a>(cx: &mut Context, state: &State<'a>, held: &[Held]) ->
             return None;
         }
     };
-    if let Some(other) = held.iter().find(|other| name_text(other.name) == name_text(name)) {
+    if let Some(other) = held.iter().find(|other| name_text(&other.name) == name_text(name)) {
         let message =
             format!("the field `{name}` brings a constraint of this name; choose another");
-        cx.errors.report(other.name, message);
+        cx.errors.report(&other.name, message);
     }
     let built = attempt(cx, name, |cx| {
         let mut components = Vec::new();
@@ -137,5 +149,5 @@ fn implied_constraint<'a>(cx: &mut Context, state: &State<'a>, held: &[Held]) ->
         let value = Value::from_flat(&shape, &components);
         Ok((value, Quantity { name: name_text(name), components, hold: Hold::Zero }))
     });
-    Some(Held { name, gain, is_implied: true, built })
+    Some(Held { name: name.clone(), gain, is_implied: true, built })
 }

@@ -3,16 +3,34 @@
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
+use syn::punctuated::Punctuated;
 use syn::{Attribute, Error, Expr, Fields, FieldsNamed, Generics, ItemStruct, Meta, Token, Type};
 
 use super::configure::{copies, is_left_out};
 use super::entries::{self, Entry};
 use super::syntax::is_generic;
 use super::tokens::prepare;
+use super::uses::{Parcel, Uses, take_uses};
 use crate::graph::Precision;
 
-const ATTRIBUTES: [&str; 7] =
-    ["define", "dynamics", "integral", "constraint", "gain_matrix", "lyapunov", "metric"];
+const ATTRIBUTES: [&str; 14] = [
+    "define",
+    "dynamics",
+    "integral",
+    "constraint",
+    "gain_matrix",
+    "lyapunov",
+    "metric",
+    "track",
+    "output",
+    "lagrangian",
+    "force",
+    "holonomic",
+    "nonholonomic",
+    "sensitivities",
+];
+/// These are one slip away from the attributes of other crates, such as `trace` and `outputs`.
+const COMMON_WORDS: [&str; 3] = ["track", "output", "force"];
 
 /// Everything that the user wrote.
 pub struct Declaration {
@@ -30,6 +48,7 @@ pub struct Outline {
     /// The positions in `item.fields` of the `#[state]` fields.
     pub state_fields: Vec<usize>,
     pub precision: Precision,
+    pub uses: Uses,
 }
 
 pub struct Field {
@@ -51,6 +70,11 @@ pub struct Attributes {
     pub defines: Vec<Entry>,
     pub dynamics: Vec<Entry>,
     pub quantities: Vec<Quantity>,
+    pub outputs: Vec<Entry>,
+    pub lagrangian: Option<Expr>,
+    pub forces: Vec<Entry>,
+    /// The fields to differentiate by.
+    pub sensitivities: Vec<Ident>,
     pub gain_matrix: Option<Expr>,
     pub lyapunov: Option<Expr>,
     pub metric: Option<Expr>,
@@ -59,28 +83,38 @@ pub struct Attributes {
     pub is_incomplete: bool,
 }
 
-/// An integral or a constraint.
+/// The attribute that declares a quantity.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Integral,
+    Constraint,
+    Tracked,
+    Holonomic,
+    Nonholonomic,
+}
+
+/// Something that feedback holds.
 pub struct Quantity {
     pub entry: Entry,
-    pub is_constraint: bool,
+    pub role: Role,
     pub gain: Option<Expr>,
     pub target: Option<Expr>,
 }
 
 /// The declaration, or what to emit in its place: an item that is not a struct with named fields, or
-/// the copies from which the compiler is to choose.
+/// the copies from which the compiler is to choose, or the request for the functions that it uses.
 pub fn declaration(
     arguments: TokenStream,
     item: TokenStream,
     errors: &mut Vec<Error>,
 ) -> Result<Declaration, TokenStream> {
-    let runtime = runtime.parse2(arguments).unwrap_or_else(|error| {
-        errors.push(error);
-        syn::parse_quote!(::feedback_runtime)
-    });
-    if let Some(copies) = copies(&runtime, &item) {
+    let parcel = Parcel::open(arguments, item);
+    let runtime = runtime_path(parcel.arguments.clone(), errors);
+    if let Some(copies) = copies(&runtime, &parcel.item) {
         return Err(copies);
     }
+    let (paths, item) = take_uses(&parcel.item, errors);
+    let uses = parcel.fetch(&quote!(#runtime::feedback_system), paths)?;
     let mut item = match syn::parse2::<ItemStruct>(item.clone()) {
         Ok(item) if matches!(item.fields, Fields::Named(_)) => item,
         _ => {
@@ -101,8 +135,16 @@ pub fn declaration(
     let precision = (state_fields.iter().map(|&i| &fields[i]))
         .find_map(|field| precision(field.written().to_token_stream()))
         .unwrap_or(Precision::Double);
-    let outline = Outline { runtime, item, state_fields, precision };
+    let outline = Outline { runtime, item, state_fields, precision, uses };
     Ok(Declaration { outline, fields, attributes })
+}
+
+/// The path of the runtime crate, from the arguments of an attribute.
+pub fn runtime_path(arguments: TokenStream, errors: &mut Vec<Error>) -> syn::Path {
+    runtime.parse2(arguments).unwrap_or_else(|error| {
+        errors.push(error);
+        syn::parse_quote!(::feedback_runtime)
+    })
 }
 
 fn runtime(input: ParseStream) -> syn::Result<syn::Path> {
@@ -186,7 +228,8 @@ impl Attributes {
             Meta::List(list) if !list.tokens.is_empty() => prepare(list.tokens.clone())?,
             _ => {
                 let form = match name {
-                    "gain_matrix" | "lyapunov" => "expression",
+                    "gain_matrix" | "lyapunov" | "lagrangian" => "expression",
+                    "sensitivities" => "field, ..",
                     _ => "name = expression",
                 };
                 return Err(Error::new_spanned(attribute, format!("expected `#[{name}({form})]`")));
@@ -195,6 +238,14 @@ impl Attributes {
         let single = match name {
             "gain_matrix" => &mut self.gain_matrix,
             "lyapunov" => &mut self.lyapunov,
+            "lagrangian" => &mut self.lagrangian,
+            "sensitivities" => {
+                let names = Punctuated::<Ident, Token![,]>::parse_terminated.parse2(tokens);
+                let expected =
+                    |error: Error| Error::new(error.span(), "expected the names of fields");
+                self.sensitivities.extend(names.map_err(expected)?);
+                return Ok(());
+            }
             "metric" if !entries::starts_with_name(&tokens) => &mut self.metric,
             _ => {
                 let entries = entries::list(tokens, errors);
@@ -202,7 +253,13 @@ impl Attributes {
                     "define" => self.defines.extend(entries),
                     "dynamics" => self.dynamics.extend(entries),
                     "metric" => self.field_metrics.extend(entries),
-                    _ => self.read_quantities(entries, name == "constraint", errors),
+                    "output" => self.outputs.extend(entries),
+                    "force" => self.forces.extend(entries),
+                    "holonomic" => self.read_quantities(entries, Role::Holonomic, errors),
+                    "nonholonomic" => self.read_quantities(entries, Role::Nonholonomic, errors),
+                    "integral" => self.read_quantities(entries, Role::Integral, errors),
+                    "track" => self.read_quantities(entries, Role::Tracked, errors),
+                    _ => self.read_quantities(entries, Role::Constraint, errors),
                 }
                 return Ok(());
             }
@@ -215,13 +272,18 @@ impl Attributes {
     }
 
     /// An attribute's first entry is always a quantity, so that one can be called `gain`.
-    fn read_quantities(&mut self, list: Vec<Entry>, is_constraint: bool, errors: &mut Vec<Error>) {
+    fn read_quantities(&mut self, list: Vec<Entry>, role: Role, errors: &mut Vec<Error>) {
         let mut read: Vec<Quantity> = Vec::new();
         for entry in list {
             let name = &entry.name;
             let option = match read.last_mut() {
                 Some(quantity) if name == "gain" => &mut quantity.gain,
-                Some(_) if name == "target" && is_constraint => {
+                Some(_) if name == "target" && role == Role::Tracked => {
+                    let message = "the target of a tracked quantity follows the dynamics from its starting value";
+                    errors.push(Error::new(name.span(), message));
+                    continue;
+                }
+                Some(_) if name == "target" && role != Role::Integral => {
                     let message = "a constraint is held at zero; subtract the target from it, \
                                    or declare an `integral` with this `target`";
                     errors.push(Error::new(name.span(), message));
@@ -229,7 +291,7 @@ impl Attributes {
                 }
                 Some(quantity) if name == "target" => &mut quantity.target,
                 _ => {
-                    read.push(Quantity { entry, is_constraint, gain: None, target: None });
+                    read.push(Quantity { entry, role, gain: None, target: None });
                     continue;
                 }
             };
@@ -248,7 +310,8 @@ impl Attributes {
 
 /// The attribute that `name` is one slip away from. `metrics` belongs to other crates' derives.
 fn misspelt(name: &str) -> Option<&'static str> {
-    let is_near = |known: &&str| strsim::osa_distance(name, known) == 1;
+    let is_near =
+        |known: &&str| strsim::osa_distance(name, known) == 1 && !COMMON_WORDS.contains(known);
     (ATTRIBUTES.into_iter().find(is_near)).filter(|_| name != "metrics")
 }
 

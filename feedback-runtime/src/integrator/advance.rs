@@ -10,7 +10,7 @@ use crate::output::Callbacks;
 use crate::solution::{Ending, Statistics};
 use crate::step::Clock;
 use crate::switch::Switches;
-use crate::system::{Extent, Sizes, StateBuffer, System, Vector, flatten};
+use crate::system::{Extent, Sizes, StateBuffer, System, Vector, flat_start, has_saltation};
 #[cfg(feature = "alloc")]
 use crate::{engine::StepObserver, event::EventDetector, output::Interpolant, output::Output};
 
@@ -76,16 +76,16 @@ impl<S: System> Integrator<S> {
         let sizes = Sizes::of(&system);
         let buffer = StateBuffer::new(&system, &sizes);
         Self {
-            x: flatten::<S>(&buffer.state, &sizes),
+            x: flat_start(&system, &sizes),
             storage: Storage::new(&system, &sizes),
             switches: Switches::new(),
             scratch: Scratch::default(),
             pending: None,
             #[cfg(feature = "alloc")]
-            output: Output::new::<S::Real>(&sizes),
+            output: Output::new::<S::Real>(&sizes, S::AUXILIARY.len()),
             #[cfg(feature = "alloc")]
             interpolant: Interpolant::new(
-                sizes,
+                (sizes, S::AUXILIARY.sensitivities),
                 &run.timeline.stepping,
                 run.monitor.feedback(),
                 run.monitor.settings.arithmetic,
@@ -115,6 +115,9 @@ impl<S: System> Integrator<S> {
         loop {
             let lane = &mut Lane { engine, index };
             let (taker, outcome) = self.collect(lane, callbacks)?;
+            if const { has_saltation::<S>() } && taker.is_some() {
+                self.saltate(lane)?;
+            }
             if let Outcome::Taken { is_surprising } = outcome {
                 let ending = match reported.take() {
                     Some(ending) => ending?,
@@ -149,7 +152,8 @@ impl<S: System> Integrator<S> {
             }
             let (next_output, observes) = self.next_output(lane, callbacks);
             let next_check = self.review_crowd(lane).min(self.run.next_check());
-            let next_output = if until == Until::Step { f64::NEG_INFINITY } else { next_output };
+            let is_single = until == Until::Step || self.saltates_after_steps();
+            let next_output = if is_single { f64::NEG_INFINITY } else { next_output };
             engine.schedule(
                 index,
                 &self.run.timeline,
@@ -305,8 +309,11 @@ impl<S: System> Integrator<S> {
         let scheduled = self.output.schedule.take_until(self.run.timeline.clock.time);
         if scheduled || self.output.reports_steps(callbacks) {
             let (t, x) = (self.run.timeline.now(), self.x.as_ref());
-            ending =
-                ending.or(self.output.report((t, x, self.buffer.load(x)), scheduled, callbacks)?);
+            ending = ending.or(self.output.report(
+                (t, x, self.buffer.load(x), &self.system),
+                scheduled,
+                callbacks,
+            )?);
         }
         Ok(ending)
     }
@@ -333,7 +340,11 @@ impl<S: System> Integrator<S> {
         let (StateBuffer { reals, state }, mut status) = (&mut self.buffer, Ok(None));
         let mut see = |t: f64, x: &[S::Real]| {
             crate::FlatState::refill(state, x);
-            let reported = self.output.report((t, &[], state), false, callbacks);
+            if const { S::AUXILIARY.len() > 0 } {
+                crate::number::read_lane(x, 0, self.point.as_mut());
+            }
+            let reported =
+                self.output.report((t, self.point.as_ref(), state, &self.system), false, callbacks);
             let ends = !matches!(reported, Ok(None));
             if ends {
                 status = reported;

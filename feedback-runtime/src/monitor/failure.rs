@@ -1,7 +1,8 @@
 //! Why a step could not be taken, in the user's terms.
 
+use super::start::check_inertia;
 use super::{Monitor, Workspace};
-use crate::fault::{Fault, fault};
+use crate::fault::{ErrorKind, Fault, fault};
 use crate::feedback::{Kernel, Linearization};
 use crate::method::MethodInfo;
 use crate::number::carve;
@@ -26,6 +27,10 @@ impl Monitor {
             );
         }
         if let Some(fault) = self.blame_gains(work, timeline, info.stability, scratch) {
+            return fault;
+        }
+        if let Err(fault) = check_inertia(&mut work.linear, ErrorKind::NotFinite, timeline.now(), x)
+        {
             return fault;
         }
         let (step, is_taylor) =
@@ -72,6 +77,6 @@ fn fastest_field(
     linear.system.eval(Kernel::Dynamics, t, x, slope);
     linear.layout.block_norms(x, sizes);
     let speed = |i: usize| if slope[i] == 0.0 { 0.0 } else { (slope[i] / sizes[i]).abs() };
-    let fastest = (0..x.len()).max_by(|&a, &b| speed(a).total_cmp(&speed(b)));
+    let fastest = (0..linear.layout.declared()).max_by(|&a, &b| speed(a).total_cmp(&speed(b)));
     fastest.and_then(|i| linear.layout.components().nth(i)).map_or("", |one| one.field.name)
 }

@@ -1,5 +1,6 @@
 //! The checks that a run passes on its way, and how often.
 
+use super::auxiliary::scale_auxiliary;
 use super::conservation::{Verdict, conservation};
 use super::gains::{GainMonitor, require_descent};
 use super::meaning::Retries;
@@ -96,6 +97,14 @@ impl Monitor {
         work.linear.cover(x);
         meet_constraints(&mut work.linear, self.settings.start, timeline.now(), x, scratch)?;
         self.restart(work, (timeline, x), scratch)?;
+        if self.steering && work.linear.layout.auxiliary.sensitivities > 0 {
+            let name = work.linear.layout.quantity_name(work.linear.farthest().1);
+            return Err(fault!(
+                InvalidStart about name,
+                "sensitivities are those of the plain dynamics, but feedback would steer the run towards the \
+                 target of `{name}`; start on it, or use `Feedback::Off`"
+            ));
+        }
         self.check_conservation(work, timeline.now(), x, scratch).map(drop)
     }
 
@@ -103,7 +112,7 @@ impl Monitor {
     pub fn restart(
         &mut self,
         work: &mut Workspace,
-        (timeline, x): (&Timeline, &[f64]),
+        (timeline, x): (&Timeline, &mut [f64]),
         scratch: &mut [f64],
     ) -> Result<(), Fault> {
         let (linear, t, steps) = (&mut work.linear, timeline.now(), timeline.clock.steps);
@@ -173,6 +182,9 @@ impl Monitor {
             if regular && measures {
                 self.next_noise = steps + (NOISE_SCHEDULE.1 * steps).min(NOISE_SCHEDULE.2);
             }
+            if feedback == Feedback::Auto && regular {
+                work.scale_locked(lane, x, scratch);
+            }
             let is_lost = self.lost_row(&work.linear, steps).is_some();
             verdict = self.check_conservation(work, t, x, scratch)?;
             if is_lost {
@@ -182,6 +194,7 @@ impl Monitor {
             }
             self.tell(&work.linear, lane);
         }
+        self.scale_auxiliary(&mut work.linear, lane, (timeline, x), scratch);
         if !regular {
             return Ok(());
         }
@@ -211,6 +224,18 @@ impl Monitor {
         self.needs_care = needs_care(linear.layout, linear.epsilon, linear.noise, linear.scales);
         lane.write(Slot::Noise, linear.noise);
         lane.write(Slot::NeedsCare, &[f64::from(self.needs_care)]);
+    }
+
+    /// See `scale_auxiliary`.
+    pub fn scale_auxiliary(
+        &self,
+        linear: &mut Linearization,
+        lane: &mut Lane,
+        (timeline, x): (&Timeline, &[f64]),
+        scratch: &mut [f64],
+    ) {
+        let run = (lane, &timeline.stepping, self.feedback() != Feedback::Off);
+        scale_auxiliary(linear, run, (timeline.now(), x), scratch);
     }
 
     /// Refuses to go on with declared feedback that has nothing to work with, or with a quantity that
@@ -295,10 +320,18 @@ impl Monitor {
         let verdict = conservation(work, [self.began, t], x, scratch);
         let Verdict::Changes(row, rate) = verdict else { return Ok(verdict) };
         let name = work.linear.layout.quantity_name(row);
+        if work.linear.layout.tracked_rows().any(|tracked| tracked == row) {
+            return Err(fault!(
+                NotConserved about name,
+                "`{name}` leaves its derived target at the rate {rate:.3e}. Constants of one name are taken to be \
+                 equal in it and in the dynamics; give those that are not names of their own"
+            ));
+        }
         Err(fault!(
             NotConserved about name,
             "`{name}` is not conserved by the dynamics: it changes at the rate {rate:.3e}, so feedback would bend the \
-             trajectory. Check its formula and the dynamics; to hold it all the same, use `.check_conservation(false)`"
+             trajectory. Check its formula and the dynamics. If it is meant to change, declare it with `#[track({name} = ..)]`; \
+             to hold it all the same, use `.check_conservation(false)`"
         ))
     }
 }

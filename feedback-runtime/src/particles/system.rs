@@ -192,6 +192,7 @@ impl<P: PairPotential> System for Particles<P> {
             name: P::NAME,
             fields,
             quantities,
+            auxiliary: Self::AUXILIARY,
             parameters: &[],
             row_starts,
             columns,

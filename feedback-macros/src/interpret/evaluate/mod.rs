@@ -4,6 +4,8 @@ mod atom;
 mod call;
 mod control;
 mod expression;
+mod function;
+mod lookup;
 mod pattern;
 mod pending;
 mod place;

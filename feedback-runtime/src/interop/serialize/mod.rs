@@ -1,4 +1,4 @@
-//! serde for states, solutions and steppers. `docs/embedding.md` specifies the stored formats.
+//! serde for states, solutions, steppers and tables. `docs/embedding.md` specifies the stored formats.
 
 #[cfg(feature = "alloc")]
 mod checkpoint;
@@ -9,6 +9,8 @@ mod notes;
 mod number;
 #[cfg(feature = "std")]
 mod particles;
+#[cfg(feature = "alloc")]
+mod points;
 #[cfg(feature = "alloc")]
 mod read;
 pub mod state;

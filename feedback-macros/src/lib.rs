@@ -94,7 +94,7 @@ pub fn feedback_function(
 /// It goes on a struct of parameters, which may have no fields. The expression is one of
 /// [`feedback_system`](macro@feedback_system)'s language, and may use those fields, constants in
 /// scope, the distance `r`, and `a.mass`, `a.charge`, `b.mass` and `b.charge`. It must not change when
-/// `a` and `b` are exchanged.
+/// `a` and `b` are exchanged. It may call the functions that a `#[uses(..)]` below this attribute lists.
 ///
 /// A branch may compare `r` with a distance, as in `if r < cutoff { .. } else { 0.0 }`. A jump exerts
 /// no force, so the energy inside it is shifted to meet the energy outside.

@@ -155,12 +155,17 @@ fn the_usual_potentials_have_the_forces_that_are_derived_by_hand() {
 }
 
 #[test]
-fn a_potential_may_use_constants_tables_of_species_and_functions_of_its_parameters() {
+fn a_potential_may_use_constants_functions_and_tables_of_species() {
     const POWER: f64 = 1.5;
     fn twice(value: f64) -> f64 {
         2.0 * value
     }
-    #[pair_potential(twice(scale) * depths[a.charge as usize][b.charge as usize] * r.powf(POWER))]
+    #[feedback_function]
+    fn well(r: f64) -> f64 {
+        r.powf(POWER)
+    }
+    #[pair_potential(twice(scale) * depths[a.charge as usize][b.charge as usize] * well(r))]
+    #[uses(well)]
     struct Species {
         scale: f64,
         depths: [[f64; 2]; 2],
@@ -170,7 +175,7 @@ fn a_potential_may_use_constants_tables_of_species_and_functions_of_its_paramete
     let particles: Vec<_> =
         cloud(6).iter().map(|one| one.charge(f64::from(one.charge > 0.0))).collect();
     assert_forces(Species { scale: 0.25, depths }, &particles, |a, b, r| {
-        0.75 * depths[a.charge as usize][b.charge as usize] * r.sqrt() / a.mass
+        0.75 * depths[a.charge as usize][b.charge as usize] * well(r) / (r * a.mass)
     });
 }
 

@@ -5,7 +5,7 @@ use syn::Error;
 
 use super::jumps::{substitute, without_jumps};
 use super::potential::{Potential, SQUARE, property};
-use crate::differentiate::{Derivative, Scaling, saturated, value_at};
+use crate::differentiate::gradient;
 use crate::graph::{Binary, Graph, Id, Input, Level, Node, Unary};
 use crate::program::Program;
 
@@ -32,7 +32,7 @@ impl Kernels {
                 let external = &externals[graph.call_at(index).external];
                 let message = format!(
                     "the macro cannot see inside `{}`, so a pair potential may give it only \
-                     parameters; write out its formula",
+                     parameters; write out its formula, or make it a `#[feedback_function]`",
                     external.name
                 );
                 return Err(Error::new(external.span, message));
@@ -53,7 +53,6 @@ impl Kernels {
         });
 
         // With s = r², k = U′/r = 2 ∂U/∂s and U″ = k + 2 s ∂k/∂s.
-        let energy = saturated(graph, &[energy])[0];
         let doubled = graph.scale(2.0, energy);
         let pull = derivative(graph, doubled, SQUARE);
         let (bend, twice) = (derivative(graph, pull, SQUARE), graph.scale(2.0, square));
@@ -76,10 +75,7 @@ impl Kernels {
 }
 
 fn derivative(graph: &mut Graph, of: Id, by: Input) -> Id {
-    let derivative = Derivative::new(graph, &[of], |input| (input == by).then_some(0));
-    let mut derivative = derivative.expect("the user's own code is given only parameters");
-    let row = derivative.row(graph, of, Scaling::Shared);
-    value_at(graph, &row, 0)
+    gradient(graph, of, &[by]).expect("the user's own code is given only parameters")[0]
 }
 
 /// A program without fused multiply-add, which rounds alike on every CPU. Roots and divisions set the

@@ -37,7 +37,9 @@ pub fn build(source: &Source, errors: &mut Vec<Error>) -> Option<Potential> {
     let distance = graph.graph_mut().sqrt(positive);
 
     let cx = &mut context(&declaration.outline, &mut graph);
-    let checks = learn_types(cx, &declaration.fields);
+    // The loop over pairs reads no table, so that is the user's own code like any other.
+    cx.types.knows_tables = false;
+    let mut checks = learn_types(cx, &declaration.fields);
     cx.names.add_global("r".into(), Meaning::Known(distance.into(), Id::ZERO));
     for field in &declaration.fields {
         cx.names.add_global(name_text(&field.name), Meaning::Parameter(field));
@@ -50,7 +52,8 @@ pub fn build(source: &Source, errors: &mut Vec<Error>) -> Option<Potential> {
         components_of(cx, expression, &Shape::Number, "the energy", |_| Ok(()))
     });
     errors.extend(cx.errors.list.drain(..).map(with_own_names));
-    let energy = *energy.filter(|_| errors.is_empty())?.first()?;
+    let energy = *energy.filter(|_| errors.is_empty() && !cx.errors.is_incomplete)?.first()?;
+    checks.extend(std::mem::take(&mut cx.functions.checks).into_values());
     let parameters = std::mem::take(&mut cx.foreign.parameters);
     let externals = std::mem::take(&mut cx.foreign.externals);
     let mut graph = graph.into_graph();

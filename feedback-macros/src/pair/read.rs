@@ -5,7 +5,7 @@ use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
 use syn::{Error, Expr, Fields, ItemStruct, Token};
 
-use crate::parse::{Declaration, declaration, is, name_text, prepare};
+use crate::parse::{Declaration, Parcel, declaration, is, name_text, prepare, take_uses};
 
 /// The names that stand for `a.mass`, `a.charge`, `b.mass` and `b.charge`. Each is one name, so that a
 /// parameter may be called `a`, as it is in Morse's potential.
@@ -13,7 +13,7 @@ pub const PROPERTIES: [&str; 4] = ["__a_mass", "__a_charge", "__b_mass", "__b_ch
 
 /// Everything that the user wrote.
 pub struct Source {
-    /// The struct, without `#[shape]`.
+    /// The struct, without `#[shape]` and `#[uses]`.
     pub item: ItemStruct,
     /// The struct as the interpreter knows it: a system that has only parameters.
     pub declaration: Declaration,
@@ -23,12 +23,15 @@ pub struct Source {
     pub energy: Option<Expr>,
 }
 
-/// The source, or the item to emit as it is.
+/// The source, or what to emit in its place: an item that is no such struct, or the request for the
+/// functions that it uses.
 pub fn source(
     written: TokenStream,
     item: TokenStream,
     errors: &mut Vec<Error>,
 ) -> Result<Source, TokenStream> {
+    let parcel = Parcel::open(written, item);
+    let (written, (paths, item)) = (parcel.arguments.clone(), take_uses(&parcel.item, errors));
     let parsed = syn::parse2::<ItemStruct>(item.clone()).ok();
     let Some(mut item) = parsed.filter(|item| !matches!(item.fields, Fields::Unnamed(_))) else {
         let message = "`#[pair_potential]` goes on a struct with named fields, or with none";
@@ -52,8 +55,11 @@ pub fn source(
         }
     };
     let (name, generics) = (&item.ident, &item.generics);
-    let declaration = declaration(runtime, quote!(struct #name #generics { #(#fields),* }), errors)
-        .map_err(|_| item.to_token_stream())?;
+    let mut declaration =
+        declaration(runtime, quote!(struct #name #generics { #(#fields),* }), errors)
+            .map_err(|_| item.to_token_stream())?;
+    let runtime = &declaration.outline.runtime;
+    declaration.outline.uses = parcel.fetch(&quote!(#runtime::pair_potential), paths)?;
     Ok(Source { item, declaration, written, energy })
 }
 

@@ -12,6 +12,7 @@ fn expansion(energy: TokenStream) -> String {
             struct Potential {
                 k: f64,
                 sigma: f64,
+                table: Table,
             }
         ),
     )
@@ -28,6 +29,7 @@ fn each_mistake_gets_one_message_that_names_it() {
         (quote!(k * a.mass), "does not depend on the distance"),
         (quote!(Vector3::new(r, r, r)), "the energy: "),
         (quote!(bessel(k * r)), "cannot see inside `bessel`"),
+        (quote!(table.at(r)), "cannot see inside"),
         (quote!(k * r.floor() / r), "may jump at a distance"),
         (quote!(if (r - k).abs() < sigma { r } else { 0.0 }), "may jump at a distance"),
         (quote!(if cfg!(unix) { r } else { 0.0 }), "cannot hold `cfg`"),

@@ -516,13 +516,14 @@ fn saved_points_tables_and_plots_name_each_particle() {
 
 #[test]
 fn bad_input_is_refused_with_the_particles_that_are_at_fault() {
-    let refusal = |potential: Atoms, change: &dyn Fn(&mut Vec<Particle>)| {
+    type Change<'a> = &'a dyn Fn(&mut Vec<Particle>);
+    let refusal = |potential: Atoms, change: Change| {
         let mut particles = cloud(6);
         change(&mut particles);
         atoms(potential, &particles).solve(0.0, 1.0).unwrap_err().to_string()
     };
     let (here, there) = (vector![0.0, 7.0, 0.0], vector![-0.0, 7.0, 0.0]);
-    let cases: [(&dyn Fn(&mut Vec<Particle>), _); _] = [
+    let cases: [(Change, _); _] = [
         (&|all| all.clear(), "there are 0 particles"),
         (&|all| all[3].mass = -1.0, "the mass of particle 3 is negative"),
         (&|all| all[3].mass = 1e-320, "the mass of particle 3 is too small"),

@@ -9,6 +9,7 @@
 //! It prints its tables as Markdown, and writes them, every point (CSV) and the diagrams (SVG) to
 //! the output directory. Boost.Odeint needs g++ and the Boost headers, and heyoka needs
 //! `pip install --only-binary :all: heyoka`. A peer that is not installed is reported as missing.
+//! `particles.py` times systems of many particles against REBOUND.
 //!
 //! # Method
 //!

@@ -53,6 +53,17 @@ fn system() -> Bodies {
     Bodies { q, v: q.map(|q| 0.1 * q.zxy()), m: [1.0; COUNT], g: 0.01 }
 }";
 
+const CHAIN: &str = "
+#[feedback_system]
+#[dynamics(x = v)]
+#[lagrangian((0..10).map(|i| m[i] * (0.5 * v[i].norm_squared() - 9.81 * x[i].z)).sum::<f64>())]
+#[holonomic(links = (0..10).map(|i| if i == 0 { x[0] } else { x[i] - x[i - 1] }.norm() - 1.0).collect::<Vec<_>>())]
+struct Chain { #[state] x: [Vector3<f64>; 10], #[state] v: [Vector3<f64>; 10], m: [f64; 10] }
+
+fn system() -> Chain {
+    Chain { x: std::array::from_fn(|i| vector![i as f64 + 1.0, 0.0, 0.0]), v: [Vector3::zeros(); 10], m: [1.0; 10] }
+}";
+
 /// A program that solves `declaration` with these settings.
 fn solving(declaration: &str, settings: &str) -> String {
     format!(
@@ -105,6 +116,7 @@ fn main() {
         ("rigid body, declared only".to_owned(), format!("{RIGID_BODY} fn main() {{ system(); }}")),
         ("rigid body, Euler".to_owned(), solving(RIGID_BODY, ".method(Euler::step(1e-4))")),
         ("rigid body, default method".to_owned(), solving(RIGID_BODY, "")),
+        ("chain of 10 links, default method".to_owned(), solving(CHAIN, "")),
     ];
     for count in [6, 20] {
         cases.extend([

@@ -22,7 +22,7 @@ fn events() -> [Event<'static, SpringState>; 2] {
 }
 
 /// Gives the same orders to `stepper` and to a copy that is stored and read again before each.
-fn assert_resumes<S, M>(
+pub fn assert_resumes<S, M>(
     mut stepper: Stepper<S, M>,
     events: &[Event<'static, S::State>],
     change: fn(&mut S::State),

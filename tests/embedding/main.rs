@@ -1,5 +1,6 @@
 //! serde, diffsol and ode_solvers: `cargo test --features embedding --test embedding`.
 
+mod auxiliary;
 mod checkpoints;
 mod damage;
 mod solutions;

@@ -187,3 +187,20 @@ fn tracking_works_beside_integrals_and_constraints_in_single_precision() {
         assert!(solution.max_drift(name).unwrap() < 1e-5, "{name}");
     }
 }
+
+#[feedback_system]
+#[dynamics(x = v, v = -x - 0.01 * v)]
+#[integral(energy = x * x + v * v)]
+struct Mistaken {
+    #[state]
+    x: f64,
+    #[state]
+    v: f64,
+}
+
+#[test]
+fn a_quantity_that_is_not_conserved_is_pointed_to_tracking() {
+    let fault = Solver::new(Mistaken { x: 1.0, v: 1.0 }).solve(0.0, 10.0).unwrap_err();
+    assert_eq!(fault.kind(), ErrorKind::NotConserved);
+    assert!(fault.to_string().contains("#[track"), "{fault}");
+}

@@ -199,3 +199,25 @@ impl Split {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::cancel;
+    use crate::graph::{Graph, Id, Input, Precision};
+    use crate::testing::{at, evaluate};
+
+    #[test]
+    fn large_terms_that_are_written_differently_leave_no_rounding_behind() {
+        // (x + y)(x − y) − x² + y² + εx
+        let graph = &mut Graph::new(Precision::Double);
+        let [x, y] = [0, 1].map(|i| graph.input(Input::State(i)));
+        let (plus, minus, small) = (graph.add(x, y), graph.sub(x, y), graph.constant(1e-20));
+        let whole = graph.dot([(plus, minus), (-x, x), (y, y)]);
+        let sum = graph.dot([(whole, Id::ONE), (small, x)]);
+        let cancelled = cancel(graph, sum, &[]);
+        let [before, after] = evaluate(graph, &[sum, cancelled], &at(&[0.7, 0.1]))[..] else {
+            unreachable!()
+        };
+        assert!(before != after && after == 1e-20 * 0.7, "{before} became {after}");
+    }
+}

@@ -39,7 +39,9 @@ fn run(feedback: Feedback) -> Result<f32, Fault> {
 }
 
 #[feedback_system]
-#[dynamics(x = v, v = -x - 0.1 * v.signum())]
+#[dynamics(x = v)]
+#[lagrangian(0.5 * (v * v - x * x))]
+#[force(x = -0.1 * v.signum())]
 struct Block {
     #[state]
     x: f64,
@@ -47,7 +49,7 @@ struct Block {
     v: f64,
 }
 
-/// Where dry friction leaves a block that starts at 1.05, by the default method; NaN after a fault.
+/// Where dry friction leaves a block that starts at 1.05, by the default method with the energy tracked; NaN after a fault.
 #[unsafe(no_mangle)]
 pub extern "C" fn resting_place() -> f64 {
     let Ok(mut stepper) = Solver::new(Block { x: 1.05, v: 0.0 }).stepper(0.0) else {

@@ -68,7 +68,9 @@ impl Entry {
     }
 
     pub fn solves(&self, problem: &Problem) -> bool {
+        let has_sensitivities = matches!(self.family, Family::Ours | Family::Heyoka);
         self.scope != if problem.is_ensemble() { Scope::Single } else { Scope::Ensemble }
+            && (has_sensitivities || !problem.needs_sensitivities())
     }
 
     pub fn ladder(&self) -> Ladder {

@@ -13,7 +13,7 @@
 //! # Method
 //!
 //! **Error** is the Euclidean distance of the end position (for the rigid body, the rotation
-//! matrix) from a solution in quadruple precision, which `peers/heyoka/reference.py` computes.
+//! matrix; for the transition matrix, that and the state) from a solution in quadruple precision, which `peers/heyoka/reference.py` computes.
 //! Every solver gets the same variables and start, with equal relative and absolute tolerances.
 //!
 //! **Equal error.** Tolerances are swept at three to a decade, and heyoka's at one per order,
@@ -61,7 +61,7 @@ const TARGET_ERROR: f64 = 1e-6;
 #[derive(Parser)]
 struct Options {
     /// Only problems whose names hold one of these: kepler, rigid-body, henon-heiles, arenstorf,
-    /// solar-system, ensemble, ensemble-short
+    /// solar-system, transition, ensemble, ensemble-short
     #[arg(short, long, value_delimiter = ',')]
     problems: Vec<String>,
     /// Only solvers whose names hold one of these, such as ours, ours/taylor+feedback, heyoka,

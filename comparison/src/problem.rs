@@ -14,7 +14,7 @@ pub struct Problem {
     pub title: String,
     pub end_time: f64,
     pub start: Vec<f64>,
-    /// How many leading components of a member's state are positions.
+    /// How many leading components of a member's state count in the error: as a rule, its positions.
     positions: usize,
     end: Vec<f64>,
 }
@@ -45,6 +45,10 @@ fn ensemble(name: &str, members: usize, periods: f64) -> Problem {
 impl Problem {
     pub fn is_ensemble(&self) -> bool {
         self.name.starts_with("ensemble")
+    }
+
+    pub fn needs_sensitivities(&self) -> bool {
+        self.name == "transition"
     }
 
     /// Which of our programs solves it.

@@ -15,6 +15,7 @@ const KEPLER_RUST: Goal = Goal(3.0, 10.0);
 const KEPLER_HEYOKA: Goal = Goal(1.5, 3.0);
 const OTHER_RUST: Goal = Goal(1.0, 3.0);
 const OTHER_HEYOKA: Goal = Goal(1.0 / 1.5, 1.0);
+const TRANSITION_HEYOKA: Goal = Goal(1.0, 2.0);
 const ENSEMBLE_LOOP: Goal = Goal(2.5, 3.8);
 const ENSEMBLE_CORES: Goal = Goal(1.8, 2.0);
 const ENSEMBLE_HEYOKA: Goal = Goal(1.5, 3.0);
@@ -118,6 +119,8 @@ fn speed_ups(text: &mut String, result: &Measured, programs: &Programs) -> Resul
             (one_core.as_str(), Heyoka, 1, Some(ENSEMBLE_HEYOKA)),
             (two_cores.as_str(), Heyoka, 2, Some(ENSEMBLE_HEYOKA)),
         ]
+    } else if result.problem.needs_sensitivities() {
+        vec![(title, Heyoka, 1, Some(TRANSITION_HEYOKA))]
     } else {
         let (rust, heyoka) = match result.problem.name.as_str() {
             "kepler" => (KEPLER_RUST, KEPLER_HEYOKA),

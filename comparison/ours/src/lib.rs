@@ -29,6 +29,17 @@ pub fn serve<S: System, const N: usize>(
     Taylor: Method<S>,
     Dop853: Method<S>,
 {
+    serve_with(system, |solution| flatten(solution.end_state()));
+}
+
+/// The same, for an answer that needs more of the solution than its end state.
+pub fn serve_with<S: System, const N: usize>(
+    system: fn([f64; N]) -> S,
+    answer: impl Fn(&Solution<S>) -> Vec<f64>,
+) where
+    Taylor: Method<S>,
+    Dop853: Method<S>,
+{
     protocol::serve(VERSIONS, |request| {
         let start = request.start[..].try_into()?;
         let (seconds, solution) = match method_and_feedback(request).0 {
@@ -36,7 +47,7 @@ pub fn serve<S: System, const N: usize>(
             "dop853" => time(request, || (system(start), Dop853::tolerance(request.tolerance))),
             other => unknown(other),
         }?;
-        let (steps, end) = (solution.statistics().steps, flatten(solution.end_state()));
+        let (steps, end) = (solution.statistics().steps, answer(&solution));
         Ok(Reply { seconds, steps, order: 0, end })
     });
 }

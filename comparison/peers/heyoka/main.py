@@ -3,7 +3,7 @@
 Compilation is not timed, and the time of the same Python calls over a span of zero is subtracted.
 
 Of heyoka's options, `fast_math` helps on every problem, and `force_avx512` lets a batch use
-512-bit registers. `slp_vectorize`, `compact_mode` and `high_accuracy` cost time on all five.
+512-bit registers. `slp_vectorize`, `compact_mode` and `high_accuracy` cost time on all of them.
 """
 
 import copy

@@ -28,13 +28,16 @@ SOLAR_START = [
     *(0.00276725, -0.00170702, -0.00136504),
 ]
 
-# Name, title, how many leading components are positions, end time, start.
+HALO_START = [0.823844660757, 0, 0.05, 0, 0.159703975127, 0, *np.eye(6).ravel()]
+
+# Name, title, how many leading components count in the error, end time, start.
 PROBLEMS = [
     ("kepler", "Kepler, 1000 periods", 3, 2000 * math.pi * 5**1.5, [1, 0, 0, 0, math.sqrt(1.8), 0]),
     ("rigid-body", "Rigid body, t = 1000", 9, 1000, [1, 0, 0, 0, 1, 0, 0, 0, 1, 1, 1, 1]),
     ("henon-heiles", "Hénon–Heiles, t = 1000", 2, 1000, [0, 0.1, 0.3, 0]),
     ("arenstorf", "Arenstorf, one period", 2, 17.0652165601579626, [0.994, 0, 0, -2.00158510637908252]),
     ("solar-system", "Outer solar system, 200,000 days", 18, 200000, SOLAR_START),
+    ("transition", "Transition matrix of a halo orbit", 42, 2.758531352786, HALO_START),
 ]
 
 

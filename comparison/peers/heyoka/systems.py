@@ -1,4 +1,4 @@
-"""The five problems as heyoka expressions, with positions before velocities."""
+"""The problems as heyoka expressions, with positions before velocities."""
 
 import heyoka as hy
 
@@ -62,10 +62,30 @@ def solar_system():
     return [by_body[6 * body + first + i] for first in (0, 3) for body in range(6) for i in range(3)]
 
 
+def transition():
+    """The restricted three-body problem. Its transition matrix follows the state, row after row."""
+    x, y, z, vx, vy, vz = hy.make_vars("x", "y", "z", "vx", "vy", "vz")
+    moon = 0.01215058560962404
+    earth = 1 - moon
+    from_earth, from_moon, aside = x + moon, x - earth, squares(y, z)
+    earth_pull = earth * (from_earth**2 + aside) ** -1.5
+    pull = earth_pull + moon * (from_moon**2 + aside) ** -1.5
+    system = [
+        (x, vx),
+        (y, vy),
+        (z, vz),
+        (vx, x + 2.0 * vy - pull * from_moon - earth_pull),
+        (vy, y - 2.0 * vx - pull * y),
+        (vz, -(pull * z)),
+    ]
+    return hy.var_ode_sys(system, hy.var_args.vars)
+
+
 SYSTEMS = {
     "kepler": kepler,
     "rigid-body": rigid_body,
     "henon-heiles": henon_heiles,
     "arenstorf": arenstorf,
     "solar-system": solar_system,
+    "transition": transition,
 }

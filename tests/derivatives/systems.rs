@@ -2,8 +2,8 @@
 
 use feedback_runtime::prelude::*;
 
-use crate::systems::Problem;
-pub use crate::systems::{Kepler, KeplerState, RigidBody, RigidBodyState};
+use crate::paper::Problem;
+pub use crate::paper::{Kepler, KeplerState, RigidBody, RigidBodyState};
 
 pub fn kepler() -> Kepler {
     Kepler { x: vector![1.0, 0.2, -0.1], v: vector![0.1, 1.2, 0.3], mu: 1.3 }

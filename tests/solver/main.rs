@@ -1,28 +1,15 @@
-//! The solver's behaviour through its public API.
+//! The solver's behaviour through its public API, in runs of few steps.
+//!
+//! These are built unoptimised, so they meet only the portable engine. Long runs, and tests of the
+//! fused and SIMD engines, are in `tests/optimised/solver`, which shares `methods` and `systems`.
 
-mod accuracy;
-mod allocation;
-mod auto;
 mod checks;
-mod conditions;
-mod dynamic;
-mod edges;
-mod ensemble;
-mod events;
-mod failures;
-mod faults;
-mod features;
-mod holding;
-mod hostile;
+#[allow(dead_code)]
 mod methods;
-mod orders;
-mod output;
 mod pulses;
 mod sliding;
-mod stepper;
 mod stiff;
 mod switches;
+#[allow(dead_code)]
 mod systems;
-mod taylor;
 mod theory;
-mod time;

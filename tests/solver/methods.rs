@@ -127,3 +127,23 @@ impl Kind {
         }
     }
 }
+
+/// A system with no choice of method, and with others. Each explicit one lengthens the build.
+macro_rules! with_each_method {
+    ($system:expr, |$solver:ident| $body:expr $(, $extra:expr)?) => {{
+        let $solver = Solver::new($system);
+        $body;
+        let $solver = Solver::new($system).method(Dop853::tolerance(1e-10));
+        $body;
+        let $solver = Solver::new($system).method(Radau::tolerance(1e-11));
+        $body;
+        $(let $solver = Solver::new($system).method($extra);
+        $body;)?
+    }};
+}
+pub(crate) use with_each_method;
+
+/// `Radau` is left out of a count of steps, for its low order needs many at these tolerances.
+pub fn explicit_steps(solution: &Solution<impl System>) -> u64 {
+    solution.statistics().steps - solution.statistics().implicit_steps
+}

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use approx::assert_abs_diff_eq;
 use feedback_runtime::prelude::*;
 
-use crate::switches::{explicit_steps, with_each_method};
+use crate::methods::{explicit_steps, with_each_method};
 
 #[feedback_system]
 #[dynamics(x = -x + (-((t - 3.0) / width).powi(2)).exp() * 0.1 / width)]

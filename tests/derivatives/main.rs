@@ -3,6 +3,9 @@
 mod correction;
 mod emission;
 mod gradients;
+#[allow(dead_code)]
+#[path = "../../examples/paper/systems.rs"]
+mod paper;
 mod potentials;
 mod probe;
 mod series;

@@ -1,0 +1,3 @@
+//! Systems with known solutions, over spans short enough to run unoptimised.
+
+mod limit_cycle;

@@ -1,0 +1,7 @@
+//! Systems with known solutions, over spans short enough to run unoptimised.
+
+mod limit_cycle;
+mod mechanisms;
+mod sensitivities;
+mod tables;
+mod tracking;

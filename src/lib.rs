@@ -17,6 +17,7 @@ pages! {
     Perturbed "../docs/perturbed.md"
     Mechanisms "../docs/mechanisms.md"
     Sensitivities "../docs/sensitivities.md"
+    Particles "../docs/particles.md"
     Solving "../docs/solving.md"
     Choosing "../docs/choosing.md"
     Switches "../docs/switches.md"

@@ -3,6 +3,7 @@
 mod auxiliary;
 mod checkpoints;
 mod damage;
+mod particles;
 mod solutions;
 mod solvers;
 mod states;

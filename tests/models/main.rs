@@ -2,6 +2,7 @@
 
 mod limit_cycle;
 mod mechanisms;
+mod particles;
 mod sensitivities;
 mod tables;
 mod tracking;

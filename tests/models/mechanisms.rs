@@ -191,3 +191,95 @@ fn a_sleigh_straightens_out_as_its_closed_form_says() {
     assert!((solution.end_state().spin - 1.0 / phase.cosh()).abs() < 2e-5);
     assert!((solution.end_state().heading - 2.0_f32.sqrt() * phase.sinh().atan()).abs() < 2e-5);
 }
+
+/// Three cranks on pivots in a line, joined by two bars. Where all lie in that line, it is singular.
+#[feedback_system]
+#[dynamics(x = v)]
+#[lagrangian(v.iter().map(|v| 0.5 * v.norm_squared()).sum::<f64>())]
+#[holonomic(cranks = [0, 1, 2].map(|i| (x[i] - vector![i as f64, 0.0]).norm_squared() - 1.0))]
+#[holonomic(bars = [0, 1].map(|i| (x[i + 1] - x[i]).norm_squared() - 1.0))]
+struct DoubleFourBar {
+    #[state]
+    x: [Vector2<f64>; 3],
+    #[state]
+    v: [Vector2<f64>; 3],
+}
+
+#[test]
+fn a_linkage_turns_through_its_singular_positions_or_now_and_then_says_that_it_cannot() {
+    let tips = |angle: f64| [0.0, 1.0, 2.0].map(|pivot| vector![pivot + angle.cos(), angle.sin()]);
+    let mut refusals = 0;
+    for spin in (1..=12).map(|i| 0.4 * f64::from(i) - 1.0) {
+        let linkage =
+            DoubleFourBar { x: tips(0.5), v: [spin * vector![-0.5_f64.sin(), 0.5_f64.cos()]; 3] };
+        match Solver::new(linkage).solve(0.0, 10.0) {
+            Ok(solution) => {
+                assert!((solution.end_state().x[2] - tips(0.5 + 10.0 * spin)[2]).norm() < 1e-7)
+            }
+            Err(error) => {
+                assert!(error.to_string().contains("singular position"), "{error}");
+                refusals += 1;
+            }
+        }
+    }
+    assert!(refusals <= 2, "{refusals}");
+}
+
+/// A bead whose height is prescribed, and which meets a wall of a spring and a step at x = 0.
+#[feedback_system]
+#[dynamics(x = v)]
+#[lagrangian(0.5 * v.norm_squared() - if x.x > 0.0 { 0.5 * x.x * x.x + step } else { 0.0 })]
+#[holonomic(drive = x.y - lift.at(t) - (t - 1.0).max(0.0).powi(3))]
+#[derive(Clone)]
+struct Driven {
+    #[state]
+    x: Vector2<f64>,
+    #[state]
+    v: Vector2<f64>,
+    step: f64,
+    lift: Table,
+}
+
+#[test]
+fn what_needs_an_impulse_ends_the_run_and_a_kink_does_not() {
+    let lift =
+        Table::cubic(vec![-1.0, 0.0, 0.7, 3.0, 9.0], vec![1.0, 0.0, 0.49, 9.0, 81.0]).unwrap();
+    let smooth = Driven { x: vector![-2.0, 0.0], v: Vector2::x(), step: 0.0, lift };
+    let solution = Solver::new(smooth.clone()).solve(0.0, 3.0 + PI).unwrap();
+    let height = (3.0 + PI).powi(2) + (2.0 + PI).powi(3);
+    assert!((solution.end_state().x - vector![-1.0, height]).norm() < 1e-7);
+
+    let ramp = Table::linear(vec![0.0, 0.5, 9.0], vec![0.0, 0.0, 1.0]).unwrap();
+    let rough = [
+        (Driven { step: 0.1, ..smooth.clone() }, 2.0),
+        (Driven { lift: ramp, ..smooth.clone() }, 0.5),
+    ];
+    for (system, time) in rough {
+        let error = Solver::new(system).solve(0.0, 5.0).unwrap_err();
+        assert!(error.to_string().contains("needs an impulse"), "{error}");
+        assert!((error.solution().end_time() - time).abs() < 1e-8);
+    }
+
+    let kick = Event::when(|t, _| t - 0.25).apply(|_, state: &mut DrivenState| state.v.y += 1.0);
+    let fault = Solver::new(smooth).event(kick).solve(0.0, 1.0).unwrap_err();
+    assert!(fault.to_string().contains("violates the constraint `drive_rate`"), "{fault}");
+}
+
+#[feedback_system]
+#[dynamics(x = v)]
+#[lagrangian(0.5 * v.norm_squared() - x.y)]
+#[holonomic(rod = x.norm() - 1.0, growing = x.norm() - 1.0 - t.powi(3))]
+struct Contradiction {
+    #[state]
+    x: Vector2<f64>,
+    #[state]
+    v: Vector2<f64>,
+}
+
+#[test]
+fn constraints_that_agree_only_at_the_start_end_the_run() {
+    let fault = Solver::new(Contradiction { x: Vector2::x(), v: Vector2::y() })
+        .solve(0.0, 3.0)
+        .unwrap_err();
+    assert!(fault.to_string().contains("contradict each other"), "{fault}");
+}

@@ -153,3 +153,18 @@ mod own {
         assert!((solution.end_state().x + 1.0).abs() < 1e-12);
     }
 }
+
+#[feedback_system]
+#[dynamics(y = schedule.at(t))]
+struct Late {
+    #[state]
+    y: f32,
+    schedule: Table,
+}
+
+#[test]
+fn knots_in_the_time_keep_their_digits_in_single_precision() {
+    let schedule = Table::steps(vec![3e7, 3e7 + 30.0, 3e7 + 30.5], vec![0.0, 1.0, 0.0]).unwrap();
+    let solution = Solver::new(Late { y: 0.0, schedule }).solve(3e7, 3e7 + 1000.0).unwrap();
+    assert!((solution.end_state().y - 0.5).abs() < 1e-6);
+}

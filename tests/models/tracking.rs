@@ -204,3 +204,23 @@ fn a_quantity_that_is_not_conserved_is_pointed_to_tracking() {
     assert_eq!(fault.kind(), ErrorKind::NotConserved);
     assert!(fault.to_string().contains("#[track"), "{fault}");
 }
+
+#[feedback_system]
+#[define(lenz = x.perp(&v) * vector![v.y, -v.x] - x.normalize())]
+#[dynamics(x = v, v = -x / x.norm().powi(3) + 0.01 * v.normalize())]
+#[track(eccentricity = lenz.norm())]
+struct Spiral {
+    #[state]
+    x: Vector2<f64>,
+    #[state]
+    v: Vector2<f64>,
+}
+
+/// The expected value is from SciPy 1.17's DOP853 at 1e-13.
+#[test]
+fn a_norm_that_starts_at_zero_has_no_rate_there_and_does_no_harm() {
+    let solution =
+        Solver::new(Spiral { x: Vector2::x(), v: Vector2::y() }).solve(0.0, 150.0).unwrap();
+    let error = solution.end_state().x - vector![0.91818379, 59.53985178];
+    assert!(error.norm() < 3e-6, "{error}");
+}

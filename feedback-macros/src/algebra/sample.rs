@@ -103,7 +103,7 @@ impl Point {
 
     /// A positive number. At every other point all have about the same size, as those of a vector have.
     fn variable(&self, name: Node) -> Sample {
-        let own = if self.seed % 2 == 0 { 0.0 } else { self.uniform(("size", name)) };
+        let own = if self.seed.is_multiple_of(2) { 0.0 } else { self.uniform(("size", name)) };
         let size = 10_f64.powf(self.decades * 0.5 * (self.uniform("size") + own));
         Sample { value: size * (1.0 + 0.7 * self.uniform(name)), error: 0.0 }
     }

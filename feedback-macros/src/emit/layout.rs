@@ -51,7 +51,7 @@ pub fn items(outline: &Outline, model: &Model, kernels: &Kernels) -> TokenStream
 }
 
 fn auxiliary(model: &Model) -> TokenStream {
-    let Auxiliary { fields, targets, branches, .. } = &model.auxiliary;
+    let Auxiliary { fields, targets, branches, is_mechanism, .. } = &model.auxiliary;
     let sensitivities = model.dynamics.len() - model.declared() - targets - branches;
     let fields = fields.iter().map(|(name, len)| {
         quote!(__rt::Field { name: #name, arrays: &[#len], element: __rt::Element::Scalar })
@@ -62,6 +62,7 @@ fn auxiliary(model: &Model) -> TokenStream {
             targets: #targets,
             branches: #branches,
             sensitivities: #sensitivities,
+            is_mechanism: #is_mechanism,
         };
     }
 }

@@ -131,7 +131,9 @@ impl<'a> Methods<'a> {
                 let saved = std::mem::take(&mut self.memory.saved).values;
                 let outputs = [stores(Buffer::Out, &series.rates), stores(Buffer::Saved, &saved)];
                 let start = Program::new(&self.model.graph, outputs.concat(), Level::Point);
-                let smoothness = if series.analytic { quote!(Analytic) } else { quote!(Mostly) };
+                // Taylor steps would shrink towards a singular position, where a Runge–Kutta step passes over it.
+                let is_analytic = series.analytic && !self.model.has_loop;
+                let smoothness = if is_analytic { quote!(Analytic) } else { quote!(Mostly) };
                 let sizes =
                     [series.products, series.squares, series.row(), series.sums(), saved.len()];
                 (smoothness, sizes, [self.body(&start), next], [&start, &series.next].map(inline))

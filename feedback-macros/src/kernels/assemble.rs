@@ -78,9 +78,9 @@ impl Kernels {
         let [field, smallest] =
             declared.as_ref().map_or(none, |one| [&one.field, &one.smallest_field]);
         let Frozen { rates, mut watched } =
-            freeze(graph, &[&model.dynamics, field, smallest].concat(), len);
-        // A switch that is passed unfrozen would not make the sensitivities jump.
-        if model.variables.is_empty() {
+            freeze(graph, (&[&model.dynamics, field, smallest].concat(), len), &model.continuous);
+        // A switch that is passed unfrozen would not make the sensitivities jump, or show an impulse.
+        if model.variables.is_empty() && model.continuous.is_empty() {
             mark_crowd(graph, &mut watched);
         }
         let (frozen, rest) = rates.split_at(len);

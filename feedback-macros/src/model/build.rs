@@ -87,6 +87,8 @@ fn build_with(
         dynamics,
         mechanism,
         massless: Id::ZERO,
+        continuous: Vec::new(),
+        has_loop: false,
         variables,
         auxiliary: Auxiliary::default(),
         outputs,

@@ -28,6 +28,10 @@ pub struct Model {
     pub mechanism: Option<Mechanism>,
     /// One more than a component that has next to no inertia, or else zero.
     pub massless: Id,
+    /// What a mechanism can change at once only by an impulse.
+    pub continuous: Vec<Id>,
+    /// Whether its constraints close a loop, which may have positions at which their forces are 0/0.
+    pub has_loop: bool,
     /// The fields to differentiate the solution by, each with its name.
     pub variables: Vec<(String, Vec<Input>)>,
     pub auxiliary: Auxiliary,
@@ -49,6 +53,7 @@ pub struct Auxiliary {
     pub fields: Vec<(String, usize)>,
     pub targets: usize,
     pub branches: usize,
+    pub is_mechanism: bool,
     /// The components that `System::jumps` writes, and their values.
     pub jumps: Vec<(usize, Id)>,
 }

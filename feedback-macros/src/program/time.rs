@@ -4,7 +4,7 @@
 //! Whatever uses the time is therefore wide, and is rounded only where it leaves the kernel.
 
 use super::schedule::Program;
-use crate::graph::{Binary, Graph, Id, Input, Level, Node, Precision, Unary};
+use crate::graph::{Binary, Graph, Id, Input, Level, Lookup, Node, Precision, Unary};
 
 impl Program {
     /// Whether any node is wide.
@@ -19,6 +19,8 @@ impl Program {
             && match self.graph.node(id) {
                 Node::Input(input) => input == Input::Time,
                 Node::Constant(_) | Node::Call(_) | Node::Output(..) => false,
+                // A knot may be a time.
+                Node::Lookup(..) => true,
                 _ => self.graph.uses_time(id) || self.graph.level(id) == Level::Run,
             }
     }
@@ -65,6 +67,7 @@ fn is_arithmetic(node: Node) -> bool {
     match node {
         Node::Power(_, exponent) => exponent.get().fract() == 0.0,
         Node::Add(..) | Node::Mul(..) | Node::Unary(Unary::Frozen | Unary::Abs, _) => true,
+        Node::Lookup(_, Lookup::Knot, _) => true,
         Node::Binary(Sum | Product | Quotient | AsWritten | Min | Max, ..) => true,
         _ => false,
     }

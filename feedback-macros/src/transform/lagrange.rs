@@ -12,7 +12,8 @@ use crate::graph::{Binary, Graph, Id, Input, Node, Unary};
 use crate::limits;
 use crate::model::{Hold, Mechanism, Model};
 
-use super::redundancy::{Trial, trials};
+use super::redundancy::{Trial, in_loops, trials};
+use super::switches::decides;
 
 /// A pivot of M that is within this many roundings of its diagonal entry is what is left of a zero.
 const SINGULAR: f64 = 64.0;
@@ -21,6 +22,7 @@ type Rows = Vec<Vec<(usize, Id)>>;
 
 /// The terms of the equations. Columns count through the freedoms.
 struct Equations {
+    momenta: Vec<Id>,
     mass: Rows,
     forces: Vec<Id>,
     gradients: Rows,
@@ -61,8 +63,27 @@ pub fn add_accelerations(model: &mut Model) -> syn::Result<()> {
             model.quantities[energy].hold = Hold::Tracked(Some(vec![power]));
         }
     }
+    model.continuous = continuous(graph, &mechanism, &equations.momenta);
+    model.has_loop = !in_loops(&equations.gradients).is_empty();
+    model.auxiliary.is_mechanism = true;
     model.differentiates_table |= !model.tables.is_empty();
     Ok(())
+}
+
+/// The momenta and the constraints, if they have switches. L too, unless something other than the motion switches
+/// it: a step in a potential stops or refracts the motion, but one that is turned on at some time does not.
+fn continuous(graph: &mut Graph, mechanism: &Mechanism, momenta: &[Id]) -> Vec<Id> {
+    let own = mechanism.freedoms.iter().flat_map(|one| [one.coordinate, one.velocity]);
+    let own: Vec<Id> = own.map(|i| graph.input(Input::State(i))).collect();
+    let switches = |root: Id| {
+        let cone = graph.cone(&[root], |id| graph.varies(id));
+        cone.into_iter().filter(|&id| graph.varies(id) && decides(graph, id))
+    };
+    let follows_motion = |id: Id| graph.cone(&[id], |_| true).iter().any(|id| own.contains(id));
+    let is_own = switches(mechanism.lagrangian).all(follows_motion);
+    let constraints = mechanism.constraints.iter().flat_map(|one| [Some(one.value), one.holonomic]);
+    let all = constraints.chain([is_own.then_some(mechanism.lagrangian)]).flatten();
+    all.chain(momenta.iter().copied()).filter(|&id| switches(id).next().is_some()).collect()
 }
 
 /// The forces of the constraints follow from all the rest, so only outputs may use them.
@@ -142,6 +163,7 @@ impl Equations {
             mass: jacobian(graph, momenta, &velocities)?,
             gradients: jacobian(graph, &values, &velocities)?,
             explicit: directional(graph, &[*lagrangian], &tangents)?[0],
+            momenta: momenta.to_vec(),
             forces,
             drifts,
         })

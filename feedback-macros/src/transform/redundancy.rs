@@ -66,7 +66,7 @@ pub fn trials(
 
 /// The rows that remain when each that has a column to itself is taken away, again and again. Those of an
 /// open chain all go, from its free end.
-fn in_loops(gradients: &[Vec<(usize, Id)>]) -> Vec<usize> {
+pub fn in_loops(gradients: &[Vec<(usize, Id)>]) -> Vec<usize> {
     let mut rows: Vec<usize> = (0..gradients.len()).collect();
     loop {
         let users = |column| {

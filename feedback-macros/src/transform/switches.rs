@@ -16,7 +16,9 @@ pub struct Frozen {
 }
 
 /// Freezes `rates`. Only the first `len` of them, the dynamics, bring switches; the rest share those.
-pub fn freeze(graph: &mut Graph, rates: &[Id], len: usize) -> Frozen {
+/// What must be `continuous` brings its own, and is watched.
+pub fn freeze(graph: &mut Graph, (rates, len): (&[Id], usize), continuous: &[Id]) -> Frozen {
+    let (rates, len) = (&[continuous, rates].concat()[..], continuous.len() + len);
     let cone = graph.cone(&rates[..len], |id| graph.varies(id));
     let (mut frozen, mut images) = (rates.to_vec(), cone.clone());
     let mut freezer = Freezer { cone: &cone, ..Freezer::default() };
@@ -27,12 +29,14 @@ pub fn freeze(graph: &mut Graph, rates: &[Id], len: usize) -> Frozen {
         images = frozen.split_off(rates.len());
     }
     let images = cone.iter().copied().zip(images).collect();
-    let watched = complete(graph, (&rates[..len], &cone), &images, freezer.watched);
+    let mut watched = complete(graph, (&rates[..len], &cone), &images, freezer.watched);
+    let watch = |value| Watched { kind: Watch::Continuous, value, users: Vec::new() };
+    watched.extend(frozen.drain(..continuous.len()).map(watch));
     Frozen { rates: frozen, watched }
 }
 
 /// Whether a node branches, or has a kink or a jump.
-fn decides(graph: &Graph, id: Id) -> bool {
+pub fn decides(graph: &Graph, id: Id) -> bool {
     use {Binary::*, Unary::*};
     match graph.node(id) {
         Node::Select(condition, ..) => graph.varies(condition),

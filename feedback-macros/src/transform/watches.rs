@@ -21,6 +21,7 @@ pub enum Watch {
     Whole,
     Tail,
     Phase,
+    Continuous,
 }
 
 pub struct Watched {

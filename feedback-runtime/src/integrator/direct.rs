@@ -270,6 +270,10 @@ impl<'a, 'l> Direct<'a, 'l> {
         match verdict {
             Verdict::Whole => self.run.regime.note_progress(false, m),
             Verdict::Retake(time) => return Ok(self.undo(x, time - clock.previous)),
+            Verdict::Impulse => {
+                self.undo(x, clock.step);
+                return Err(StepFailure::Impulse);
+            }
             Verdict::Freeze => {
                 self.reset_at_start();
                 let outcome = self.undo(x, clock.step);

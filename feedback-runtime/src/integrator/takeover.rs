@@ -72,7 +72,10 @@ impl<S: System> Integrator<S> {
         (failure, was_direct): (StepFailure, bool),
         callbacks: &Callbacks<S::State>,
     ) -> Result<Outcome, StepFailure> {
-        if !was_direct && failure != StepFailure::Unprojected && lane.engine.info().falls_back {
+        if !was_direct
+            && !matches!(failure, StepFailure::Unprojected | StepFailure::Impulse)
+            && lane.engine.info().falls_back
+        {
             self.run.regime.fall_back(self.run.timeline.clock.steps);
             return Ok(Outcome::Undone);
         }
@@ -188,7 +191,7 @@ impl<S: System> Integrator<S> {
         callbacks: &Callbacks<S::State>,
     ) -> Option<Outcome> {
         let (implicit, steps) = (lane.engine.info().implicit, self.run.timeline.clock.steps);
-        if failure == StepFailure::Unprojected
+        if matches!(failure, StepFailure::Unprojected | StepFailure::Impulse)
             || matches!(self.run.timeline.stepping, Stepping::Fixed(_))
         {
             return None;

@@ -24,7 +24,7 @@ const FADING: f64 = 0.25;
 /// A sensitivity far below the largest of its column is as good as zero, and may be all rounding. It is held
 /// to this share of the tolerance of that one.
 const NEGLIGIBLE: f64 = 1e-3;
-/// The tolerance of a number whose error moves nothing. It is finite, also in `f32`.
+/// The tolerance, and the weight, of a number whose error moves nothing. It is finite, also in `f32`.
 const UNCONTROLLED: f64 = 1e30;
 
 /// Tells a lane that stands at (t, x). Without feedback, the targets do not `steer`.
@@ -66,11 +66,13 @@ pub fn scale_auxiliary(
             let (size, terms) = (effect(linear.scales), norm(&[effect(speeds), linear.rates[row]]));
             let share =
                 UNRELIABILITY * if *rate == 0.0 { 0.0 } else { (rate.abs() / terms).min(1.0) };
-            let scale = (share * size).max(FADING * Scalar::sqrt(*weight));
+            let before = if *weight < 0.5 * UNCONTROLLED { Scalar::sqrt(*weight) } else { 0.0 };
+            let scale = (share * size).max(FADING * before);
             let least =
                 (share.max(STRICTEST) * effect(allowed)).max(ROUNDINGS * linear.epsilon * size);
             let before = if *tolerance < 0.5 * UNCONTROLLED { *tolerance } else { 0.0 };
-            *weight = scale * scale;
+            // Without a gradient, as a norm is at zero, nothing is known of the rate, so only the target moves.
+            *weight = if size > 0.0 { scale * scale } else { UNCONTROLLED };
             *tolerance =
                 Some(least.max(FADING * before)).filter(|&one| one > 0.0).unwrap_or(UNCONTROLLED);
         }

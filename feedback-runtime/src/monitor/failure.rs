@@ -1,4 +1,4 @@
-//! Why a step could not be taken, in the user's terms.
+//! Why a step could not be taken or a quantity not held, in the user's terms.
 
 use super::start::check_inertia;
 use super::{Monitor, Workspace};
@@ -7,6 +7,7 @@ use crate::feedback::{Kernel, Linearization};
 use crate::method::MethodInfo;
 use crate::number::carve;
 use crate::step::{StepFailure, Stepping, Timeline};
+use crate::system::{Hold, Layout};
 
 /// A step within this factor of `min_step` is that step, lengthened by the rounding of times.
 const AT_MIN_STEP: f64 = 1.5;
@@ -24,6 +25,13 @@ impl Monitor {
             return fault!(
                 ProjectionFailed,
                 "the projection does not reach its tolerance; use a smaller step, a larger tolerance, or `Feedback::Auto`"
+            );
+        }
+        if failure == StepFailure::Impulse {
+            return fault!(
+                NotConserved,
+                "the Lagrangian, a momentum, a constraint or its rate jumps here, which needs an impulse that is not \
+                 derived; make it smooth, as with a cubic `Table`, or apply the impulse yourself and start a new run beyond it"
             );
         }
         if let Some(fault) = self.blame_gains(work, timeline, info.stability, scratch) {
@@ -79,4 +87,34 @@ fn fastest_field(
     let speed = |i: usize| if slope[i] == 0.0 { 0.0 } else { (slope[i] / sizes[i]).abs() };
     let fastest = (0..linear.layout.declared()).max_by(|&a, &b| speed(a).total_cmp(&speed(b)));
     fastest.and_then(|i| linear.layout.components().nth(i)).map_or("", |one| one.field.name)
+}
+
+/// Why a mechanism's forces may fail to hold a constraint.
+pub const UNHELD: &str = "the mechanism is at a singular position, its constraints contradict each other, its masses differ by \
+    more than floats resolve, or a `#[constraint]`, which exerts no force, should be `#[holonomic]`";
+
+/// Explains a row that changes at this rate.
+pub fn not_conserved(layout: Layout<'_>, row: usize, rate: f64) -> Fault {
+    let name = layout.quantity_name(row);
+    if layout.tracked_rows().any(|tracked| tracked == row) {
+        return fault!(
+            NotConserved about name,
+            "`{name}` leaves its derived target at the rate {rate:.3e}. Constants of one name are taken to be \
+             equal in it and in the dynamics; give those that are not names of their own"
+        );
+    }
+    let is_constraint =
+        layout.quantities.iter().any(|one| one.name == name && one.hold == Hold::Zero);
+    if layout.auxiliary.is_mechanism && is_constraint {
+        return fault!(
+            NotConserved about name,
+            "the constraint `{name}` changes at the rate {rate:.3e}: {UNHELD}"
+        );
+    }
+    fault!(
+        NotConserved about name,
+        "`{name}` is not conserved by the dynamics: it changes at the rate {rate:.3e}, so feedback would bend the \
+         trajectory. Check its formula and the dynamics. If it is meant to change, declare it with `#[track({name} = ..)]`; \
+         to hold it all the same, use `.check_conservation(false)`"
+    )
 }

@@ -2,10 +2,12 @@
 
 use super::auxiliary::scale_auxiliary;
 use super::conservation::{Verdict, conservation};
+use super::failure::{UNHELD, not_conserved};
 use super::gains::{GainMonitor, require_descent};
 use super::meaning::Retries;
 use super::start::{
-    check_constants, check_slope, check_state, check_written, meet_constraints, take_targets,
+    broken_constraint, check_constants, check_slope, check_state, check_written, meet_constraints,
+    take_targets,
 };
 use super::{Workspace, stiffness::StiffnessMonitor};
 use crate::engine::{Lane, Slot};
@@ -83,6 +85,11 @@ impl Monitor {
         self.settings.feedback.unwrap_or(Feedback::Off)
     }
 
+    /// Whether each step ends on the level set.
+    fn is_corrected(&self) -> bool {
+        !matches!(self.feedback(), Feedback::Off | Feedback::Declared)
+    }
+
     /// Validates the start, which may move it onto the constraints.
     pub fn begin(
         &mut self,
@@ -117,6 +124,13 @@ impl Monitor {
     ) -> Result<(), Fault> {
         let (linear, t, steps) = (&mut work.linear, timeline.now(), timeline.clock.steps);
         check_state(linear.layout, x)?;
+        if linear.layout.auxiliary.is_mechanism && self.is_corrected() {
+            linear.cover(x);
+            linear.linearize(t, x);
+            if broken_constraint(linear).is_some() {
+                meet_constraints(linear, self.settings.start, t, x, scratch)?;
+            }
+        }
         check_slope(linear, Kernel::Dynamics, t, x, &mut scratch[..x.len()])?;
         take_targets(linear, t, x)?;
         if self.feedback() == Feedback::Declared {
@@ -186,6 +200,18 @@ impl Monitor {
                 work.scale_locked(lane, x, scratch);
             }
             let is_lost = self.lost_row(&work.linear, steps).is_some();
+            let is_exact =
+                self.is_corrected() && matches!(timeline.stepping, Stepping::Adaptive(_));
+            if is_exact
+                && !self.steering
+                && !self.settings.unchecked
+                && let Some((name, size)) = broken_constraint(&work.linear)
+            {
+                return Err(fault!(
+                    ConstraintViolated about name,
+                    "the constraint `{name}` is off by {size:.3e}: {UNHELD}"
+                ));
+            }
             verdict = self.check_conservation(work, t, x, scratch)?;
             if is_lost {
                 work.linear.linearize(t, x);
@@ -319,20 +345,7 @@ impl Monitor {
         }
         let verdict = conservation(work, [self.began, t], x, scratch);
         let Verdict::Changes(row, rate) = verdict else { return Ok(verdict) };
-        let name = work.linear.layout.quantity_name(row);
-        if work.linear.layout.tracked_rows().any(|tracked| tracked == row) {
-            return Err(fault!(
-                NotConserved about name,
-                "`{name}` leaves its derived target at the rate {rate:.3e}. Constants of one name are taken to be \
-                 equal in it and in the dynamics; give those that are not names of their own"
-            ));
-        }
-        Err(fault!(
-            NotConserved about name,
-            "`{name}` is not conserved by the dynamics: it changes at the rate {rate:.3e}, so feedback would bend the \
-             trajectory. Check its formula and the dynamics. If it is meant to change, declare it with `#[track({name} = ..)]`; \
-             to hold it all the same, use `.check_conservation(false)`"
-        ))
+        Err(not_conserved(work.linear.layout, row, rate))
     }
 }
 

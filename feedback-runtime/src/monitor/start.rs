@@ -16,6 +16,8 @@ const LEAST_PIVOT: f64 = 4.0;
 const LOST_DIGITS: f64 = 0.25;
 /// Gauss–Newton steps onto the constraints: damped ones from afar, and then some at the new noise.
 const ITERATIONS: (usize, usize) = (2000, 10);
+/// The share of the state's size by which a corrected step never misses a constraint.
+const BROKEN: f64 = 1e-3;
 /// The share of a run to which the time that the user's own code sees must be resolved.
 const TIME_RESOLUTION: f64 = 1e-3;
 
@@ -106,7 +108,10 @@ pub fn check_slope(
 ) -> Result<(), Fault> {
     linear.system.eval(kernel, t, x, slope);
     let Some((component, value)) = linear.layout.not_finite(slope) else { return Ok(()) };
-    check_inertia(linear, ErrorKind::InvalidStart, t, x)?;
+    linear.system.values(t, x, linear.residual);
+    if linear.residual.iter().all(|value| value.is_finite()) {
+        check_inertia(linear, ErrorKind::InvalidStart, t, x)?;
+    }
     let name = component.field.name;
     if kernel == Kernel::Field {
         linear.linearize(t, x);
@@ -255,6 +260,18 @@ pub fn meet_constraints(
         ConstraintViolated about name,
         "the start violates the constraint `{name}` by {size:.3e}, and no state near it satisfies the constraints; start closer"
     ))
+}
+
+/// A constraint of a mechanism that is off by more than any step's error, and by how much.
+pub fn broken_constraint(linear: &Linearization) -> Option<(&'static str, f64)> {
+    let floor = Scalar::sqrt(linear.epsilon);
+    let allowed =
+        |row| linear.effect(row, |i| BROKEN * linear.scales[i] + floor) + linear.noise[row] / floor;
+    let (quantity, rows) = linear.layout.quantity_ranges().find(|(quantity, rows)| {
+        let is_constraint = linear.layout.auxiliary.is_mechanism && quantity.hold == Hold::Zero;
+        is_constraint && rows.clone().any(|row| linear.residual[row].abs() > allowed(row))
+    })?;
+    Some((quantity.name, norm(&linear.residual[rows])))
 }
 
 /// The first constraint that is off by more than a long calculation's rounding, and by how much.

@@ -73,6 +73,8 @@ pub enum StepFailure {
     Inaccurate,
     /// The projection did not converge.
     Unprojected,
+    /// A mechanism has come to a switch that needs an impulse.
+    Impulse,
 }
 
 impl StepFailure {

@@ -2,7 +2,7 @@
 
 use super::crossing;
 use super::sliding::Switched;
-use crate::number::{carve, evaluate};
+use crate::number::{Scalar, carve, evaluate, pseudorandom};
 use crate::roots::{EXIT_SCRATCH, Exit, Limited, first_exit};
 use crate::system::Watch;
 
@@ -17,6 +17,10 @@ const SOON: f64 = 1e-3;
 const SHORT: f64 = 0.5;
 /// The tolerances by which it may miss the field. The slope of dense output is less accurate than its value.
 const DEFECT: f64 = 10.0;
+/// A run that ends at a switch stops this share of the step before it, and counts as there within the second share.
+const BEFORE: (f64, f64) = (1e-12, 1e-6);
+/// A time is clear of a switch at this many of the shortest steps from it.
+const CLEAR: f64 = 64.0;
 /// Where in a piece the fields are compared. The first is in no simple ratio to its length.
 const PROBES: [f64; 3] = [0.381_966, 0.0, 1.0];
 
@@ -55,6 +59,8 @@ pub enum Verdict {
     Retake(f64),
     /// None, for it has passed a switch that must be frozen.
     Freeze,
+    /// None, for it starts at a switch that a mechanism cannot cross.
+    Impulse,
 }
 
 /// What a run has met at the end of a step.
@@ -131,6 +137,39 @@ impl Along<'_, '_> {
         })
     }
 
+    /// Whether the switch that was just crossed at `time` makes a `Continuous` number jump. `values` is as
+    /// `cross` has left it. A kink differs between its sides too, as the root is passed by a rounding, but then the
+    /// difference is another a little way off.
+    fn needs_impulse(&mut self, time: f64, values: &mut [f64]) -> bool {
+        let Self { switched: Switched { system, switches, epsilon, .. }, path, x } = self;
+        let ([old, before, after], rest) = carve(values, switches.modes.len());
+        let differs =
+            |i: &usize| switches.watches[*i] == Watch::Continuous && before[*i] != after[*i];
+        let mut suspects = (0..old.len()).filter(differs).peekable();
+        if suspects.peek().is_none() {
+            return false;
+        }
+        let ([noise, other_noise, near, other_near], _) = carve(rest, old.len());
+        let t = path.at(time + (SOON * (path.span[1] - path.span[0])).max(CLEAR * path.floor), x);
+        for (i, x) in x.iter_mut().enumerate() {
+            *x += pseudorandom(i) * (path.absolute[i] + path.tolerance * x.abs());
+        }
+        for (modes, near) in [(&*old, &mut *other_near), (switches.modes, &mut *near)] {
+            system.set_modes(modes);
+            system.watched(t, x, None, near);
+        }
+        let t = path.at(time, x);
+        for (modes, noise) in [(&*old, &mut *other_noise), (switches.modes, &mut *noise)] {
+            system.set_modes(modes);
+            system.watched_noise(t, x, noise);
+        }
+        suspects.any(|i| {
+            let (jump, nearby) = (after[i] - before[i], near[i] - other_near[i]);
+            let is_steady = (nearby - jump).abs() < 0.5 * jump.abs();
+            is_steady && jump.abs() * Scalar::sqrt(*epsilon) > noise[i] + other_noise[i]
+        })
+    }
+
     /// Whether some switch has another mode by this time.
     fn switches_by(&mut self, time: f64, values: &mut [f64]) -> bool {
         self.values(time, values);
@@ -203,6 +242,15 @@ pub fn walk(
         let t = path.at(time, along.x);
         along.switched.approach(place, (t, along.x));
         along.switched.cross(index, (t, along.x), [states, values]);
+        // A run that stops right on the switch may be given its impulse by the user.
+        if time < end && along.needs_impulse(time, values) {
+            along.switched.switches.modes.copy_from_slice(&values[..own.len()]);
+            let (stood, clear) = (time - path.span[0], CLEAR * path.floor);
+            if stood <= (BEFORE.1 * (end - path.span[0])).max(2.0 * clear) {
+                return Verdict::Impulse;
+            }
+            return Verdict::Cut(time - (BEFORE.0 * stood).max(clear), Passage::Kink);
+        }
         let is_kink = !along.switched.slides() && along.agrees(own, [time, end], &[0.0], states);
         if !is_kink || !path.may_pass {
             let is_past = along.switched.hold(index, (t, along.x), [states, values]);

@@ -20,11 +20,14 @@ pub struct Auxiliary {
     pub branches: usize,
     /// How many derivatives of the state there are: one column after another.
     pub sensitivities: usize,
+    /// Whether the dynamics come from a Lagrangian, and so rely on the constraints being met.
+    pub is_mechanism: bool,
 }
 
 impl Auxiliary {
     /// That of a system which is only what the user wrote.
-    pub const NONE: Self = Self { fields: &[], targets: 0, branches: 0, sensitivities: 0 };
+    pub const NONE: Self =
+        Self { fields: &[], targets: 0, branches: 0, sensitivities: 0, is_mechanism: false };
 
     /// How many numbers there are.
     pub(crate) const fn len(&self) -> usize {

@@ -14,11 +14,13 @@ pub fn outputs<S: System>(system: &S, t: f64, x: &[S::Real], out: &mut [S::Real]
 #[cfg(feature = "alloc")]
 pub(crate) trait Outputs {
     /// Calls `visit` with each of their numbers.
+    #[cfg(feature = "std")]
     fn each(&self, t: f64, x: &[f64], visit: &mut dyn FnMut(f64));
 }
 
 #[cfg(feature = "alloc")]
 impl<S: System> Outputs for S {
+    #[cfg(feature = "std")]
     fn each(&self, t: f64, x: &[f64], visit: &mut dyn FnMut(f64)) {
         if const { !S::OUTPUTS.is_empty() } {
             let x: alloc::vec::Vec<_> = x.iter().map(|&x| S::Real::of(x)).collect();

@@ -34,6 +34,8 @@ pub enum Watch {
     Tail,
     /// It is the angle of a wave within another watched number.
     Phase,
+    /// It is a momentum or a constraint of a mechanism, which no switch may make jump.
+    Continuous,
 }
 
 impl Watch {
@@ -49,7 +51,7 @@ impl Watch {
             Self::Sign | Self::Lone if mode < 0.0 => [f64::NEG_INFINITY, 0.0],
             Self::Sign | Self::Lone => [mode; 2],
             Self::Whole => [Function::Floor, Function::Ceil].map(|rounding| mode.apply(rounding)),
-            Self::Tail | Self::Phase => UNLIMITED,
+            Self::Tail | Self::Phase | Self::Continuous => UNLIMITED,
         }
     }
 
@@ -75,6 +77,7 @@ impl Watch {
         let number = |value| first.constant(value);
         let (active, limits) = match self {
             Self::Sign | Self::Whole => return cell,
+            Self::Continuous => return UNLIMITED.map(number),
             Self::Lone => {
                 let (zero, ends) = (number(0.0), [first.smaller(last), first.larger(last)]);
                 let low = ends[1].less(zero).select(number(UNLIMITED[0]), ends[0].smaller(zero));

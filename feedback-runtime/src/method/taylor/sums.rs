@@ -8,6 +8,8 @@ use crate::system::Series;
 
 /// A system with no more groups of convolutions than this has them summed in one loop.
 const FEW: usize = 10;
+/// The same where a group holds several. More would not keep their sums in registers.
+const FEW_PACKED: usize = 6;
 /// How many a larger one has summed at a time: as many as keep their sums in registers.
 const BLOCK: usize = 4;
 
@@ -30,7 +32,8 @@ impl<'a, Z: Series<T::Real>, T: Lanes> Operands<'a, Z, T> {
     const PADDED: usize = Z::PRODUCTS.next_multiple_of(4) / T::GROUP;
     /// The groups in a row.
     pub const STRIDE: usize = 2 * Self::PADDED + Self::SQUARES;
-    const IS_SMALL: bool = Self::PRODUCTS + Self::SQUARES <= FEW;
+    const IS_SMALL: bool =
+        Self::PRODUCTS + Self::SQUARES <= if T::GROUP == 1 { FEW } else { FEW_PACKED };
 
     #[cfg_attr(optimized, inline(always))]
     pub fn new(rows: &'a mut [T::Group]) -> Self {

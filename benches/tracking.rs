@@ -4,13 +4,15 @@
 
 #[expect(dead_code, reason = "the Kepler orbit is for the other benchmarks")]
 mod common;
+#[path = "common/planets.rs"]
+mod planets;
 
 use feedback_runtime::prelude::*;
+use planets::{G, MASSES, POSITIONS, VELOCITIES};
 
 const MU: f64 = 398_600.441_8;
 const RADIUS: f64 = 6378.137;
 const J2: f64 = 1.082_626_68e-3;
-const G: f64 = 2.959_122_082_86e-4;
 const DAY: f64 = 86_400.0;
 /// The tolerances are ten to the minus these, in steps of a half.
 const DIGITS: [f64; 7] = [8.0, 8.5, 9.0, 9.5, 10.0, 10.5, 11.0];
@@ -56,7 +58,6 @@ struct Pendulum {
     v: f64,
 }
 
-/// The data are from Hairer, Lubich and Wanner, *Geometric Numerical Integration*, table I.2.2.
 #[feedback_system]
 #[dynamics(x = v, v = {
     let mut acceleration = [Vector3::zeros(); 6];
@@ -77,35 +78,6 @@ struct Planets {
     #[state]
     v: [Vector3<f64>; 6],
     mass: [f64; 6],
-}
-
-fn planets() -> Planets {
-    Planets {
-        x: [
-            vector![0.0, 0.0, 0.0],
-            vector![-3.5023653, -3.8169847, -1.5507963],
-            vector![9.0755314, -3.0458353, -1.6483708],
-            vector![8.3101420, -16.2901086, -7.2521278],
-            vector![11.4707666, -25.7294829, -10.8169456],
-            vector![-15.5387357, -25.2225594, -3.1902382],
-        ],
-        v: [
-            vector![0.0, 0.0, 0.0],
-            vector![0.00565429, -0.00412490, -0.00190589],
-            vector![0.00168318, 0.00483525, 0.00192462],
-            vector![0.00354178, 0.00137102, 0.00055029],
-            vector![0.00288930, 0.00114527, 0.00039677],
-            vector![0.00276725, -0.00170702, -0.00136504],
-        ],
-        mass: [
-            1.00000597682,
-            9.54786104043e-4,
-            2.85583733151e-4,
-            4.37273164546e-5,
-            5.17759138449e-5,
-            1.0 / 1.3e8,
-        ],
-    }
 }
 
 fn solve<S: System>(
@@ -165,7 +137,8 @@ fn main() {
         (end.q + 0.768_687_250_409_642).abs()
     });
     let jupiter = vector![125.920_070_445, -53.140_248_165_1, -26.417_035_557_8];
-    gains("Outer solar system", planets(), 2e7, |end| (end.x[1] - jupiter).norm());
+    let planets = Planets { x: POSITIONS, v: VELOCITIES, mass: MASSES };
+    gains("Outer solar system", planets, 2e7, |end| (end.x[1] - jupiter).norm());
     cost("Dop853", Dop853::tolerance(1e-10));
     cost("Taylor", Taylor::tolerance(1e-10));
 }

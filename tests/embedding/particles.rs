@@ -56,3 +56,14 @@ fn a_checkpoint_goes_on_with_the_same_bits_and_refuses_another_mass() {
     let changed = text.replace(r#""mass":0.01"#, r#""mass":0.02"#);
     assert_refused::<Stepper<Particles<Gravity>>>(&changed, "another system");
 }
+
+/// A particle without mass goes half way round the unit circle.
+#[test]
+fn the_stored_solution_gives_the_exact_motion() {
+    let text = include_str!("stored/version-3-particles.json");
+    let solution: Solution<Particles<Gravity>> = serde_json::from_str(text).unwrap();
+    assert_eq!((solution.times().len(), solution.system().particles()[1].charge), (3, 2.0));
+    for (t, state) in solution.times().iter().zip(solution.states()) {
+        assert!((state.position(1) - vector![t.cos(), t.sin(), 0.0]).norm() < 1e-8);
+    }
+}

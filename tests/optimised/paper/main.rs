@@ -1,7 +1,5 @@
 //! The paper's numbers, and the plots that show them.
 
-extern crate optimised as feedback_runtime;
-
 mod errors;
 mod figures;
 mod picture;

@@ -2,8 +2,6 @@
 //!
 //! Each new pair of a system and a method adds about a second to this build.
 
-extern crate optimised as feedback_runtime;
-
 mod accuracy;
 mod allocation;
 mod auto;

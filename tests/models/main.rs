@@ -3,6 +3,8 @@
 mod limit_cycle;
 mod mechanisms;
 mod particles;
+#[path = "../../benches/common/planets.rs"]
+mod planets;
 mod sensitivities;
 mod tables;
 mod tracking;

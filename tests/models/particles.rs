@@ -7,6 +7,8 @@ use std::f64::consts::{PI, TAU};
 
 use feedback_runtime::prelude::*;
 
+use crate::planets::{G, MASSES, POSITIONS, VELOCITIES};
+
 #[pair_potential(-g * a.mass * b.mass / r)]
 #[derive(Clone, Debug)]
 struct Gravity {
@@ -237,34 +239,6 @@ fn the_pleiades_end_in_their_places() {
 /// precision.
 #[test]
 fn feedback_brings_the_outer_planets_nearer_to_their_places() {
-    let bodies = [
-        (1.00000597682, [0.0; 3], [0.0; 3]),
-        (
-            9.54786104043e-4,
-            [-3.5023653, -3.8169847, -1.5507963],
-            [0.00565429, -0.0041249, -0.00190589],
-        ),
-        (
-            2.85583733151e-4,
-            [9.0755314, -3.0458353, -1.6483708],
-            [0.00168318, 0.00483525, 0.00192462],
-        ),
-        (
-            4.37273164546e-5,
-            [8.310142, -16.2901086, -7.2521278],
-            [0.00354178, 0.00137102, 0.00055029],
-        ),
-        (
-            5.17759138449e-5,
-            [11.4707666, -25.7294829, -10.8169456],
-            [0.0028893, 0.00114527, 0.00039677],
-        ),
-        (
-            1.0 / 1.3e8,
-            [-15.5387357, -25.2225594, -3.1902382],
-            [0.00276725, -0.00170702, -0.00136504],
-        ),
-    ];
     let expected = [
         vector![1.2358425424, -0.4899438211, -0.2461053618],
         vector![2.6110795701, -5.0795254968, -2.2447206779],
@@ -273,9 +247,10 @@ fn feedback_brings_the_outer_planets_nearer_to_their_places() {
         vector![20.6639802475, 20.5829560425, 7.8947954147],
         vector![36.5669506988, -13.7676844013, -15.0434692218],
     ];
-    let particles = bodies.map(|(mass, x, v)| Particle::new(mass, x.into(), v.into()));
+    let particles =
+        [0, 1, 2, 3, 4, 5].map(|i| Particle::new(MASSES[i], POSITIONS[i], VELOCITIES[i]));
     let [plain, held] = [Feedback::Off, Feedback::Auto].map(|feedback| {
-        let system = Particles::new(Gravity { g: 2.95912208286e-4 }, particles.to_vec());
+        let system = Particles::new(Gravity { g: G }, particles.to_vec());
         let solver = Solver::new(system).method(Dop853::tolerance(1e-10)).feedback(feedback);
         distances(solver.solve(0.0, 200_000.0).unwrap().end_state(), &expected)
     });

@@ -38,7 +38,8 @@ pub fn add_accelerations(model: &mut Model) -> syn::Result<()> {
     let equations = Equations::new(&mut model.graph, &mechanism, &model.dynamics)
         .map_err(|external| model.opaque("a mechanism", external))?;
     check_constraints(&mut model.graph, &mechanism, &equations.gradients)?;
-    let trials = trials(&mut model.graph, &mechanism, &equations.gradients)
+    let looped = in_loops(&equations.gradients);
+    let trials = trials(&mut model.graph, &mechanism, &equations.gradients, &looped)
         .map_err(|external| model.opaque("a mechanism", external))?;
     let unknowns = equations.solve(model, &mechanism, &trials);
     let unknowns =
@@ -64,7 +65,7 @@ pub fn add_accelerations(model: &mut Model) -> syn::Result<()> {
         }
     }
     model.continuous = continuous(graph, &mechanism, &equations.momenta);
-    model.has_loop = !in_loops(&equations.gradients).is_empty();
+    model.has_loop = !looped.is_empty();
     model.auxiliary.is_mechanism = true;
     model.differentiates_table |= !model.tables.is_empty();
     Ok(())

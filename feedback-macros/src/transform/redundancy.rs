@@ -30,16 +30,17 @@ pub struct Trial {
 }
 
 /// One for each constraint in order, and then a second one for some. `gradients` holds the entries of A, by
-/// the freedoms.
+/// the freedoms, and `looped` its rows that are `in_loops`.
 pub fn trials(
     graph: &mut Graph,
     mechanism: &Mechanism,
     gradients: &[Vec<(usize, Id)>],
+    looped: &[usize],
 ) -> Result<Vec<Trial>, usize> {
     let coordinates: Vec<Input> =
         mechanism.freedoms.iter().map(|one| Input::State(one.coordinate)).collect();
-    let (looped, mut distances) = (in_loops(gradients), Vec::new());
-    for &row in &looped {
+    let mut distances = Vec::new();
+    for &row in looped {
         let Some(value) = mechanism.constraints[row].holonomic else { continue };
         let slopes: Vec<Id> = gradients[row].iter().map(|entry| entry.1).collect();
         let curvatures = jacobian(graph, &slopes, &coordinates)?.concat();
@@ -56,7 +57,7 @@ pub fn trials(
     let beside = graph.add(beside, least);
     let beside = graph.binary(Binary::Smaller, beside, most);
     let beside = graph.unary(Unary::Frozen, beside);
-    let deferred = if looped.len() <= MOST_DEFERRED { &looped[..] } else { &[] };
+    let deferred = if looped.len() <= MOST_DEFERRED { looped } else { &[] };
     let in_loop = if deferred.is_empty() { beside } else { graph.constant(FIRM) };
     let first =
         (0..gradients.len()).map(|row| (row, if looped.contains(&row) { in_loop } else { least }));

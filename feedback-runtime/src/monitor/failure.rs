@@ -7,7 +7,7 @@ use crate::feedback::{Kernel, Linearization};
 use crate::method::MethodInfo;
 use crate::number::carve;
 use crate::step::{StepFailure, Stepping, Timeline};
-use crate::system::{Hold, Layout};
+use crate::system::Layout;
 
 /// A step within this factor of `min_step` is that step, lengthened by the rounding of times.
 const AT_MIN_STEP: f64 = 1.5;
@@ -103,9 +103,7 @@ pub fn not_conserved(layout: Layout<'_>, row: usize, rate: f64) -> Fault {
              equal in it and in the dynamics; give those that are not names of their own"
         );
     }
-    let is_constraint =
-        layout.quantities.iter().any(|one| one.name == name && one.hold == Hold::Zero);
-    if layout.auxiliary.is_mechanism && is_constraint {
+    if layout.auxiliary.is_mechanism && layout.constraints().any(|(_, rows)| rows.contains(&row)) {
         return fault!(
             NotConserved about name,
             "the constraint `{name}` changes at the rate {rate:.3e}: {UNHELD}"

@@ -6,7 +6,6 @@
 use super::Workspace;
 use crate::engine::{Lane, Slot};
 use crate::number::{Scalar, carve};
-use crate::system::Hold;
 
 /// A block is locked if its travel changes no constraint by more than this many times the error of that.
 const ERRORS: f64 = 100.0;
@@ -17,13 +16,7 @@ impl Workspace<'_> {
     /// Looks at the state `x` of the last linearisation, and tells a lane.
     pub(super) fn scale_locked(&mut self, lane: &mut Lane, x: &[f64], scratch: &mut [f64]) {
         let (layout, linear) = (self.linear.layout, &mut self.linear);
-        let constraints = || {
-            layout
-                .quantity_ranges()
-                .filter(|(one, _)| one.hold == Hold::Zero)
-                .flat_map(|(_, rows)| rows)
-        };
-        if constraints().next().is_none() {
+        if layout.constraints().next().is_none() {
             return;
         }
         let ([weights, scales, leverage, freedom], _) = carve(scratch, x.len());
@@ -31,7 +24,7 @@ impl Workspace<'_> {
         layout.for_each_block(|index, block| scales[block].fill(Scalar::sqrt(weights[index])));
         leverage.fill(0.0);
         freedom.fill(0.0);
-        for row in constraints() {
+        for row in layout.constraints().flat_map(|(_, rows)| rows) {
             let (size, error) =
                 (linear.effect(row, |i| scales[i]), linear.residual[row].abs() + linear.noise[row]);
             for (i, entry) in linear.row(row).filter(|_| size > 0.0) {

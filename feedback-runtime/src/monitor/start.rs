@@ -224,8 +224,7 @@ pub fn meet_constraints(
     x: &mut [f64],
     scratch: &mut [f64],
 ) -> Result<(), Fault> {
-    let is_constraint = |quantity: &Quantity| quantity.hold == Hold::Zero;
-    if start == Start::AsGiven || !linear.layout.quantities.iter().any(is_constraint) {
+    if start == Start::AsGiven || linear.layout.constraints().next().is_none() {
         return Ok(());
     }
     linear.linearize(t, x);
@@ -264,25 +263,30 @@ pub fn meet_constraints(
 
 /// A constraint of a mechanism that is off by more than any step's error, and by how much.
 pub fn broken_constraint(linear: &Linearization) -> Option<(&'static str, f64)> {
+    if !linear.layout.auxiliary.is_mechanism {
+        return None;
+    }
     let floor = Scalar::sqrt(linear.epsilon);
-    let allowed =
-        |row| linear.effect(row, |i| BROKEN * linear.scales[i] + floor) + linear.noise[row] / floor;
-    let (quantity, rows) = linear.layout.quantity_ranges().find(|(quantity, rows)| {
-        let is_constraint = linear.layout.auxiliary.is_mechanism && quantity.hold == Hold::Zero;
-        is_constraint && rows.clone().any(|row| linear.residual[row].abs() > allowed(row))
-    })?;
-    Some((quantity.name, norm(&linear.residual[rows])))
+    first_beyond(linear, |row| {
+        linear.effect(row, |i| BROKEN * linear.scales[i] + floor) + linear.noise[row] / floor
+    })
 }
 
 /// The first constraint that is off by more than a long calculation's rounding, and by how much.
 fn violated(linear: &Linearization) -> Option<(&'static str, f64)> {
     let roundings = linear.epsilon.apply2(Function2::Powf, -LOST_DIGITS);
-    let mut constraints =
-        linear.layout.quantity_ranges().filter(|(quantity, _)| quantity.hold == Hold::Zero);
-    let (quantity, rows) = constraints.find(|(_, rows)| {
-        let allowed =
-            |row: usize| roundings * linear.noise[row].max(linear.epsilon * linear.row_size(row));
-        rows.clone().any(|row| linear.residual[row].abs() > allowed(row))
-    })?;
+    first_beyond(linear, |row| {
+        roundings * linear.noise[row].max(linear.epsilon * linear.row_size(row))
+    })
+}
+
+/// The name and the residual's norm of the first constraint with a row that is off by more than is `allowed`.
+fn first_beyond(
+    linear: &Linearization,
+    allowed: impl Fn(usize) -> f64,
+) -> Option<(&'static str, f64)> {
+    let is_off = |row: usize| linear.residual[row].abs() > allowed(row);
+    let (quantity, rows) =
+        linear.layout.constraints().find(|(_, rows)| rows.clone().any(is_off))?;
     Some((quantity.name, norm(&linear.residual[rows])))
 }

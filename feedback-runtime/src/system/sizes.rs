@@ -6,7 +6,7 @@ use core::fmt::{self, Display};
 use core::ops::Range;
 
 use super::constants::TARGETS;
-use super::{Array, Element, Extent, Field, Layout, Quantity, System};
+use super::{Array, Element, Extent, Field, Hold, Layout, Quantity, System};
 use crate::number::norm;
 
 /// One value for each component of the state.
@@ -93,6 +93,11 @@ impl<'a> Layout<'a> {
 
     pub(crate) fn quantity_ranges(self) -> impl Iterator<Item = (&'a Quantity, Range<usize>)> {
         ranges(self.quantities.iter(), |quantity| quantity.len)
+    }
+
+    /// The same for the quantities that are held at zero.
+    pub(crate) fn constraints(self) -> impl Iterator<Item = (&'a Quantity, Range<usize>)> {
+        self.quantity_ranges().filter(|(quantity, _)| quantity.hold == Hold::Zero)
     }
 
     /// Visits each declared block's number and components, in loops that unroll where the layout is constant.

@@ -1,5 +1,7 @@
 """The problems as heyoka expressions, with positions before velocities."""
 
+import itertools
+
 import heyoka as hy
 
 SOLAR_G = 2.95912208286e-4
@@ -62,6 +64,65 @@ def solar_system():
     return [by_body[6 * body + first + i] for first in (0, 3) for body in range(6) for i in range(3)]
 
 
+def solar_system_with_exact_pulls():
+    """Each body pulls with the double nearest G m, as it does for the other solvers. `nbody` gets a
+    pull from the opposite one and a rounded ratio of masses, which is faster but changes the equations
+    in their last bit, and so moves Jupiter about as far as all of a solver's rounding does."""
+    x, v = ([hy.make_vars(*(f"{name}{body}_{k}" for k in range(3))) for body in range(6)] for name in "xv")
+    pulls = [[[] for _ in range(3)] for _ in range(6)]
+    for i, j in itertools.combinations(range(6), 2):
+        gap = [to - start for start, to in zip(x[i], x[j])]
+        for k in range(3):
+            pull = gap[k] * squares(*gap) ** -1.5
+            pulls[i][k].append((SOLAR_G * SOLAR_MASSES[j]) * pull)
+            pulls[j][k].append((-SOLAR_G * SOLAR_MASSES[i]) * pull)
+    x, v, pulls = (sum(by_body, []) for by_body in (x, v, pulls))
+    # The Sun's pull comes last in each sum, so that the small ones are not rounded at its size.
+    return list(zip(x, v)) + [(vi, hy.sum(terms[::-1])) for vi, terms in zip(v, pulls)]
+
+
+def satellite():
+    """J₂, drag and the Moon, in kilometres and seconds. All forces along x share one factor."""
+    x, y, z, vx, vy, vz = hy.make_vars("x", "y", "z", "vx", "vy", "vz")
+    mu, radius, moon_mu, moon_distance = 398600.4418, 6378.137, 4902.8, 384400.0
+    oblateness = 1.5 * 1.08262668e-3 * mu * radius**2
+    square = squares(x, y) + z**2
+    density = hy.exp((radius + 400 - hy.sqrt(square)) / 58.515)
+    drag = (-11 * 3.725e-12) * (density * hy.sqrt(squares(vx, vy, vz)))
+    moon_x, moon_y = (moon_distance * wave(2.6617e-6 * hy.time) for wave in (hy.cos, hy.sin))
+    moon_pull = moon_mu * (squares(moon_x - x, moon_y - y) + z**2) ** -1.5
+    tide = moon_pull - moon_mu / moon_distance**3
+    bulge = -oblateness * square**-2.5
+    pull = (bulge + (5 * oblateness) * (z**2 * square**-3.5) - moon_pull) - mu * square**-1.5
+    return [
+        (x, vx),
+        (y, vy),
+        (z, vz),
+        (vx, drag * vx + tide * moon_x + pull * x),
+        (vy, drag * vy + tide * moon_y + pull * y),
+        (vz, drag * vz + (pull + 2.0 * bulge) * z),
+    ]
+
+
+def ring(size):
+    """The positions and momenta of so many unit masses."""
+    return (hy.make_vars(*(f"{name}{i}" for i in range(size))) for name in "qp")
+
+
+def toda():
+    q, p = ring(8)
+    push = [hy.exp(q[i - 1] - q[i]) for i in range(8)]
+    return list(zip(q, p)) + [(p[i], push[i] - push[(i + 1) % 8]) for i in range(8)]
+
+
+def pendulums():
+    """The sine of a difference comes from the angles' own sines and cosines, which halves the calls."""
+    q, p = ring(6)
+    sin, cos = [hy.sin(angle) for angle in q], [hy.cos(angle) for angle in q]
+    twist = [sin[i] * cos[i - 1] - cos[i] * sin[i - 1] for i in range(6)]
+    return list(zip(q, p)) + [(p[i], 0.5 * (twist[(i + 1) % 6] - twist[i]) - sin[i]) for i in range(6)]
+
+
 def transition():
     """The restricted three-body problem. Its transition matrix follows the state, row after row."""
     x, y, z, vx, vy, vz = hy.make_vars("x", "y", "z", "vx", "vy", "vz")
@@ -87,5 +148,11 @@ SYSTEMS = {
     "henon-heiles": henon_heiles,
     "arenstorf": arenstorf,
     "solar-system": solar_system,
+    "satellite": satellite,
+    "toda": toda,
+    "pendulums": pendulums,
     "transition": transition,
 }
+
+# For the references, and for runs whose error is mostly rounding.
+EXACT_SYSTEMS = SYSTEMS | {"solar-system": solar_system_with_exact_pulls}

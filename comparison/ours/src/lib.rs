@@ -8,11 +8,11 @@ use protocol::{Fallible, Reply, Request};
 
 pub const VERSIONS: &str = "feedback-runtime in a default release build";
 
-/// Splits a name such as `ours/taylor+feedback` into the method and the feedback.
+/// Splits a name such as `ours/taylor+feedback` or `ours/taylor+tracking` into the method and the feedback.
 pub fn method_and_feedback(request: &Request) -> (&str, Feedback) {
     let name = request.method.trim_start_matches("ours/");
-    match name.strip_suffix("+feedback") {
-        Some(method) => (method, Feedback::Auto),
+    match name.split_once('+') {
+        Some((method, _)) => (method, Feedback::Auto),
         None => (name, Feedback::Off),
     }
 }
@@ -29,27 +29,32 @@ pub fn serve<S: System, const N: usize>(
     Taylor: Method<S>,
     Dop853: Method<S>,
 {
-    serve_with(system, |solution| flatten(solution.end_state()));
+    protocol::serve(VERSIONS, |request| answer(request, system, |run| flatten(run.end_state())));
 }
 
-/// The same, for an answer that needs more of the solution than its end state.
-pub fn serve_with<S: System, const N: usize>(
+/// Whether a request is for the system that tracks its quantities. That is a type of its own, so
+/// that the other runs do not pay for its targets.
+pub fn tracks(request: &Request) -> bool {
+    request.method.ends_with("+tracking")
+}
+
+/// Times one run, and answers with what `read` takes from its solution.
+pub fn answer<S: System, const N: usize>(
+    request: &Request,
     system: fn([f64; N]) -> S,
-    answer: impl Fn(&Solution<S>) -> Vec<f64>,
-) where
+    read: impl Fn(&Solution<S>) -> Vec<f64>,
+) -> Fallible<Reply>
+where
     Taylor: Method<S>,
     Dop853: Method<S>,
 {
-    protocol::serve(VERSIONS, |request| {
-        let start = request.start[..].try_into()?;
-        let (seconds, solution) = match method_and_feedback(request).0 {
-            "taylor" => time(request, || (system(start), Taylor::tolerance(request.tolerance))),
-            "dop853" => time(request, || (system(start), Dop853::tolerance(request.tolerance))),
-            other => unknown(other),
-        }?;
-        let (steps, end) = (solution.statistics().steps, answer(&solution));
-        Ok(Reply { seconds, steps, order: 0, end })
-    });
+    let start = request.start[..].try_into()?;
+    let (seconds, solution) = match method_and_feedback(request).0 {
+        "taylor" => time(request, || (system(start), Taylor::tolerance(request.tolerance))),
+        "dop853" => time(request, || (system(start), Dop853::tolerance(request.tolerance))),
+        other => unknown(other),
+    }?;
+    Ok(Reply { seconds, steps: solution.statistics().steps, order: 0, end: read(&solution) })
 }
 
 fn time<S: System, M: Method<S>>(

@@ -91,6 +91,51 @@ struct SolarSystem {
     }
 };
 
+// J2, drag and the Moon, in kilometres and seconds. All forces along x share one factor.
+struct Satellite {
+    using State = std::array<double, 6>;
+    void operator()(const State &state, State &rate, double time) const {
+        constexpr double mu = 398600.4418, radius = 6378.137, oblateness = 1.5 * 1.08262668e-3 * radius * radius;
+        constexpr double moon_mu = 4902.8, moon_distance = 384400;
+        const auto [x, y, z, vx, vy, vz] = state;
+        const double square = x * x + y * y + z * z, r = std::sqrt(square), inverse_square = 1 / square;
+        const double density = std::exp((radius + 400 - r) * (1 / 58.515));
+        const double drag = -11 * 3.725e-12 * std::sqrt(vx * vx + vy * vy + vz * vz) * density;
+        const double angle = 2.6617e-6 * time;
+        const double moon_x = moon_distance * std::cos(angle), moon_y = moon_distance * std::sin(angle);
+        const double gap_x = moon_x - x, gap_y = moon_y - y;
+        const double moon_pull = over_cube(moon_mu, gap_x * gap_x + gap_y * gap_y + z * z);
+        const double tide = moon_pull - moon_mu / (moon_distance * moon_distance * moon_distance);
+        const double central = -mu * r * (inverse_square * inverse_square);
+        const double bulge = oblateness * inverse_square * central;
+        const double pull = bulge * (1 - 5 * z * z * inverse_square) + (central - moon_pull);
+        rate = {vx, vy, vz, pull * x + tide * moon_x + drag * vx, pull * y + tide * moon_y + drag * vy,
+                (pull + 2 * bulge) * z + drag * vz};
+    }
+};
+
+struct Toda {
+    using State = std::array<double, 16>;
+    void operator()(const State &state, State &rate, double) const {
+        double push[8];
+        for (int i = 0; i < 8; ++i) push[i] = std::exp(state[(i + 7) % 8] - state[i]);
+        for (int i = 0; i < 8; ++i) rate[8 + i] = push[i] - push[(i + 1) % 8];
+        std::copy_n(state.begin() + 8, 8, rate.begin());
+    }
+};
+
+// The sine of a difference comes from the angles' own sines and cosines, which halves the calls.
+struct Pendulums {
+    using State = std::array<double, 12>;
+    void operator()(const State &state, State &rate, double) const {
+        double sin[6], cos[6], twist[6];
+        for (int i = 0; i < 6; ++i) sin[i] = std::sin(state[i]), cos[i] = std::cos(state[i]);
+        for (int i = 0; i < 6; ++i) twist[i] = sin[i] * cos[(i + 5) % 6] - cos[i] * sin[(i + 5) % 6];
+        for (int i = 0; i < 6; ++i) rate[6 + i] = 0.5 * (twist[(i + 1) % 6] - twist[i]) - sin[i];
+        std::copy_n(state.begin() + 6, 6, rate.begin());
+    }
+};
+
 // Advances `state` to `end_time` and returns the number of steps.
 template <class System>
 std::size_t solve(const std::string &method, typename System::State &state, double end_time, double tolerance) {
@@ -146,6 +191,9 @@ int main() {
             else if (problem == "henon-heiles") time<HenonHeiles>(method, request);
             else if (problem == "arenstorf") time<Arenstorf>(method, request);
             else if (problem == "solar-system") time<SolarSystem>(method, request);
+            else if (problem == "satellite") time<Satellite>(method, request);
+            else if (problem == "toda") time<Toda>(method, request);
+            else if (problem == "pendulums") time<Pendulums>(method, request);
             else throw std::invalid_argument("unknown problem " + problem);
         } catch (const std::exception &error) {
             std::cout << "failed " << error.what() << std::endl;

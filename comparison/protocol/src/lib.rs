@@ -3,10 +3,12 @@
 //! A program prints `ready <versions>`, and then answers each line of its input with one line:
 //!
 //! ```text
-//! <system> <method> <tolerance> <cores> <budget> <end time> <start>...
+//! <system> <method> <tolerance> <cores> <budget> [<stop>,]...<end time> <start>...
 //! ok <seconds> <steps> <order> <end state>...
 //! failed <reason>
 //! ```
+//!
+//! `protocol.py` is the same for the programs in Python.
 
 use std::error::Error;
 use std::fmt;
@@ -28,6 +30,8 @@ pub struct Request {
     pub cores: usize,
     /// The run is repeated until this many seconds have passed.
     pub budget: f64,
+    /// Earlier times at which the state is wanted too. Only the solvers of Brouwer's law get any.
+    pub stops: Vec<f64>,
     pub end_time: f64,
     /// Positions, then velocities; in an ensemble, member after member.
     pub start: Vec<f64>,
@@ -42,7 +46,7 @@ pub struct Reply {
     pub steps: u64,
     /// The order that the solver chose, or zero if it reports none.
     pub order: u32,
-    /// Laid out like the start.
+    /// Laid out like the start. The states at the stops, if any, come before it.
     pub end: Vec<f64>,
 }
 
@@ -93,7 +97,9 @@ fn write_state(f: &mut fmt::Formatter, state: &[f64]) -> fmt::Result {
 impl fmt::Display for Request {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{} {} {:e} ", self.system, self.method, self.tolerance)?;
-        write!(f, "{} {} {}", self.cores, self.budget, self.end_time)?;
+        write!(f, "{} {} ", self.cores, self.budget)?;
+        self.stops.iter().try_for_each(|stop| write!(f, "{stop},"))?;
+        write!(f, "{}", self.end_time)?;
         write_state(f, &self.start)
     }
 }
@@ -103,15 +109,12 @@ impl FromStr for Request {
 
     fn from_str(line: &str) -> Fallible<Self> {
         let words = &mut line.split_whitespace();
-        Ok(Self {
-            system: next(words)?,
-            method: next(words)?,
-            tolerance: next(words)?,
-            cores: next(words)?,
-            budget: next(words)?,
-            end_time: next(words)?,
-            start: words.map(str::parse).collect::<Result<_, _>>()?,
-        })
+        let (system, method, tolerance) = (next(words)?, next(words)?, next(words)?);
+        let (cores, budget, times) = (next(words)?, next(words)?, next::<String>(words)?);
+        let mut stops: Vec<f64> = times.split(',').map(str::parse).collect::<Result<_, _>>()?;
+        let end_time = stops.pop().ok_or("there is no end time")?;
+        let start = words.map(str::parse).collect::<Result<_, _>>()?;
+        Ok(Self { system, method, tolerance, cores, budget, stops, end_time, start })
     }
 }
 
@@ -134,5 +137,20 @@ impl FromStr for Reply {
             order: next(words)?,
             end: words.map(str::parse).collect::<Result<_, _>>()?,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_of_the_times_is_the_end_and_the_others_are_stops() {
+        for (times, stops) in [("30", vec![]), ("1.5,20,30", vec![1.5, 20.0])] {
+            let line = format!("kepler ours/taylor 1e-9 1 0 {times} 1e0 2e0");
+            let request: Request = line.parse().unwrap();
+            assert_eq!((&request.stops, request.end_time), (&stops, 30.0));
+            assert_eq!(request.to_string(), line);
+        }
     }
 }

@@ -30,7 +30,7 @@ fn system([x, y, z, vx, vy, vz, ..]: [f64; 42]) -> ThreeBody {
 }
 
 /// The state, and the matrix row after row.
-fn answer(solution: &Solution<ThreeBody>) -> Vec<f64> {
+fn read(solution: &Solution<ThreeBody>) -> Vec<f64> {
     let ThreeBodyState { x, v } = solution.end_state();
     let halves = ["x", "v"].map(|name| solution.sensitivity(name).expect("it is declared"));
     let rows =
@@ -39,5 +39,5 @@ fn answer(solution: &Solution<ThreeBody>) -> Vec<f64> {
 }
 
 fn main() {
-    ours::serve_with(system, answer);
+    protocol::serve(ours::VERSIONS, |request| ours::answer(request, system, read));
 }

@@ -5,7 +5,9 @@ mod systems;
 
 use protocol::{Fallible, Reply, Request};
 use solvers::Run;
-use systems::{Arenstorf, HenonHeiles, Kepler, RigidBody, SolarSystem, System};
+use systems::{
+    Arenstorf, HenonHeiles, Kepler, Pendulums, RigidBody, Satellite, SolarSystem, System, Toda,
+};
 
 fn main() {
     protocol::serve(&versions(), |request| match request.system.as_str() {
@@ -14,6 +16,9 @@ fn main() {
         "henon-heiles" => time(HenonHeiles, request),
         "arenstorf" => time(Arenstorf, request),
         "solar-system" => time(SolarSystem, request),
+        "satellite" => time(Satellite, request),
+        "toda" => time(Toda, request),
+        "pendulums" => time(Pendulums, request),
         other => Err(format!("unknown system {other}").into()),
     });
 }

@@ -26,15 +26,15 @@ struct Field<S>(S);
 
 impl<S: System<N>, const N: usize> ode_solvers::System<f64, SVector<f64, N>> for Field<S> {
     #[inline(always)]
-    fn system(&self, _: f64, state: &SVector<f64, N>, rate: &mut SVector<f64, N>) {
-        rate.data.0[0] = S::rate(&state.data.0[0]);
+    fn system(&self, time: f64, state: &SVector<f64, N>, rate: &mut SVector<f64, N>) {
+        rate.data.0[0] = S::rate(time, &state.data.0[0]);
     }
 }
 
 impl<S: System<N>, const N: usize> ODE<f64, [f64; N]> for Field<S> {
     #[inline(always)]
-    fn diff(&self, _: f64, state: &[f64; N], rate: &mut [f64; N]) {
-        *rate = S::rate(state);
+    fn diff(&self, time: f64, state: &[f64; N], rate: &mut [f64; N]) {
+        *rate = S::rate(time, state);
     }
 }
 
@@ -55,8 +55,8 @@ impl<const N: usize> Solout<f64, [f64; N]> for KeepNothing {
 }
 
 impl<S: System<N>, const N: usize> Run<S, N> {
-    /// Ends, within a second or so, a run whose steps have collapsed under rounding errors.
-    const STEP_LIMIT: usize = 18_000_000 / N;
+    /// Ends, within seconds, a run whose steps have collapsed under rounding errors.
+    const STEP_LIMIT: usize = 36_000_000 / N;
 
     pub fn solve(self, method: &str) -> Outcome<N> {
         let Self { system, start, end_time, tolerance } = self;
@@ -127,8 +127,8 @@ impl<S: System<N>, const N: usize> Run<S, N> {
         let mut problem = OdeBuilder::<NalgebraMat<f64>>::new()
             .rtol(self.tolerance)
             .atol([self.tolerance])
-            .rhs(|state, _, _, rate| {
-                rate.copy_from_slice(&S::rate(state.try_into().expect("N states")));
+            .rhs(|state, _, time, rate| {
+                rate.copy_from_slice(&S::rate(time, state.try_into().expect("N states")));
             })
             .init(|_, _, state| state.copy_from_slice(&self.start), N)
             .build()?;

@@ -1,8 +1,10 @@
-//! The five right-hand sides, tuned by hand: fixed sizes, constant parameters, fused products.
+//! The right-hand sides, tuned by hand: fixed sizes, constant parameters, fused products.
 
-/// An autonomous system of `N` equations, with positions before velocities.
+use std::array::from_fn;
+
+/// A system of `N` equations, with positions before velocities.
 pub trait System<const N: usize>: Copy + 'static {
-    fn rate(state: &[f64; N]) -> [f64; N];
+    fn rate(time: f64, state: &[f64; N]) -> [f64; N];
 }
 
 /// `scale / |d|³`, from `|d|²`. The division and the square root run side by side.
@@ -21,7 +23,7 @@ pub struct Kepler;
 
 impl System<6> for Kepler {
     #[inline(always)]
-    fn rate(&[x, y, z, vx, vy, vz]: &[f64; 6]) -> [f64; 6] {
+    fn rate(_: f64, &[x, y, z, vx, vy, vz]: &[f64; 6]) -> [f64; 6] {
         let pull = over_cube(-1.0, norm_squared([x, y, z]));
         [vx, vy, vz, pull * x, pull * y, pull * z]
     }
@@ -33,7 +35,7 @@ pub struct RigidBody;
 
 impl System<12> for RigidBody {
     #[inline(always)]
-    fn rate(state: &[f64; 12]) -> [f64; 12] {
+    fn rate(_: f64, state: &[f64; 12]) -> [f64; 12] {
         let [.., wx, wy, wz] = *state;
         let mut rate = [0.0; 12];
         for i in 0..3 {
@@ -52,7 +54,7 @@ pub struct HenonHeiles;
 
 impl System<4> for HenonHeiles {
     #[inline(always)]
-    fn rate(&[x, y, px, py]: &[f64; 4]) -> [f64; 4] {
+    fn rate(_: f64, &[x, y, px, py]: &[f64; 4]) -> [f64; 4] {
         [px, py, (-2.0 * x).mul_add(y, -x), y.mul_add(y, -x.mul_add(x, y))]
     }
 }
@@ -62,7 +64,7 @@ pub struct Arenstorf;
 
 impl System<4> for Arenstorf {
     #[inline(always)]
-    fn rate(&[x, y, vx, vy]: &[f64; 4]) -> [f64; 4] {
+    fn rate(_: f64, &[x, y, vx, vy]: &[f64; 4]) -> [f64; 4] {
         const MOON: f64 = 0.012277471;
         const EARTH: f64 = 1.0 - MOON;
         let (from_earth, from_moon) = (x + MOON, x - EARTH);
@@ -103,7 +105,7 @@ macro_rules! each_pair {
 impl System<36> for SolarSystem {
     /// Each pair is visited once, and the roots and divisions of all pairs form one vector loop.
     #[inline]
-    fn rate(state: &[f64; 36]) -> [f64; 36] {
+    fn rate(_: f64, state: &[f64; 36]) -> [f64; 36] {
         let gap = |i: usize, j: usize| [0, 1, 2].map(|k| state[3 * j + k] - state[3 * i + k]);
         let mut squares = [1.0; 16];
         each_pair!(|pair, i, j| { squares[pair] = norm_squared(gap(i, j)) });
@@ -117,6 +119,71 @@ impl System<36> for SolarSystem {
                 rate[18 + 3 * j + k] = gap.mul_add(on_j, rate[18 + 3 * j + k]);
             }
         });
+        rate
+    }
+}
+
+/// J₂, drag and the Moon, in kilometres and seconds. All forces along x share one factor.
+#[derive(Clone, Copy)]
+pub struct Satellite;
+
+impl System<6> for Satellite {
+    #[inline(always)]
+    fn rate(time: f64, &[x, y, z, vx, vy, vz]: &[f64; 6]) -> [f64; 6] {
+        const MU: f64 = 398600.4418;
+        const RADIUS: f64 = 6378.137;
+        const OBLATENESS: f64 = 1.5 * 1.08262668e-3 * RADIUS * RADIUS;
+        const MOON_MU: f64 = 4902.8;
+        const MOON_DISTANCE: f64 = 384400.0;
+        let square = norm_squared([x, y, z]);
+        let (r, inverse_square) = (square.sqrt(), square.recip());
+        let density = ((RADIUS + 400.0 - r) * (1.0 / 58.515)).exp();
+        let drag = -11.0 * 3.725e-12 * norm_squared([vx, vy, vz]).sqrt() * density;
+        let (sin, cos) = (2.6617e-6 * time).sin_cos();
+        let (moon_x, moon_y) = (MOON_DISTANCE * cos, MOON_DISTANCE * sin);
+        let moon_pull = over_cube(MOON_MU, norm_squared([moon_x - x, moon_y - y, z]));
+        let tide = moon_pull - MOON_MU / MOON_DISTANCE.powi(3);
+        let central = -MU * r * (inverse_square * inverse_square);
+        let bulge = OBLATENESS * inverse_square * central;
+        let pull = bulge.mul_add(inverse_square.mul_add(-5.0 * z * z, 1.0), central - moon_pull);
+        let ax = drag.mul_add(vx, tide.mul_add(moon_x, pull * x));
+        let ay = drag.mul_add(vy, tide.mul_add(moon_y, pull * y));
+        [vx, vy, vz, ax, ay, drag.mul_add(vz, bulge.mul_add(2.0, pull) * z)]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Toda;
+
+impl System<16> for Toda {
+    #[inline(always)]
+    fn rate(_: f64, state: &[f64; 16]) -> [f64; 16] {
+        let push: [f64; 8] = from_fn(|i| (state[(i + 7) % 8] - state[i]).exp());
+        let mut rate = [0.0; 16];
+        for i in 0..8 {
+            (rate[i], rate[8 + i]) = (state[8 + i], push[i] - push[(i + 1) % 8]);
+        }
+        rate
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Pendulums;
+
+impl System<12> for Pendulums {
+    /// The sine of a difference comes from the angles' own sines and cosines, which halves the calls.
+    #[inline(always)]
+    fn rate(_: f64, state: &[f64; 12]) -> [f64; 12] {
+        let waves: [_; 6] = from_fn(|i| state[i].sin_cos());
+        let twist: [f64; 6] = from_fn(|i| {
+            let ((sin, cos), (sin_before, cos_before)) = (waves[i], waves[(i + 5) % 6]);
+            sin.mul_add(cos_before, -cos * sin_before)
+        });
+        let mut rate = [0.0; 12];
+        for i in 0..6 {
+            rate[i] = state[6 + i];
+            rate[6 + i] = (twist[(i + 1) % 6] - twist[i]).mul_add(0.5, -waves[i].0);
+        }
         rate
     }
 }

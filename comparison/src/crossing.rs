@@ -21,7 +21,7 @@ pub struct Crossing {
 pub const WINDOW: f64 = 0.0999;
 
 /// The largest error from the first of `points`, which run from loose to tight, through its window.
-fn credited_error(points: &[Point]) -> f64 {
+pub fn credited_error(points: &[Point]) -> f64 {
     let window = points.iter().take_while(|point| point.tolerance >= WINDOW * points[0].tolerance);
     window.map(|point| point.error).fold(0.0, f64::max)
 }

@@ -1,8 +1,8 @@
 //! Sweeps each solver's tolerance on one problem, then times the points in interleaved rounds.
 
-use crate::TARGET_ERROR;
 use crate::crossing::{Crossing, Point, WINDOW, crossing};
 use crate::entry::{Entry, Ladder};
+use crate::envelope::{Corner, envelope};
 use crate::problem::Problem;
 use crate::program::{Family, Process, Programs};
 use anyhow::{Context, Result, ensure};
@@ -11,21 +11,24 @@ use std::collections::{BTreeMap, btree_map};
 use std::ops::RangeInclusive;
 use std::time::Instant;
 
-/// The errors that a whole curve spans.
-pub const ERRORS: RangeInclusive<f64> = 1e-11..=1e-2;
-/// A sweep ends with the first run that takes longer than this many seconds.
-const SLOW: f64 = 0.5;
+/// A sweep ends with the first run that takes longer than this many seconds, if by then its family
+/// has reached the target error much sooner. The rest would only lengthen a diagram's slow end.
+const SLOW: f64 = 0.25;
+/// It ends at this many seconds in any case: several times what any family needs for any target.
+const PATIENCE: f64 = 5.0;
 /// It also ends at this many times its first run: the error estimate is then mostly rounding.
 const SLOWDOWN: f64 = 25.0;
-const TOLERANCES: RangeInclusive<f64> = 0.5 * f64::EPSILON..=1.1e-2;
-/// Sweeps go outwards from here, so none meets a tolerance so loose that the orbit collapses.
-const FIRST_TOLERANCE: f64 = 1e-9;
+/// The loose end is for IAS15; the others' errors end their sweeps long before.
+const TOLERANCES: RangeInclusive<f64> = 0.5 * f64::EPSILON..=1.1;
 /// A short run is repeated for this many seconds in each round, to warm the caches.
 const BUDGET: f64 = 0.001;
 /// Points that only the diagram needs are timed in one round out of this many.
 const STRIDE: usize = 4;
-/// A peer's method is timed in every round if it is within this factor of its family's fastest.
+/// A method within this factor of its family's fastest could still prove the faster, so it is swept
+/// to the target error and timed in every round.
 const CONTENDER: f64 = 2.0;
+/// A point that another beats by more than this factor is not on the envelope, whatever the noise.
+const NOISE: f64 = 1.3;
 
 #[derive(Clone, Copy)]
 pub struct Effort {
@@ -40,10 +43,13 @@ pub struct Effort {
 pub struct Measured<'a> {
     pub problem: &'a Problem,
     pub curves: Vec<Curve<'a>>,
+    /// The families that were asked to solve it, but are not installed.
+    pub missing: Vec<Family>,
 }
 
 pub struct Curve<'a> {
     pub entry: &'a Entry,
+    target_error: f64,
     /// On one core, from loose to tight.
     pub points: Vec<Point>,
     /// In an ensemble, the anchor point again by number of cores, where zero is a plain loop.
@@ -55,7 +61,7 @@ pub struct Curve<'a> {
 impl Curve<'_> {
     pub fn crossing(&self) -> Option<Crossing> {
         match self.entry.ladder() {
-            Ladder::Ratio(_) => crossing(&self.points, TARGET_ERROR),
+            Ladder::Geometric { .. } => crossing(&self.points, self.target_error),
             Ladder::FixedStep(_) => None,
         }
     }
@@ -63,7 +69,7 @@ impl Curve<'_> {
     /// The loosest point that reaches the target error, or the one point of a fixed step.
     pub fn anchor(&self) -> Option<&Point> {
         match self.entry.ladder() {
-            Ladder::Ratio(_) => Some(&self.points[self.crossing()?.index]),
+            Ladder::Geometric { .. } => Some(&self.points[self.crossing()?.index]),
             Ladder::FixedStep(_) => self.points.first(),
         }
     }
@@ -95,15 +101,16 @@ pub fn measure<'a>(
 ) -> Result<Measured<'a>> {
     let whole_curves = effort.whole_curves && !problem.is_ensemble();
     let mut bench = Bench { problem, processes: BTreeMap::new() };
-    let mut curves = Vec::new();
+    let (mut curves, mut missing) = (Vec::new(), Vec::new());
     for entry in entries.iter().filter(|entry| entry.solves(problem)) {
         if let btree_map::Entry::Vacant(slot) = bench.processes.entry(entry.family) {
-            let Some(process) = programs.start(entry.family, problem)? else {
+            let Some(process) = programs.start(entry.family, problem.program())? else {
+                missing.push(entry.family);
                 continue;
             };
             slot.insert(process);
         }
-        curves.push(bench.sweep(entry, whole_curves)?);
+        curves.push(bench.sweep(entry, whole_curves, fastest(entry, &curves))?);
     }
 
     let began = Instant::now();
@@ -116,36 +123,38 @@ pub fn measure<'a>(
                 bench.time_decisive_points(&mut curves[index])?;
             }
         }
-        for curve in curves.iter_mut().filter(|_| whole_curves) {
-            let share = curve.points.iter_mut().skip(round % STRIDE).step_by(STRIDE);
-            for point in share.filter(|point| ERRORS.contains(&point.error)) {
-                bench.time_again(curve.entry, point, 1)?;
-            }
+        if whole_curves {
+            bench.time_diagram_points(&mut curves, round)?;
         }
         round += 1;
     }
-    Ok(Measured { problem, curves })
+    Ok(Measured { problem, curves, missing })
+}
+
+/// The least time to the target error among the methods that `entry` competes with.
+fn fastest(entry: &Entry, curves: &[Curve]) -> f64 {
+    let rivals = curves.iter().filter(|rival| rival.entry.competes_with(entry));
+    rivals.filter_map(|rival| rival.seconds(1)).fold(f64::INFINITY, f64::min)
 }
 
 fn contends(curve: &Curve, curves: &[Curve]) -> bool {
-    let family = curve.entry.family;
-    let rivals = curves.iter().filter(|rival| rival.entry.family == family);
-    let fastest = rivals.filter_map(|rival| rival.seconds(1)).fold(f64::INFINITY, f64::min);
-    family == Family::Ours || curve.seconds(1).is_some_and(|seconds| seconds < CONTENDER * fastest)
+    curve.seconds(1).is_some_and(|seconds| seconds < CONTENDER * fastest(curve.entry, curves))
+}
+
+/// Whether a point could be on its library's envelope once it is timed again.
+fn may_show(entry: &Entry, point: &Point, curves: &[Curve]) -> bool {
+    let siblings = curves.iter().filter(|sibling| sibling.entry.shares_curve_with(entry));
+    let sweeps: Vec<_> = siblings.map(|sibling| &sibling.points[..]).collect();
+    let beats =
+        |corner: &Corner| corner.error <= point.error && NOISE * corner.seconds < point.seconds;
+    !envelope(&sweeps).iter().any(beats)
 }
 
 impl Bench<'_> {
     /// The outer error is a broken program; the inner one is a run that the solver gave up.
     fn run(&mut self, entry: &Entry, tolerance: f64, cores: usize) -> Result<Result<Point>> {
-        let request = Request {
-            system: self.problem.system().into(),
-            method: entry.name.into(),
-            tolerance,
-            cores,
-            budget: BUDGET,
-            end_time: self.problem.end_time,
-            start: self.problem.start.clone(),
-        };
+        let request =
+            Request { cores, budget: BUDGET, ..self.problem.request(entry.name, tolerance) };
         let process = self.processes.get_mut(&entry.family).context("not started")?;
         let reply =
             process.ask(&request).with_context(|| format!("{} at {tolerance:e}", entry.name))?;
@@ -194,11 +203,33 @@ impl Bench<'_> {
         Ok(())
     }
 
-    fn sweep<'a>(&mut self, entry: &'a Entry, whole: bool) -> Result<Curve<'a>> {
-        let mut curve =
-            Curve { entry, points: Vec::new(), variants: BTreeMap::new(), failure: None };
-        let ratio = match entry.ladder() {
-            Ladder::Ratio(ratio) => ratio,
+    /// Times this round's share of the points that the diagram rests on.
+    fn time_diagram_points(&mut self, curves: &mut [Curve], round: usize) -> Result<()> {
+        let errors = self.problem.diagram_errors();
+        for which in 0..curves.len() {
+            let entry = curves[which].entry;
+            for index in (round % STRIDE..curves[which].points.len()).step_by(STRIDE) {
+                let point = &curves[which].points[index];
+                if errors.contains(&point.error) && may_show(entry, point, curves) {
+                    self.time_again(entry, &mut curves[which].points[index], 1)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// `rival` is the time to beat, or infinite if there is none yet.
+    fn sweep<'a>(&mut self, entry: &'a Entry, whole: bool, rival: f64) -> Result<Curve<'a>> {
+        let target_error = self.problem.terms.target_error;
+        let mut curve = Curve {
+            entry,
+            target_error,
+            points: Vec::new(),
+            variants: BTreeMap::new(),
+            failure: None,
+        };
+        let (first, ratio) = match entry.ladder() {
+            Ladder::Geometric { first, ratio } => (first, ratio),
             Ladder::FixedStep(step) => {
                 match self.run(entry, step, 1)? {
                     Ok(point) => curve.points.push(point),
@@ -207,15 +238,16 @@ impl Bench<'_> {
                 return Ok(curve);
             }
         };
-        let errors = if whole { ERRORS } else { TARGET_ERROR..=10.0 * TARGET_ERROR };
-        let rungs = |first: i32, direction: i32| {
-            (first..)
-                .map(move |rung| FIRST_TOLERANCE * ratio.powi(direction * rung))
+        let errors =
+            if whole { self.problem.diagram_errors() } else { target_error..=10.0 * target_error };
+        let rungs = |from: i32, direction: i32| {
+            (from..)
+                .map(move |rung| first * ratio.powi(direction * rung))
                 .take_while(|tolerance| TOLERANCES.contains(tolerance))
         };
 
         // An ensemble is slow by design, and its sweep stops soon after the target anyway.
-        let slow = if self.problem.is_ensemble() { 10.0 * SLOW } else { SLOW };
+        let slow = if self.problem.is_ensemble() { PATIENCE } else { SLOW };
         // Tighter, until the error has stayed small through a whole window.
         let mut small_since = None;
         for tolerance in rungs(0, -1) {
@@ -226,9 +258,10 @@ impl Bench<'_> {
                     break;
                 }
             };
+            let to_beat = curve.seconds(1).map_or(rival, |own| own.min(rival));
+            let loosest = curve.points.first().unwrap_or(&point).seconds;
+            let limit = (CONTENDER * to_beat).clamp(slow, PATIENCE).min(SLOWDOWN * loosest);
             // A slow run is confirmed, so that one interruption cannot end the sweep.
-            let first = curve.points.first().unwrap_or(&point).seconds;
-            let limit = slow.min(SLOWDOWN * first);
             if point.seconds > limit {
                 self.time_again(entry, &mut point, 1)?;
             }

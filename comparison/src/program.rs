@@ -4,7 +4,7 @@ use crate::entry::Entry;
 use crate::problem::Problem;
 use anyhow::{Context, Result, anyhow, ensure};
 use protocol::{Fallible, Reply, Request};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
@@ -18,6 +18,7 @@ pub enum Family {
     Heyoka,
     Odeint,
     Rust,
+    Rebound,
 }
 
 impl Family {
@@ -27,13 +28,14 @@ impl Family {
             Self::Heyoka => "heyoka",
             Self::Odeint => "Boost.Odeint",
             Self::Rust => "Rust peers",
+            Self::Rebound => "REBOUND",
         }
     }
 
-    fn build(self, problems: &[Problem]) -> Result<()> {
+    fn build(self, ours: &[&str]) -> Result<()> {
         match self {
             Self::Ours => {
-                let programs = problems.iter().flat_map(|problem| ["--bin", problem.program()]);
+                let programs = ours.iter().flat_map(|program| ["--bin", program]);
                 run(cargo("build", "ours", "").arg("--release").args(programs))
             }
             Self::Rust => {
@@ -51,25 +53,28 @@ impl Family {
                 let flags = ["-std=gnu++17", "-O3", "-march=native", "-fno-math-errno", "-DNDEBUG"];
                 run(Command::new("g++").args(flags).arg(source).arg("-o").arg(program))
             }
-            Self::Heyoka => Ok(()),
+            Self::Heyoka | Self::Rebound => Ok(()),
         }
     }
 
-    fn command(self, problem: &Problem) -> Command {
+    fn command(self, ours: &str) -> Command {
         match self {
-            Self::Ours => Command::new(path("target/ours/release").join(problem.program())),
+            Self::Ours => Command::new(path("target/ours/release").join(ours)),
             Self::Rust => Command::new(path("target/rust-peers/tuned/rust-peers")),
             Self::Odeint => Command::new(path("target/odeint")),
-            Self::Heyoka => {
-                let mut python = Command::new("python3");
-                python.arg(path("peers/heyoka/main.py"));
-                python
-            }
+            Self::Heyoka => python("peers/heyoka/main.py"),
+            Self::Rebound => python("peers/rebound/main.py"),
         }
     }
 }
 
-fn path(relative: &str) -> PathBuf {
+fn python(script: &str) -> Command {
+    let mut python = Command::new("python3");
+    python.arg(path(script)).env("PYTHONPATH", path("protocol"));
+    python
+}
+
+pub fn path(relative: &str) -> PathBuf {
     Path::new(ROOT).join(relative)
 }
 
@@ -95,25 +100,27 @@ pub struct Programs {
 }
 
 impl Programs {
-    pub fn build(problems: &[Problem], entries: &[Entry]) -> Result<Self> {
+    /// Builds the programs of these families, and of ours only those named.
+    pub fn build(families: impl IntoIterator<Item = Family>, ours: &[&str]) -> Result<Self> {
         let mut programs = Self { versions: BTreeMap::new(), missing: BTreeMap::new() };
-        for family in [Family::Ours, Family::Odeint, Family::Rust] {
-            let wanted = |entry: &Entry| {
-                entry.family == family && problems.iter().any(|problem| entry.solves(problem))
-            };
-            if entries.iter().any(wanted) {
-                programs.unless_missing(family, family.build(problems))?;
-            }
+        for family in BTreeSet::from_iter(families) {
+            programs.unless_missing(family, family.build(ours))?;
         }
         Ok(programs)
     }
 
-    /// Starts a family's program for `problem`, unless it is missing.
-    pub fn start(&mut self, family: Family, problem: &Problem) -> Result<Option<Process>> {
+    pub fn for_problems(problems: &[Problem], entries: &[Entry]) -> Result<Self> {
+        let wanted = entries.iter().filter(|entry| problems.iter().any(|one| entry.solves(one)));
+        let ours: Vec<_> = problems.iter().map(Problem::program).collect();
+        Self::build(wanted.map(|entry| entry.family), &ours)
+    }
+
+    /// Starts a family's program, unless it is missing. Ours has several, and `ours` names one.
+    pub fn start(&mut self, family: Family, ours: &str) -> Result<Option<Process>> {
         if self.missing.contains_key(&family) {
             return Ok(None);
         }
-        let started = self.unless_missing(family, Process::start(family.command(problem)))?;
+        let started = self.unless_missing(family, Process::start(family.command(ours)))?;
         Ok(started.map(|(process, versions)| {
             self.versions.insert(family, versions);
             process

@@ -1,61 +1,100 @@
 //! Writes the tables as Markdown and the points as CSV.
 
-use crate::TARGET_ERROR;
+use crate::entry::Entry;
+use crate::markdown::{duration, header, row};
 use crate::measure::{Curve, Measured};
-use crate::program::{Family, Programs};
+use crate::problem::{Goal, Problem};
+use crate::program::Family::{self, Heyoka, Odeint, Ours, Rebound, Rust};
+use crate::program::Programs;
 use anyhow::Result;
 use std::fmt::Write;
 use std::process::Command;
 
-/// The speed-ups that a comparison must reach and aims for.
-#[derive(Clone, Copy)]
-struct Goal(f64, f64);
+const PEERS: [Family; 4] = [Heyoka, Rust, Odeint, Rebound];
+const GENERAL_SOLVERS: Goal = Goal { must: 1.3, aim: 5.0 };
+const ENSEMBLE_LOOP: Goal = Goal { must: 2.5, aim: 3.8 };
+const ENSEMBLE_CORES: Goal = Goal { must: 1.8, aim: 2.0 };
 
-const KEPLER_RUST: Goal = Goal(3.0, 10.0);
-const KEPLER_HEYOKA: Goal = Goal(1.5, 3.0);
-const OTHER_RUST: Goal = Goal(1.0, 3.0);
-const OTHER_HEYOKA: Goal = Goal(1.0 / 1.5, 1.0);
-const TRANSITION_HEYOKA: Goal = Goal(1.0, 2.0);
-const ENSEMBLE_LOOP: Goal = Goal(2.5, 3.8);
-const ENSEMBLE_CORES: Goal = Goal(1.8, 2.0);
-const ENSEMBLE_HEYOKA: Goal = Goal(1.5, 3.0);
+fn goal(problem: &Problem, peer: Family) -> Option<Goal> {
+    match peer {
+        Heyoka => Some(problem.terms.against_heyoka),
+        Rust | Odeint => Some(GENERAL_SOLVERS),
+        Ours | Rebound => None,
+    }
+}
 
 pub fn markdown(results: &[Measured], programs: &Programs) -> Result<String> {
-    let mut text = format!("## Speed-ups at a position error of {TARGET_ERROR:e}\n\n");
+    let mut text = String::from("## Time to the target error\n\n");
+    writeln!(
+        text,
+        "On one core. Each peer has its fastest method, and its time over ours in brackets.\n"
+    )?;
+    let peers = PEERS.map(Family::name).join("|");
+    header(&mut text, &format!("Problem|Error|Ours|Ours without feedback|{peers}"))?;
+    for result in results {
+        summary(&mut text, result)?;
+    }
+    writeln!(text, "\n## Goals\n")?;
     header(&mut text, "Problem|Ours|Against|Speed-up|Must reach|Aim|Result")?;
     for result in results {
-        speed_ups(&mut text, result, programs)?;
+        speed_ups(&mut text, result)?;
     }
-    writeln!(text, "\nHardware: {}.", hardware())?;
-    let versions: Vec<_> = programs.versions.values().cloned().chain(rustc()).collect();
-    writeln!(text, "Software: {}.", versions.join("; "))?;
-    for (family, reason) in &programs.missing {
-        writeln!(text, "\n**Missing:** {} ({reason}).", family.name())?;
-    }
+    setting(&mut text, programs)?;
     for result in results.iter().filter(|result| !result.curves.is_empty()) {
         times(&mut text, result)?;
     }
     Ok(text)
 }
 
-fn row(text: &mut String, cells: &[&str]) -> Result<()> {
-    Ok(writeln!(text, "| {} |", cells.join(" | "))?)
+/// What the figures were measured on and with.
+pub fn setting(text: &mut String, programs: &Programs) -> Result<()> {
+    writeln!(text, "\nHardware: {}.", hardware())?;
+    let versions: Vec<_> = programs.versions.values().cloned().chain(rustc()).collect();
+    writeln!(text, "Software: {}.", versions.join("; "))?;
+    for (family, reason) in &programs.missing {
+        writeln!(text, "\n**Missing:** {} ({reason}).", family.name())?;
+    }
+    Ok(())
 }
 
-fn header(text: &mut String, columns: &str) -> Result<()> {
-    let columns: Vec<_> = columns.split('|').collect();
-    row(text, &columns)?;
-    Ok(writeln!(text, "{}|", "|---".repeat(columns.len()))?)
+/// The fastest of some solvers and its time, or why there is none.
+type Best<'a> = Result<(&'a Entry, f64), &'static str>;
+
+/// The best of a family's solvers that `admits`, or `None` if none was asked for.
+fn best<'a>(
+    result: &Measured<'a>,
+    family: Family,
+    cores: usize,
+    admits: fn(&Entry) -> bool,
+) -> Option<Best<'a>> {
+    if result.missing.contains(&family) {
+        return Some(Err("missing"));
+    }
+    let wanted = |curve: &&Curve| curve.entry.family == family && admits(curve.entry);
+    let mut curves = result.curves.iter().filter(wanted).peekable();
+    curves.peek()?;
+    let times = curves.filter_map(|curve| Some((curve.entry, curve.seconds(cores)?)));
+    Some(times.min_by(|a, b| a.1.total_cmp(&b.1)).ok_or("error not reached"))
 }
 
-/// A time to three significant digits.
-fn duration(seconds: f64) -> String {
-    let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs")];
-    let (scale, unit) =
-        units.into_iter().find(|&(scale, _)| seconds >= scale).unwrap_or((1e-9, "ns"));
-    let value = seconds / scale;
-    let decimals = usize::from(value < 100.0) + usize::from(value < 10.0);
-    format!("{value:.decimals$} {unit}")
+fn summary(text: &mut String, result: &Measured) -> Result<()> {
+    let cell = |best: Option<Best>, timed: &dyn Fn(&Entry, f64) -> String| match best {
+        Some(Ok((entry, seconds))) => timed(entry, seconds),
+        Some(Err(why)) => why.into(),
+        None => String::new(),
+    };
+    let ours = best(result, Ours, 1, |_| true);
+    let named = cell(ours, &|entry, seconds| format!("{}, {}", duration(seconds), entry.label));
+    let plain = best(result, Ours, 1, |entry| !entry.has_feedback());
+    let plain = cell(plain, &|_, seconds| duration(seconds));
+    let with_ratio = |_: &Entry, seconds| match ours {
+        Some(Ok((_, ours))) => format!("{} ({:.2})", duration(seconds), seconds / ours),
+        _ => duration(seconds),
+    };
+    let peers = PEERS.map(|peer| cell(best(result, peer, 1, |_| true), &with_ratio));
+    let error = format!("{:e}", result.problem.terms.target_error);
+    let cells = [&result.problem.title, &error, &named, &plain].into_iter().chain(&peers);
+    row(text, &cells.map(String::as_str).collect::<Vec<_>>())
 }
 
 /// One side of a comparison: its description, and its time if it has one.
@@ -67,27 +106,12 @@ impl Side {
     }
 
     /// The fastest solver of a family, or `None` if the family was not asked for.
-    fn fastest(
-        result: &Measured,
-        family: Family,
-        cores: usize,
-        programs: &Programs,
-    ) -> Option<Self> {
-        let untimed = |why| Some(Self(format!("{}: {why}", family.name()), None));
-        if programs.missing.contains_key(&family) {
-            return untimed("missing");
-        }
-        let mut curves =
-            result.curves.iter().filter(|curve| curve.entry.family == family).peekable();
-        curves.peek()?;
-        let times = curves.filter_map(|curve| Some((curve.entry, curve.seconds(cores)?)));
-        match times.min_by(|a, b| a.1.total_cmp(&b.1)) {
-            Some((entry, seconds)) if family == Family::Ours => {
-                Some(Self::timed(entry.label, seconds))
-            }
-            Some((entry, seconds)) => Some(Self::timed(&entry.title(), seconds)),
-            None => untimed("error not reached"),
-        }
+    fn fastest(result: &Measured, family: Family, cores: usize) -> Option<Self> {
+        Some(match best(result, family, cores, |_| true)? {
+            Ok((entry, seconds)) if family == Ours => Self::timed(entry.label, seconds),
+            Ok((entry, seconds)) => Self::timed(&entry.title(), seconds),
+            Err(why) => Self(format!("{}: {why}", family.name()), None),
+        })
     }
 }
 
@@ -100,43 +124,30 @@ fn compare(
 ) -> Result<()> {
     let speed_up = ours.1.zip(other.1).map(|(ours, other)| other / ours);
     let verdict = match (speed_up, goal) {
-        (Some(speed_up), Some(Goal(_, aim))) if speed_up >= aim => "aim met",
-        (Some(speed_up), Some(Goal(must, _))) if speed_up >= must => "met",
+        (Some(speed_up), Some(Goal { aim, .. })) if speed_up >= aim => "aim met",
+        (Some(speed_up), Some(Goal { must, .. })) if speed_up >= must => "met",
         (Some(_), Some(_)) => "**missed**",
         _ => "",
     };
-    let [speed_up, must, aim] = [speed_up, goal.map(|goal| goal.0), goal.map(|goal| goal.1)]
+    let [speed_up, must, aim] = [speed_up, goal.map(|goal| goal.must), goal.map(|goal| goal.aim)]
         .map(|ratio| ratio.map_or(String::new(), |ratio| format!("{ratio:.2}×")));
     row(text, &[title, &ours.0, &other.0, &speed_up, &must, &aim, verdict])
 }
 
-fn speed_ups(text: &mut String, result: &Measured, programs: &Programs) -> Result<()> {
-    use Family::{Heyoka, Odeint, Ours, Rust};
-    let title = result.problem.title.as_str();
+fn speed_ups(text: &mut String, result: &Measured) -> Result<()> {
+    let title = &result.problem.title;
     let (one_core, two_cores) = (format!("{title}, one core"), format!("{title}, two cores"));
-    let comparisons = if result.problem.is_ensemble() {
-        vec![
-            (one_core.as_str(), Heyoka, 1, Some(ENSEMBLE_HEYOKA)),
-            (two_cores.as_str(), Heyoka, 2, Some(ENSEMBLE_HEYOKA)),
-        ]
-    } else if result.problem.needs_sensitivities() {
-        vec![(title, Heyoka, 1, Some(TRANSITION_HEYOKA))]
+    let rows: &[_] = if result.problem.is_ensemble() {
+        &[(&one_core, 1), (&two_cores, 2)]
     } else {
-        let (rust, heyoka) = match result.problem.name.as_str() {
-            "kepler" => (KEPLER_RUST, KEPLER_HEYOKA),
-            _ => (OTHER_RUST, OTHER_HEYOKA),
-        };
-        vec![
-            (title, Rust, 1, Some(rust)),
-            (title, Heyoka, 1, Some(heyoka)),
-            (title, Odeint, 1, None),
-        ]
+        &[(title, 1)]
     };
-    for (title, family, cores, goal) in comparisons {
-        let ours =
-            Side::fastest(result, Ours, cores, programs).unwrap_or(Side("not run".into(), None));
-        if let Some(peer) = Side::fastest(result, family, cores, programs) {
-            compare(text, title, &ours, &peer, goal)?;
+    for &(title, cores) in rows {
+        let ours = Side::fastest(result, Ours, cores).unwrap_or(Side("not run".into(), None));
+        for family in PEERS {
+            if let Some(peer) = Side::fastest(result, family, cores) {
+                compare(text, title, &ours, &peer, goal(result.problem, family))?;
+            }
         }
     }
     for curve in result.curves.iter().filter(|curve| curve.entry.family == Ours) {
@@ -162,7 +173,8 @@ fn times(text: &mut String, result: &Measured) -> Result<()> {
     )?;
     let last =
         if result.problem.is_ensemble() { "Two cores|Scalar loop" } else { "Steps|Per step" };
-    header(text, &format!("Solver|Time at {TARGET_ERROR:e}|Tolerance|Error|Order|Time|{last}"))?;
+    let target = result.problem.terms.target_error;
+    header(text, &format!("Solver|Time at {target:e}|Tolerance|Error|Order|Time|{last}"))?;
     for curve in &result.curves {
         let Some(point) = curve.anchor() else {
             row(text, &[&curve.entry.title(), &shortfall(curve), "", "", "", "", "", ""])?;
@@ -228,7 +240,7 @@ fn rustc() -> Option<String> {
 /// Every point. Zero cores is a plain loop over an ensemble; zero steps or order is not reported.
 pub fn csv(results: &[Measured]) -> Result<String> {
     let mut text = String::from("problem,solver,cores,tolerance,error,seconds,steps,order\n");
-    for Measured { problem, curves } in results {
+    for Measured { problem, curves, .. } in results {
         for curve in curves {
             for (cores, point) in
                 curve.points.iter().map(|point| (&1, point)).chain(&curve.variants)

@@ -4,6 +4,7 @@ Compilation is not timed, and the time of the same Python calls over a span of z
 
 Of heyoka's options, `fast_math` helps on every problem, and `force_avx512` lets a batch use
 512-bit registers. `slp_vectorize`, `compact_mode` and `high_accuracy` cost time on all of them.
+The studies of rounding take `high_accuracy` in place of `fast_math`.
 """
 
 import copy
@@ -19,17 +20,8 @@ except ImportError as error:
     print(error)
     sys.exit(1)
 
+from protocol import least_time, serve
 from systems import SYSTEMS
-
-
-def least_time(run, budget):
-    """The least of the times that `run` returns within `budget` seconds, and at least one."""
-    began = perf_counter()
-    least = run()
-    while perf_counter() - began < budget:
-        least = min(least, run())
-    return least
-
 
 OVERHEADS = {}
 
@@ -48,6 +40,11 @@ def scalar_integrator(problem, tolerance):
 
 
 @functools.cache
+def accurate_integrator(problem, tolerance):
+    return hy.taylor_adaptive(SYSTEMS[problem](), tol=tolerance, high_accuracy=True)
+
+
+@functools.cache
 def batch_integrators(problem, tolerance, size, cores):
     system = SYSTEMS[problem]()
     first = hy.taylor_adaptive_batch(
@@ -56,8 +53,7 @@ def batch_integrators(problem, tolerance, size, cores):
     return [copy.copy(first) for _ in range(cores)]
 
 
-def time_single(problem, tolerance, budget, end_time, start):
-    integrator = scalar_integrator(problem, tolerance)
+def time_single(integrator, budget, end_time, start):
     result = None
 
     def run(until):
@@ -68,7 +64,7 @@ def time_single(problem, tolerance, budget, end_time, start):
         result = integrator.propagate_until(until)
         return perf_counter() - clock
 
-    calls = overhead((problem, tolerance), lambda: run(0.0))
+    calls = overhead(id(integrator), lambda: run(0.0))
     seconds = least_time(lambda: run(end_time), budget) - calls
     if result[0] != hy.taylor_outcome.time_limit:
         raise RuntimeError(result[0])
@@ -103,22 +99,33 @@ def time_batches(problem, tolerance, size, cores, budget, end_time, starts):
     return seconds, 0, integrators[0].order, ends.transpose(0, 2, 1).ravel()
 
 
+def follow_batch(problem, tolerance, times, starts):
+    """All starts as one accurate batch, with their states at each of `times`."""
+    system = SYSTEMS[problem]()
+    batch = starts.reshape(-1, len(system)).T.copy()
+    integrator = hy.taylor_adaptive_batch(system, batch, tol=tolerance, high_accuracy=True)
+    clock, states = perf_counter(), []
+    for until in times:
+        integrator.propagate_until(until)
+        if any(lane[0] != hy.taylor_outcome.time_limit for lane in integrator.propagate_res):
+            raise RuntimeError(integrator.propagate_res)
+        states.extend(integrator.state.T.ravel())
+    return perf_counter() - clock, 0, integrator.order, states
+
+
 def answer(request):
-    problem, method, tolerance, cores, budget, end_time, *start = request.split()
-    tolerance, budget, end_time = float(tolerance), float(budget), float(end_time)
-    start = np.array(start, dtype=float)
+    problem, method, tolerance, cores, budget, stops, end_time, start = request
+    start = np.array(start)
     if method == "heyoka/taylor":
-        return time_single(problem, tolerance, budget, end_time, start)
+        return time_single(scalar_integrator(problem, tolerance), budget, end_time, start)
+    if method == "heyoka/high-accuracy":
+        return time_single(accurate_integrator(problem, tolerance), budget, end_time, start)
+    if method == "heyoka/high-accuracy-batch":
+        return follow_batch(problem, tolerance, [*stops, end_time], start)
     size = int(method.removeprefix("heyoka/batch"))
-    return time_batches(problem, tolerance, size, int(cores), budget, end_time, start)
+    return time_batches(problem, tolerance, size, cores, budget, end_time, start)
 
 
 if __name__ == "__main__":
     hy.set_logger_level_critical()
-    print("ready heyoka", hy.__version__, flush=True)
-    for line in sys.stdin:
-        try:
-            seconds, steps, order, end = answer(line)
-            print("ok", seconds, steps, order, " ".join(map(repr, end.tolist())), flush=True)
-        except (KeyError, RuntimeError, TypeError, ValueError) as error:
-            print("failed", repr(error), flush=True)
+    serve(f"heyoka {hy.__version__}", answer)

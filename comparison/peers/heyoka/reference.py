@@ -13,7 +13,7 @@ from pathlib import Path
 import heyoka as hy
 import numpy as np
 
-from systems import EXACT_SYSTEMS
+from systems import SYSTEMS
 
 ROOT = Path(__file__).resolve().parents[2]
 # No problem's error is above 10⁸ times the tolerance, so this leaves about the rounding of a double.
@@ -69,7 +69,7 @@ def nearby(name, title, positions, end_time, start):
 
 def solve(name, end_time, start):
     quad = hy.real128
-    system = EXACT_SYSTEMS[name.removesuffix("-long")]()
+    system = SYSTEMS[name.removesuffix("-long")]()
     state = np.array([quad(value) for value in start])
     integrator = hy.taylor_adaptive(system, state, fp_type=quad, tol=quad(TOLERANCE), compact_mode=True)
     outcome = integrator.propagate_until(quad(end_time))[0]

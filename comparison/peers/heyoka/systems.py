@@ -60,14 +60,8 @@ def arenstorf():
 
 
 def solar_system():
-    by_body = hy.model.nbody(6, masses=SOLAR_MASSES, Gconst=SOLAR_G)
-    return [by_body[6 * body + first + i] for first in (0, 3) for body in range(6) for i in range(3)]
-
-
-def solar_system_with_exact_pulls():
-    """Each body pulls with the double nearest G m, as it does for the other solvers. `nbody` gets a
-    pull from the opposite one and a rounded ratio of masses, which is faster but changes the equations
-    in their last bit, and so moves Jupiter about as far as all of a solver's rounding does."""
+    """Each body pulls with the double nearest G m, as it does for the other solvers. heyoka's `nbody`
+    is no faster, and gets a pull from the opposite one and a rounded ratio of masses."""
     x, v = ([hy.make_vars(*(f"{name}{body}_{k}" for k in range(3))) for body in range(6)] for name in "xv")
     pulls = [[[] for _ in range(3)] for _ in range(6)]
     for i, j in itertools.combinations(range(6), 2):
@@ -153,6 +147,3 @@ SYSTEMS = {
     "pendulums": pendulums,
     "transition": transition,
 }
-
-# For the references, and for runs whose error is mostly rounding.
-EXACT_SYSTEMS = SYSTEMS | {"solar-system": solar_system_with_exact_pulls}

@@ -36,13 +36,10 @@ pub fn draw(result: &Measured, file: &Path) -> Result<()> {
     if series.is_empty() {
         return Ok(());
     }
-    let times = series.iter().flat_map(|series| &series.points).map(|point| point.0);
-    let plot = Plot {
-        title: &result.problem.title,
-        x: Axis::around("Run time (ms)", times),
-        y: Axis::around("End position error", [*errors.start(), *errors.end()]),
-        level: Some(result.problem.terms.target_error),
-        series,
-    };
+    let points = || series.iter().flat_map(|series| &series.points);
+    let target = result.problem.terms.target_error;
+    let x = Axis::around("Run time (ms)", points().map(|point| point.0));
+    let y = Axis::around("End position error", points().map(|point| point.1).chain([target]));
+    let plot = Plot { title: &result.problem.title, x, y, level: Some(target), series };
     plot.write(file)
 }

@@ -37,8 +37,9 @@
 //! target in its family (ours with feedback, ours without, heyoka, the Rust peers, Odeint or
 //! REBOUND). It also ends at five seconds, which is an ensemble's limit, or at 25 times its first run.
 //!
-//! **Time** is the least over rounds that visit all solvers in turn. A method that takes twice the
-//! best time in its family, or has a fixed step in an ensemble, is visited in every fourth. Each
+//! **Time** is the least over rounds that visit all solvers in turn: eight or more, but only four if
+//! they take over 40 seconds. A method that takes twice the best time in its family, or has a fixed
+//! step in an ensemble, is visited in every fourth, as are the points that only a diagram needs. Each
 //! solver is a long-lived child process that times itself, one request at a time. A run includes
 //! setting up the solver and keeps only the end state, except in ode_solvers, which always stores its
 //! steps. heyoka's compilation, construction and Python calls are left out, as is REBOUND's setup.
@@ -52,7 +53,8 @@
 //! C and C++ with `-O3 -march=native`, and heyoka with `fast_math`.
 //!
 //! **A diagram** has a curve for each library, and two for ours: the runs of any of its methods
-//! that no other beats in both time and credited error.
+//! that no other beats in both time and credited error. Each must halve the error of the one before,
+//! and the tightest of a sweep, which nothing confirms, is left out.
 //!
 //! **The ensembles** are 128 Kepler orbits over 1000 periods, and 2048 over only 20, in order of
 //! eccentricity from 0 to 0.7, so that the lanes of heyoka's batches finish together. The error is
@@ -95,7 +97,7 @@ struct Options {
     /// Sweep only as far as the tables need, take fewer rounds, and draw no diagrams
     #[arg(short, long)]
     quick: bool,
-    /// Time this many rounds at least [default: 8, or 3 with --quick]
+    /// Time this many rounds at least [default: 8, or only 4 if they are slow; 3 with --quick]
     #[arg(short, long)]
     rounds: Option<usize>,
     /// Where the diagrams, tables and points go
@@ -148,6 +150,7 @@ fn compare(options: &Options, output: &Path) -> Result<()> {
         whole_curves: !options.quick,
         rounds: options.rounds.unwrap_or(if options.quick { 3 } else { 8 }),
         seconds: if options.quick { 1.0 } else { 6.0 },
+        most_seconds: if options.rounds.is_some() { f64::INFINITY } else { 40.0 },
     };
 
     let mut programs = Programs::for_problems(&problems, &entries)?;

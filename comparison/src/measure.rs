@@ -37,6 +37,15 @@ pub struct Effort {
     /// Timing goes on until it has taken both this many rounds and this many seconds.
     pub rounds: usize,
     pub seconds: f64,
+    /// But after this many seconds it ends as soon as every point has had a turn.
+    pub most_seconds: f64,
+}
+
+impl Effort {
+    fn wants_more(&self, rounds: usize, seconds: f64) -> bool {
+        let spent = rounds >= STRIDE && seconds > self.most_seconds;
+        (rounds < self.rounds || seconds < self.seconds) && !spent
+    }
 }
 
 /// All that was measured on one problem.
@@ -115,9 +124,7 @@ pub fn measure<'a>(
 
     let began = Instant::now();
     let mut round = 0;
-    while !curves.is_empty()
-        && (round < effort.rounds || began.elapsed().as_secs_f64() < effort.seconds)
-    {
+    while !curves.is_empty() && effort.wants_more(round, began.elapsed().as_secs_f64()) {
         for index in 0..curves.len() {
             if round % STRIDE == 0 || contends(&curves[index], &curves) {
                 bench.time_decisive_points(&mut curves[index])?;
@@ -251,6 +258,12 @@ impl Bench<'_> {
         // Tighter, until the error has stayed small through a whole window.
         let mut small_since = None;
         for tolerance in rungs(0, -1) {
+            // Skip a run whose error would be too large even if it fell as the tolerance's square.
+            let too_large =
+                |last: &Point| last.error * (tolerance / last.tolerance).powi(2) > *errors.end();
+            if curve.points.last().is_some_and(too_large) {
+                continue;
+            }
             let mut point = match self.run(entry, tolerance, 1)? {
                 Ok(point) => point,
                 Err(error) => {
@@ -284,5 +297,18 @@ impl Bench<'_> {
             curve.points.insert(0, point);
         }
         Ok(curve)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slow_rounds_end_early_but_not_before_every_point_has_had_a_turn() {
+        let effort = Effort { whole_curves: true, rounds: 8, seconds: 6.0, most_seconds: 40.0 };
+        assert!(effort.wants_more(100, 5.0) && effort.wants_more(7, 30.0));
+        assert!(!effort.wants_more(8, 30.0));
+        assert!(effort.wants_more(STRIDE - 1, 50.0) && !effort.wants_more(STRIDE, 50.0));
     }
 }

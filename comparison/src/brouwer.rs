@@ -6,6 +6,7 @@
 //! those of `Solver` bit for bit, and heyoka's as a batch. IAS15 has no lanes, and one of its runs
 //! takes longer than all the others together, so most of its starts end early.
 
+use crate::entry::HEYOKA_CONVERGED;
 use crate::markdown::{header, row};
 use crate::plot::{Axis, Pen, Plot, Series};
 use crate::problem::{self, Kind};
@@ -24,8 +25,6 @@ const PERIOD: f64 = 70.248_147_310_407_3;
 const SAMPLES_PER_DECADE: f64 = 4.0;
 /// Slopes are fitted from this many periods on. Before, the rounding of the sampled state still shows.
 const SETTLED: f64 = 50.0;
-/// heyoka has no least tolerance. Here its truncation is far below its rounding.
-const HEYOKA_TOLERANCE: f64 = 1e-18;
 /// IAS15's default, at which it is converged.
 const IAS15_EPSILON: f64 = 1e-9;
 /// The samples that IAS15's short runs leave out, which makes each a thirtieth of a long one.
@@ -106,7 +105,7 @@ impl Options {
         let solvers = [
             ("ours/taylor+feedback", "Taylor with feedback", Ours, self.tolerance),
             ("ours/taylor", "Taylor", Ours, self.tolerance),
-            ("heyoka/high-accuracy-batch", "high_accuracy", Heyoka, HEYOKA_TOLERANCE),
+            ("heyoka/high-accuracy-batch", "high_accuracy", Heyoka, HEYOKA_CONVERGED),
             ("rebound/ias15", "IAS15", Rebound, IAS15_EPSILON),
         ];
         solvers.map(|(name, label, family, setting)| Solver { name, label, family, setting }).into()

@@ -22,10 +22,11 @@ const STATE_ONLY: &[Kind] = &[Conservative, TwoBody, Planets, Perturbed];
 
 /// The values that a solver's tolerance takes.
 pub enum Ladder {
-    /// A sweep goes outwards from `first`, and each value is `ratio` times the next.
+    /// A sweep goes outwards from `first`, not below `least`, and each value is `ratio` times the next.
     Geometric {
         first: f64,
         ratio: f64,
+        least: f64,
     },
     FixedStep(f64),
 }
@@ -37,6 +38,8 @@ const FIRST_REBOUND_SETTING: f64 = 1e-5;
 /// heyoka's order is ⌈1 − ln(tolerance)/2⌉ and its step depends on the order alone, so only
 /// tolerances this far apart, e², differ.
 pub const HEYOKA_RATIO: f64 = std::f64::consts::E * std::f64::consts::E;
+/// heyoka still gains from tolerances below a double's precision. Here only its rounding is left.
+pub const HEYOKA_CONVERGED: f64 = 1e-18;
 
 /// The solvers that are timed. A family's likely winner comes first, since it cuts the others' sweeps short.
 pub fn all() -> Vec<Entry> {
@@ -112,12 +115,16 @@ impl Entry {
     }
 
     pub fn ladder(&self) -> Ladder {
-        let ratio = 10f64.cbrt();
+        let (ratio, least) = (10f64.cbrt(), 0.5 * f64::EPSILON);
         match self.family {
             Ours if self.name.contains("rk4") => Ladder::FixedStep(ENSEMBLE_PERIOD / 200.0),
-            Heyoka => Ladder::Geometric { first: FIRST_TOLERANCE, ratio: HEYOKA_RATIO },
-            Rebound => Ladder::Geometric { first: FIRST_REBOUND_SETTING, ratio },
-            _ => Ladder::Geometric { first: FIRST_TOLERANCE, ratio },
+            Heyoka => Ladder::Geometric {
+                first: FIRST_TOLERANCE,
+                ratio: HEYOKA_RATIO,
+                least: HEYOKA_CONVERGED,
+            },
+            Rebound => Ladder::Geometric { first: FIRST_REBOUND_SETTING, ratio, least },
+            _ => Ladder::Geometric { first: FIRST_TOLERANCE, ratio, least },
         }
     }
 }

@@ -8,7 +8,6 @@ use crate::program::{Family, Process, Programs};
 use anyhow::{Context, Result, ensure};
 use protocol::Request;
 use std::collections::{BTreeMap, btree_map};
-use std::ops::RangeInclusive;
 use std::time::Instant;
 
 /// A sweep ends with the first run that takes longer than this many seconds, if by then its family
@@ -18,8 +17,8 @@ const SLOW: f64 = 0.25;
 const PATIENCE: f64 = 5.0;
 /// It also ends at this many times its first run: the error estimate is then mostly rounding.
 const SLOWDOWN: f64 = 25.0;
-/// The loose end is for IAS15; the others' errors end their sweeps long before.
-const TOLERANCES: RangeInclusive<f64> = 0.5 * f64::EPSILON..=1.1;
+/// IAS15 is still accurate near this setting. The others' errors end their sweeps long before.
+const LOOSEST: f64 = 1.1;
 /// A short run is repeated for this many seconds in each round, to warm the caches.
 const BUDGET: f64 = 0.001;
 /// Points that only the diagram needs are timed in one round out of this many.
@@ -235,8 +234,8 @@ impl Bench<'_> {
             variants: BTreeMap::new(),
             failure: None,
         };
-        let (first, ratio) = match entry.ladder() {
-            Ladder::Geometric { first, ratio } => (first, ratio),
+        let (first, ratio, least) = match entry.ladder() {
+            Ladder::Geometric { first, ratio, least } => (first, ratio, least),
             Ladder::FixedStep(step) => {
                 match self.run(entry, step, 1)? {
                     Ok(point) => curve.points.push(point),
@@ -250,7 +249,7 @@ impl Bench<'_> {
         let rungs = |from: i32, direction: i32| {
             (from..)
                 .map(move |rung| first * ratio.powi(direction * rung))
-                .take_while(|tolerance| TOLERANCES.contains(tolerance))
+                .take_while(move |tolerance| (least..=LOOSEST).contains(tolerance))
         };
 
         // An ensemble is slow by design, and its sweep stops soon after the target anyway.

@@ -22,4 +22,5 @@ pages! {
     Choosing "../docs/choosing.md"
     Switches "../docs/switches.md"
     Plotting "../docs/plotting.md"
+    Reference "../docs/reference.md"
 }

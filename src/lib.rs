@@ -22,5 +22,6 @@ pages! {
     Choosing "../docs/choosing.md"
     Switches "../docs/switches.md"
     Plotting "../docs/plotting.md"
+    Recipes "../docs/recipes.md"
     Reference "../docs/reference.md"
 }

@@ -12,16 +12,11 @@ macro_rules! pages {
 pages! {
     Readme "../README.md"
     Declaration "../docs/declaration.md"
+    Solving "../docs/solving.md"
+    Recipes "../docs/recipes.md"
+    Mechanisms "../docs/mechanisms.md"
+    Particles "../docs/particles.md"
     #[cfg(feature = "embedding")]
     Embedding "../docs/embedding.md"
-    Perturbed "../docs/perturbed.md"
-    Mechanisms "../docs/mechanisms.md"
-    Sensitivities "../docs/sensitivities.md"
-    Particles "../docs/particles.md"
-    Solving "../docs/solving.md"
-    Choosing "../docs/choosing.md"
-    Switches "../docs/switches.md"
-    Plotting "../docs/plotting.md"
-    Recipes "../docs/recipes.md"
     Reference "../docs/reference.md"
 }

@@ -2,30 +2,18 @@
 //!
 //! Contestants take turns in many short rounds, and each is given its best time.
 
+#[expect(dead_code, reason = "the period is for the other benchmarks")]
+mod common;
 #[path = "common/planets.rs"]
 mod planets;
 
 use std::hint::black_box;
-use std::time::Instant;
 
+use common::{Kepler, best_times, orbit};
 use feedback_runtime::prelude::*;
 use planets::{G, MASSES, POSITIONS, VELOCITIES};
 
 type V = Vector3<f64>;
-
-#[feedback_system]
-#[define(r = x.norm(), l = x.cross(&v))]
-#[dynamics(x = v, v = -mu * x / r.powi(3))]
-#[integral(angular_momentum = l, gain = 4.0)]
-#[integral(lenz = v.cross(&l) - mu * x / r, gain = 2.0)]
-#[derive(Clone, Copy)]
-struct Kepler {
-    #[state]
-    x: Vector3<f64>,
-    #[state]
-    v: Vector3<f64>,
-    mu: f64,
-}
 
 /// Euler's method with the paper's gradient, one square root and one division.
 #[inline(never)]
@@ -46,6 +34,34 @@ fn kepler_by_hand(Kepler { mut x, mut v, mu }: Kepler, h: f64, steps: u32) -> V 
         (x, v) = (x + h * (v - gradient_x), v - h * (third * x + gradient_v));
     }
     x
+}
+
+/// The factor −μ/r³, with the root and the division side by side.
+fn pull(x: V, mu: f64) -> f64 {
+    let square = x.norm_squared();
+    -mu / (square * square) * square.sqrt()
+}
+
+/// Störmer–Verlet with one force for each step, and the two half kicks between steps as one.
+#[inline(never)]
+fn kick_drift_kick(Kepler { mut x, mut v, mu }: Kepler, h: f64, steps: u32) -> V {
+    v += pull(x, 0.5 * h * mu) * x;
+    for _ in 0..steps {
+        x += h * v;
+        v += pull(x, h * mu) * x;
+    }
+    x
+}
+
+/// The same with the roles changed.
+#[inline(never)]
+fn drift_kick_drift(Kepler { mut x, mut v, mu }: Kepler, h: f64, steps: u32) -> V {
+    x -= 0.5 * h * v;
+    for _ in 0..steps {
+        x += h * v;
+        v += pull(x, h * mu) * x;
+    }
+    x + 0.5 * h * v
 }
 
 #[feedback_system]
@@ -142,14 +158,8 @@ fn planets_by_hand(Planets { mut q, mut v, m, g }: Planets, h: f64, steps: u32) 
 fn compare(name: &str, steps: u32, contestants: [&dyn Fn(u32) -> V; 2]) {
     let [ours, theirs] = contestants.map(|run| run(steps));
     assert!((ours - theirs).norm() < 1e-7 * theirs.norm(), "{name}: {ours} is not {theirs}");
-    let mut best = [f64::INFINITY; 2];
-    for _ in 0..200 {
-        for (best, run) in best.iter_mut().zip(contestants) {
-            let start = Instant::now();
-            black_box(run(black_box(steps)));
-            *best = best.min(start.elapsed().as_secs_f64());
-        }
-    }
+    let [ours, theirs] = contestants.map(|run| move || run(black_box(steps)));
+    let best = best_times(200, [&ours, &theirs]);
     let [ours, theirs] = best.map(|seconds| 1e9 * seconds / f64::from(steps));
     println!("{name:<34}{ours:>9.1} ns{theirs:>9.1} ns{:>8.2}", ours / theirs);
 }
@@ -169,12 +179,26 @@ macro_rules! solved {
 
 fn main() {
     println!("{:<34}{:>12}{:>12}{:>8}", "per step", "Solver", "by hand", "ratio");
-    let orbit = Kepler { x: V::x(), v: V::y() * 1.8f64.sqrt(), mu: 1.0 };
+    let orbit = orbit();
     compare(
         "Kepler, Euler with feedback",
         100_000,
         [&|steps| solved!(orbit, Euler, Declared, 0.005, steps).x, &|steps| {
             kepler_by_hand(black_box(orbit), black_box(0.005), steps)
+        }],
+    );
+    compare(
+        "Kepler, VerletA",
+        100_000,
+        [&|steps| solved!(orbit, VerletA, Off, 0.005, steps).x, &|steps| {
+            kick_drift_kick(black_box(orbit), black_box(0.005), steps)
+        }],
+    );
+    compare(
+        "Kepler, VerletB",
+        100_000,
+        [&|steps| solved!(orbit, VerletB, Off, 0.005, steps).x, &|steps| {
+            drift_kick_drift(black_box(orbit), black_box(0.005), steps)
         }],
     );
     let body = RigidBody {

@@ -39,7 +39,7 @@ pub fn run(
 ) -> Vec<f64> {
     let roots: Vec<Id> = program.stores.iter().map(|store| store.value).collect();
     evaluate(&program.graph, &roots, &|which| match which {
-        Input::Hoisted(id) | Input::Saved(id) => evaluate(source, &[id], point)[0],
+        Input::Hoisted(id) => evaluate(source, &[id], point)[0],
         _ => input(which),
     })
 }

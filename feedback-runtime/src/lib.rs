@@ -166,7 +166,7 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::__state_extras as state_extras;
-    pub use crate::number::{Function, Function2, Scalar};
+    pub use crate::number::{Function, Function2, Lanes, Scalar};
     pub use crate::system::*;
     pub use nalgebra;
     #[cfg(feature = "serde")]

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, LN_2, LN_10};
 
-use feedback_runtime::__private::{Order, Row, Series, Smoothness, Tables};
+use feedback_runtime::__private::{Order, Recurrences, Row, Series, Smoothness, Tables};
 use feedback_runtime::prelude::*;
 
 use super::probe::{Probe, assert_close, zeros};
@@ -18,19 +18,19 @@ impl Tables for NoTables {
 
 /// The coefficients, by component and order, of the field along the solution from `start`.
 fn expand<Z: Series<f64>>(c: &[f64], start: &[f64], orders: usize) -> Vec<Vec<f64>> {
-    let (mut saved, mut sums) = (zeros::<Z::Saved, _>(), zeros::<Z::Sums, _>());
-    let mut rows = vec![zeros::<Z::Row, f64>(); orders];
+    let (mut saved, mut weights) =
+        (zeros::<Z::Saved, _>(), zeros::<<Z::Single as Recurrences<f64>>::Weights, f64>());
+    let mut rows = zeros::<<Z::Single as Recurrences<f64>>::Row, f64>().repeat(orders);
     let mut rates = vec![start.to_vec(); orders];
-    let width = Z::PRODUCTS.next_multiple_of(4);
     Z::start((&NoTables, c), 0.0, start, &mut rates[0], &mut saved);
-    for k in 1..orders {
-        for (slot, sum) in sums.iter_mut().enumerate() {
-            let left = if slot < width { slot } else { slot + width };
-            *sum = (1..k).map(|j| rows[j][left] * rows[k - j][slot + width]).sum();
-        }
-        let order = Order { k: k as f64, inverse: 1.0 / k as f64, time: f64::from(k == 1) };
-        let x: Vec<f64> = rates[k - 1].iter().map(|rate| rate / k as f64).collect();
-        Z::next(c, &saved, order, &x, &sums, &mut rates[k], &mut rows[k]);
+    for (weight, &place) in weights.iter_mut().zip(Z::Single::WEIGHTS) {
+        *weight = saved[place];
+    }
+    for index in 1..orders {
+        let (k, time) = (index as f64, f64::from(index == 1));
+        let order = Order { index, ramp: k, inverse_ramp: 1.0 / k, integral: 1.0, time };
+        let x: Vec<f64> = rates[index - 1].iter().map(|rate| rate / k).collect();
+        Z::Single::next(&saved, &mut weights, &order, &x, &mut rates[index], &mut rows);
     }
     (0..start.len()).map(|i| rates.iter().map(|rate| rate[i]).collect()).collect()
 }
@@ -153,7 +153,7 @@ fn the_series_solves_the_differential_equation() {
 }
 
 fn convolutions<S: System>() -> usize {
-    S::PlainSeries::PRODUCTS + S::PlainSeries::SQUARES
+    S::PlainSeries::CONVOLUTIONS
 }
 
 #[feedback_system]

@@ -22,8 +22,7 @@ impl Table {
     }
 }
 
-/// The constants, laid out as direction | targets | gains | parameters | modes | hoisted terms, and the
-/// values saved by the series that is being written.
+/// The constants, laid out as direction | targets | gains | parameters | modes | hoisted terms.
 #[derive(Default)]
 pub struct Memory {
     pub first_gain: usize,
@@ -31,7 +30,6 @@ pub struct Memory {
     pub first_mode: usize,
     pub first_hoisted: usize,
     pub hoisted: Table,
-    pub saved: Table,
 }
 
 impl Memory {
@@ -56,7 +54,7 @@ impl Memory {
             | Input::Multiplier(_) => {
                 return None;
             }
-            Input::State(i) | Input::Coefficient(i) => (Buffer::State, i as usize),
+            Input::State(i) => (Buffer::State, i as usize),
             Input::Direction => (Buffer::Constants, 0),
             Input::Target(i) => (Buffer::Constants, Self::FIRST_TARGET + i as usize),
             Input::Parameter(i) => (Buffer::Constants, self.first_parameter + i as usize),
@@ -64,14 +62,9 @@ impl Memory {
             Input::Hoisted(id) => {
                 (Buffer::Constants, self.first_hoisted + self.hoisted.position(id))
             }
-            Input::Saved(id) => (Buffer::Saved, self.saved.position(id)),
             Input::Noise(i) => (Buffer::Noise, i as usize),
             Input::Weight(i) => (Buffer::Weights, i as usize),
             Input::Tangent(i) => (Buffer::Tangent, i as usize),
-            Input::Sum(i) => (Buffer::Sums, i as usize),
-            Input::Order => (Buffer::Order, 0),
-            Input::InverseOrder => (Buffer::Order, 1),
-            Input::TimeCoefficient => (Buffer::Order, 2),
         })
     }
 }
@@ -104,9 +97,6 @@ pub fn buffer_name(buffer: Buffer) -> &'static str {
         Buffer::Weights => "__weights",
         Buffer::Tangent => "__tangent",
         Buffer::Saved => "__saved",
-        Buffer::Order => "__order",
-        Buffer::Sums => "__sums",
-        Buffer::Row => "__row",
         Buffer::Live => "__live",
     }
 }

@@ -1,10 +1,11 @@
 //! The items of `System` that compute, and the impls of `Series`.
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::body::{body, is_short};
 use super::memory::{Memory, buffer_name, gains};
+use super::recurrences::recurrences;
 use crate::graph::{Id, Level, Map};
 use crate::interpret::{External, arguments_ident, system_ident};
 use crate::kernels::Kernels;
@@ -125,51 +126,42 @@ impl<'a> Methods<'a> {
 
     /// A type of this name that implements `Series`.
     pub fn series(&mut self, name: &Ident, series: &Result<Series, String>) -> TokenStream {
-        let (smoothness, sizes, [start, next], inlines) = match series {
+        let [single, packed] = ["Single", "Packed"].map(|form| format_ident!("{name}{form}"));
+        let (smoothness, [convolutions, saved], [inline, start, forms]) = match series {
             Ok(series) => {
-                let next = self.body(&series.next);
-                let saved = std::mem::take(&mut self.memory.saved).values;
-                let outputs = [stores(Buffer::Out, &series.rates), stores(Buffer::Saved, &saved)];
-                let start = Program::new(&self.model.graph, outputs.concat(), Level::Point);
+                let outputs = [(Buffer::Out, &series.rates), (Buffer::Saved, &series.saved)];
+                let outputs = outputs.map(|(buffer, values)| stores(buffer, values)).concat();
+                let start = Program::new(&self.model.graph, outputs, Level::Point);
                 // Taylor steps would shrink towards a singular position, where a Runge–Kutta step passes over it.
                 let is_analytic = series.analytic && !self.model.has_loop;
                 let smoothness = if is_analytic { quote!(Analytic) } else { quote!(Mostly) };
-                let sizes =
-                    [series.products, series.squares, series.row(), series.sums(), saved.len()];
-                (smoothness, sizes, [self.body(&start), next], [&start, &series.next].map(inline))
+                let forms = [(&single, &series.single), (&packed, &series.packed)]
+                    .map(|(name, code)| recurrences(&name.to_string(), code, series.saved.len()));
+                let code = [inline(&start), self.body(&start), forms.into_iter().collect()];
+                (smoothness, [series.convolutions, series.saved.len()], code)
             }
-            Err(reason) => (quote!(Not(#reason)), [0; 5], Default::default(), Default::default()),
+            Err(reason) => {
+                let forms = quote!(type #single = __rt::NoSeries; type #packed = __rt::NoSeries;);
+                (quote!(Not(#reason)), [0; 2], [quote!(), quote!(), forms])
+            }
         };
-        let ([products, squares, row, sums, saved], [inline_start, inline_next]) = (sizes, inlines);
-        let sources = series.iter().flat_map(|series| &series.sources);
-        let sources = sources.map(|&place| Literal::usize_unsuffixed(place));
         quote! {
+            #forms
             pub struct #name;
             #[automatically_derived]
             impl __rt::Series<__Real> for #name {
                 const SMOOTHNESS: __rt::Smoothness = __rt::Smoothness::#smoothness;
-                const PRODUCTS: ::core::primitive::usize = #products;
-                const SQUARES: ::core::primitive::usize = #squares;
-                const SOURCES: &'static [::core::primitive::usize] = &[#(#sources),*];
-                type Row = __rt::Fixed<#row>;
-                type Sums = __rt::Fixed<#sums>;
+                const CONVOLUTIONS: ::core::primitive::usize = #convolutions;
                 type Saved = __rt::Fixed<#saved>;
-                #inline_start
+                type Single = #single;
+                type Packed = #packed;
+                #inline
                 fn start<__T: __rt::Scalar<Real = __Real>>(
                     (__tables, __c): (&impl __rt::Tables, &[__T]),
                     __time: __T::Time, __x: &[__T], __out: &mut [__T], __saved: &mut [__T],
                 ) {
                     let __t = __T::from_time(__time);
                     #start
-                }
-                #inline_next
-                fn next<__T: __rt::Scalar<Real = __Real>>(
-                    __c: &[__T], __saved: &[__T], __order: __rt::Order<__T>, __x: &[__T],
-                    __sums: &[__T], __out: &mut [__T], __row: &mut [__T],
-                ) {
-                    let __t = __order.k;
-                    let __order = [__order.k, __order.inverse, __order.time];
-                    #next
                 }
             }
         }

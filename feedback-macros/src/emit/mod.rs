@@ -5,6 +5,7 @@ mod layout;
 mod memory;
 mod methods;
 mod outputs;
+mod recurrences;
 mod state;
 mod statements;
 mod stub;

@@ -149,7 +149,6 @@ impl<'a> Statements<'a> {
         let graph = &self.program.graph;
         let input = match graph.node(id) {
             Node::Input(Input::Hoisted(node)) => Input::Hoisted(node.negated_if(id.is_negated())),
-            Node::Input(Input::Saved(node)) => Input::Saved(node.negated_if(id.is_negated())),
             Node::Input(input) => input,
             _ => {
                 return match (graph.as_constant(id), self.slots[id.index()]) {

@@ -147,17 +147,6 @@ impl Graph {
         }
     }
 
-    /// Renumbers inputs in place. `rename` must be one to one, and keep the kind of each input.
-    pub fn rename_inputs(&mut self, rename: impl Fn(Input) -> Input) {
-        self.ids.retain(|node, _| !matches!(node, Node::Input(_)));
-        for (index, entry) in self.entries.iter_mut().enumerate() {
-            if let Node::Input(input) = entry.node {
-                entry.node = Node::Input(rename(input));
-                self.ids.insert(entry.node, Id::at(index));
-            }
-        }
-    }
-
     pub fn intern_call(&mut self, call: Call) -> Id {
         let next = self.calls.len() as u32;
         let index = *self.call_indices.entry(call.clone()).or_insert(next);
@@ -236,7 +225,6 @@ impl Graph {
 /// Cycles, roughly. A product and a sum together count as one fused operation.
 fn latency(node: Node) -> u32 {
     match node {
-        Node::Input(Input::Sum(_)) => 16,
         Node::Constant(_) | Node::Input(_) | Node::Output(..) => 0,
         Node::Unary(Unary::Frozen, _) | Node::Binary(Binary::AsWritten, ..) => 0,
         Node::Add(..) | Node::Mul(..) | Node::Select(..) => ADD_LATENCY,

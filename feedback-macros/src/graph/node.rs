@@ -140,24 +140,12 @@ pub enum Input {
     Weight(u32),
     /// A component of the vector that a Jacobian multiplies.
     Tangent(u32),
-    /// The order k of a Taylor coefficient.
-    Order,
-    /// 1/k.
-    InverseOrder,
-    /// The coefficient of order k of the time.
-    TimeCoefficient,
-    /// The coefficient of order k of a state component.
-    Coefficient(u32),
-    /// The inner sum of a convolution at order k.
-    Sum(u32),
     /// The runtime's `DAMPING_FLOOR_F64` or `DAMPING_FLOOR_F32`.
     DampingFloor,
     /// The runtime's `DAMPING_RESIDUAL`.
     DampingResidual,
     /// In a program: this node of the system's graph, read from the constants.
     Hoisted(Id),
-    /// In a program: this node of the system's graph, as order zero has saved it.
-    Saved(Id),
 }
 
 /// How often a value changes.
@@ -167,8 +155,6 @@ pub enum Level {
     Run,
     /// With the point at which a kernel is evaluated.
     Point,
-    /// With the order of a Taylor coefficient.
-    Order,
 }
 
 impl Input {
@@ -182,8 +168,7 @@ impl Input {
         match self {
             Parameter(_) | Direction | DampingFloor | DampingResidual | Hoisted(_) => Level::Run,
             Time | State(_) | Multiplier(_) | Residual(_) | Target(_) | Noise(_) | Weight(_)
-            | Tangent(_) | Mode(_) | Saved(_) => Level::Point,
-            Order | InverseOrder | TimeCoefficient | Coefficient(_) | Sum(_) => Level::Order,
+            | Tangent(_) | Mode(_) => Level::Point,
         }
     }
 }

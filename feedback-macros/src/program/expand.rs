@@ -136,8 +136,7 @@ impl Expansion<'_> {
                 input
                 @ (Input::Parameter(_) | Input::Direction | Input::Target(_) | Input::Mode(_)),
             ) => self.graph.input(input),
-            _ if level == Level::Run => self.graph.input(Input::Hoisted(id)),
-            _ => self.graph.input(Input::Saved(id)),
+            _ => self.graph.input(Input::Hoisted(id)),
         };
         self.images.set(id, image);
     }

@@ -18,9 +18,6 @@ pub enum Buffer {
     Weights,
     Tangent,
     Saved,
-    Order,
-    Sums,
-    Row,
     /// Values on their way from one part of a long kernel to another.
     Live,
 }

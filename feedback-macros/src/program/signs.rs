@@ -33,10 +33,7 @@ impl Program {
 
     /// Whether a node's negative costs nothing, because it is computed elsewhere.
     pub fn negates_freely(&self, id: Id) -> bool {
-        matches!(
-            self.graph.node(id),
-            Node::Constant(_) | Node::Input(Input::Hoisted(_) | Input::Saved(_))
-        )
+        matches!(self.graph.node(id), Node::Constant(_) | Node::Input(Input::Hoisted(_)))
     }
 
     /// The flips that stores and functions would like, handed down through products.

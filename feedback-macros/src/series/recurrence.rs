@@ -1,32 +1,25 @@
 //! The coefficient of order k ≥ 1 of every node of a field.
 //!
-//! A coefficient is linear in coefficients of order k and in inner sums S(a, b) = Σ aⱼ bₖ₋ⱼ over
-//! 0 < j < k. It stays a list of terms for as long as it has one user, so that the weights of the
+//! A coefficient stays a list of terms for as long as it has one user, so that the weights of the
 //! terms are multiplied together once, at order zero.
 
 use std::collections::BTreeMap;
 
-use crate::differentiate::{Rule, Term, rule};
+use super::linear::{Builder, Factor, Kind, LinearMap, Term, Value, ZERO};
+use crate::differentiate::{self, Rule, rule};
 use crate::graph::{Binary, Graph, Id, Input, Map, Node, Precision, Unary};
-
-pub struct Expansion {
-    /// The coefficients of the field.
-    pub rates: Vec<Id>,
-    /// The coefficients of the two operands of each `Input::Sum`.
-    pub convolutions: Vec<[Id; 2]>,
-}
 
 /// Σ weight · coefficient + Σ weight · S(a, b), with weights that are the same at every order.
 #[derive(Clone, Default)]
 struct LinearForm {
-    terms: Vec<(Id, Id)>,
-    sums: Vec<(Id, [Id; 2])>,
+    terms: Vec<(Id, Value)>,
+    sums: Vec<(Id, [Value; 2])>,
 }
 
 /// The operand of a convolution.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Operand {
-    Coefficient(Id),
+    Coefficient(Value),
     /// The coefficient of a node, which need not be known yet.
     Of(Id),
     /// k times that.
@@ -43,17 +36,20 @@ struct ChainTerm {
 
 struct Expander<'a> {
     graph: &'a mut Graph,
+    map: Builder,
     uses: Map<Id, u32>,
     forms: Map<Id, LinearForm>,
-    convolutions: Vec<[Operand; 2]>,
-    slots: Map<[Operand; 2], Id>,
+    /// The sums whose operands are still to be resolved.
+    pending: Vec<(Value, [Operand; 2])>,
+    slots: Map<[Operand; 2], Value>,
     /// The powers expanded so far, by base and twice the exponent.
     powers: Map<(Id, i64), Id>,
 }
 
-pub fn expand(graph: &mut Graph, field: &[Id]) -> Expansion {
-    let (uses, forms, convolutions, slots, powers) = Default::default();
-    let mut expander = Expander { graph, uses, forms, convolutions, slots, powers };
+pub fn expand(graph: &mut Graph, field: &[Id]) -> LinearMap {
+    let (uses, forms, pending, slots, powers) = Default::default();
+    let map = Builder::new(field.len());
+    let mut expander = Expander { graph, map, uses, forms, pending, slots, powers };
     for id in expander.needed(field) {
         let form = expander.form_of(id);
         expander.forms.insert(id, form);
@@ -61,13 +57,17 @@ pub fn expand(graph: &mut Graph, field: &[Id]) -> Expansion {
             expander.collapsed(id);
         }
     }
-    let rates = field.iter().map(|&rate| expander.value(rate)).collect();
-    let mut convolutions = Vec::new();
-    // Resolving an operand may add convolutions.
-    while let Some(&operands) = expander.convolutions.get(convolutions.len()) {
-        convolutions.push(operands.map(|operand| expander.resolve(operand)));
+    for (component, &rate) in field.iter().enumerate() {
+        let (weight, value) = expander.collapsed(rate);
+        let rate = Term::new(weight, value).with(Factor::Integral);
+        expander.map.set_terms(Builder::state(component), vec![rate]);
     }
-    Expansion { rates, convolutions }
+    // Resolving an operand may add sums.
+    while let Some((sum, operands)) = expander.pending.pop() {
+        let terms = operands.map(|operand| Term::new(Id::ONE, expander.resolve(operand)));
+        expander.map.set_terms(sum, terms.to_vec());
+    }
+    expander.map.finish(field.len())
 }
 
 impl Expander<'_> {
@@ -104,7 +104,7 @@ impl Expander<'_> {
             return Vec::new();
         };
         let alone = partials.len() == 1;
-        let term = |(operand, partial): (Id, Term)| {
+        let term = |(operand, partial): (Id, differentiate::Term)| {
             let (factor, divides) = match graph.node(partial.a) {
                 Node::Power(base, p) if alone && p.get() == -1.0 => (base, true),
                 _ => (partial.a, false),
@@ -116,8 +116,8 @@ impl Expander<'_> {
 
     fn form_of(&mut self, id: Id) -> LinearForm {
         let coefficient = match self.graph.node(id) {
-            Node::Input(Input::State(component)) => self.graph.input(Input::Coefficient(component)),
-            Node::Input(_) => self.graph.input(Input::TimeCoefficient),
+            Node::Input(Input::State(component)) => Builder::state(component as usize),
+            Node::Input(_) => self.map.intern(Kind::Time, Vec::new()),
             Node::Add(a, b) => {
                 let (mut form, other) = (self.take(a, Id::ONE), self.take(b, Id::ONE));
                 form.terms.extend(other.terms);
@@ -132,8 +132,11 @@ impl Expander<'_> {
                 self.power(id, a, third)
             }
             Node::Select(condition, a, b) => {
-                let (a, b) = (self.value(a), self.value(b));
-                self.graph.select(condition, a, b)
+                let terms = [a, b].map(|branch| Term::new(Id::ONE, self.value(branch)));
+                match terms {
+                    [a, b] if a == b => a.value,
+                    _ => self.map.intern(Kind::Choice(condition.unsigned()), terms.to_vec()),
+                }
             }
             _ => self.function(id),
         };
@@ -177,14 +180,13 @@ impl Expander<'_> {
         let reciprocal = self.graph.power(b, -1.0);
         let ((a_weight, a_k), (b_weight, b_k)) = (self.collapsed(a), self.collapsed(b));
         let sum = self.slot(Operand::Coefficient(b_k), Operand::Of(w));
-        let graph = &mut *self.graph;
-        let b_weight = -graph.mul(b_weight, reciprocal);
-        let pairs = [
-            (graph.mul(a_weight, reciprocal), a_k),
-            scaled_pair(graph, w, b_weight, b_k),
-            (b_weight, sum),
+        let b_weight = -self.graph.mul(b_weight, reciprocal);
+        let terms = vec![
+            Term::new(self.graph.mul(a_weight, reciprocal), a_k),
+            self.scaled_term(w, b_weight, b_k),
+            Term::new(b_weight, sum),
         ];
-        LinearForm::single(Id::ONE, graph.dot(pairs))
+        LinearForm::single(Id::ONE, self.map.combination(terms))
     }
 
     fn constant_power(&mut self, w: Id, a: Id, p: f64) -> LinearForm {
@@ -217,33 +219,32 @@ impl Expander<'_> {
             let reciprocal = self.graph.power(w, -1.0);
             let half = self.graph.scale(0.5, reciprocal);
             let weight = self.graph.mul(weight, half);
-            return LinearForm::single(Id::ONE, self.graph.dot([(weight, a_k), (-half, sum)]));
+            let terms = vec![Term::new(weight, a_k), Term::new(-half, sum)];
+            return LinearForm::single(Id::ONE, self.map.combination(terms));
         }
         let exponent = self.graph.constant(p);
         LinearForm::single(Id::ONE, self.power(w, a, exponent))
     }
 
     /// For w = aᵖ, from a w′ = p a′ w: a₀ wₖ = p w₀ aₖ + (p + 1)/k · S(k a, w) − S(a, w).
-    fn power(&mut self, w: Id, a: Id, p: Id) -> Id {
+    fn power(&mut self, w: Id, a: Id, p: Id) -> Value {
         let (weight, a_k) = self.collapsed(a);
         let ramped = self.ramped(a_k);
         let sums = [ramped, a_k].map(|a| self.slot(Operand::Coefficient(a), Operand::Of(w)));
         let graph = &mut *self.graph;
         let weight = graph.div(weight, a);
         let (slope, above) = (graph.mul(p, w), graph.add(p, Id::ONE));
-        let (above, inverse) = (graph.mul(above, weight), graph.input(Input::InverseOrder));
-        let pairs = [
-            scaled_pair(graph, slope, weight, a_k),
-            (graph.mul(above, inverse), sums[0]),
-            (-weight, sums[1]),
+        let terms = vec![
+            Term::new(graph.mul(above, weight), sums[0]).with(Factor::InverseRamp),
+            self.scaled_term(slope, weight, a_k),
+            Term::new(-weight, sums[1]),
         ];
-        graph.dot(pairs)
+        self.map.combination(terms)
     }
 
     /// From w′ = g a′: wₖ = g₀ aₖ + S(k a, g)/k. From b w′ = a′: b₀ wₖ = aₖ − S(k w, b)/k.
-    fn function(&mut self, w: Id) -> Id {
-        let inverse = self.graph.input(Input::InverseOrder);
-        let mut pairs = Vec::new();
+    fn function(&mut self, w: Id) -> Value {
+        let mut terms = Vec::new();
         for term in self.chain_rule(w) {
             let (weight, a_k) = self.collapsed(term.operand);
             let weight = self.graph.mul(weight, term.weight);
@@ -253,31 +254,42 @@ impl Expander<'_> {
             } else {
                 (term.factor, weight, Operand::Coefficient(self.ramped(a_k)))
             };
-            pairs.push((self.graph.mul(weight, slope), a_k));
+            terms.push(Term::new(self.graph.mul(weight, slope), a_k));
             let sum = self.slot(left, Operand::Of(term.factor));
-            pairs.push((self.graph.mul(sum_weight, inverse), sum));
+            terms.push(Term::new(sum_weight, sum).with(Factor::InverseRamp));
         }
-        self.graph.dot(pairs)
+        self.map.combination(terms)
     }
 
-    fn ramped(&mut self, coefficient: Id) -> Id {
-        let order = self.graph.input(Input::Order);
-        self.graph.mul(order, coefficient)
+    fn ramped(&mut self, coefficient: Value) -> Value {
+        self.map.combination(vec![Term::new(Id::ONE, coefficient).with(Factor::Ramp)])
     }
 
-    /// The input that holds S(a, b).
-    fn slot(&mut self, a: Operand, b: Operand) -> Id {
-        if [a, b].contains(&Operand::Coefficient(Id::ZERO)) {
-            return Id::ZERO;
+    /// The term value · reciprocal · coefficient. Taking the first two together saves work at each
+    /// order, but their product, such as r⁻⁵ in metres, can leave the range of single precision.
+    fn scaled_term(&mut self, value: Id, reciprocal: Id, coefficient: Value) -> Term {
+        match self.graph.precision() {
+            Precision::Single => {
+                Term::new(value, self.map.combination(vec![Term::new(reciprocal, coefficient)]))
+            }
+            Precision::Double => Term::new(self.graph.mul(value, reciprocal), coefficient),
+        }
+    }
+
+    /// S(a, b).
+    fn slot(&mut self, a: Operand, b: Operand) -> Value {
+        if [a, b].contains(&Operand::Coefficient(ZERO)) {
+            return ZERO;
         }
         let operands = [a.min(b), a.max(b)];
         *self.slots.entry(operands).or_insert_with(|| {
-            self.convolutions.push(operands);
-            (self.graph).input(Input::Sum(self.convolutions.len() as u32 - 1))
+            let sum = self.map.sum();
+            self.pending.push((sum, operands));
+            sum
         })
     }
 
-    fn resolve(&mut self, operand: Operand) -> Id {
+    fn resolve(&mut self, operand: Operand) -> Value {
         match operand {
             Operand::Coefficient(coefficient) => coefficient,
             Operand::Of(id) => self.value(id),
@@ -313,73 +325,82 @@ impl Expander<'_> {
         form
     }
 
-    /// The coefficient of `id` as a weight and one node.
-    fn collapsed(&mut self, id: Id) -> (Id, Id) {
-        let LinearForm { mut terms, sums } = self.take(id.unsigned(), Id::ONE);
-        terms.extend(self.factored(sums));
-        let (weight, coefficient) = self.combined(terms);
+    /// The coefficient of `id` as a weight and one value.
+    fn collapsed(&mut self, id: Id) -> (Id, Value) {
+        let LinearForm { terms, sums } = self.take(id.unsigned(), Id::ONE);
+        let (mut weights, sums) = (self.like_terms(terms), self.factored(sums));
+        let (is_alone, mut products) = (sums.len() == 1, Vec::new());
+        for (weight, [a, b]) in sums {
+            let sum = self.slot(Operand::Coefficient(a), Operand::Coefficient(b));
+            if is_alone {
+                products.push((weight, sum));
+                continue;
+            }
+            // Each product is completed by itself, so that products can share a register.
+            let ends = [a, b].into_iter().filter_map(|end| weights.remove_entry(&end));
+            let terms = ends.chain([(sum, weight)]).map(|(value, weight)| Term::new(weight, value));
+            products.push((Id::ONE, self.map.combination(terms.collect())));
+        }
+        products.extend(weights.into_iter().map(|(value, weight)| (weight, value)));
+        let weights = self.like_terms(products);
+        let (weight, coefficient) = self.combined(weights);
         (self.forms).insert(id.unsigned(), LinearForm::single(weight, coefficient));
         (weight.negated_if(id.is_negated()), coefficient)
     }
 
-    fn value(&mut self, id: Id) -> Id {
+    fn value(&mut self, id: Id) -> Value {
         let (weight, coefficient) = self.collapsed(id);
-        self.graph.mul(weight, coefficient)
+        self.map.combination(vec![Term::new(weight, coefficient)])
     }
 
-    /// Inner sums as terms, with S(a, b) + S(a, c) as S(a, b + c).
-    fn factored(&mut self, mut sums: Vec<(Id, [Id; 2])>) -> Vec<(Id, Id)> {
-        let mut counts: Map<Id, u32> = Map::default();
+    /// The same sums, with S(a, b) + S(a, c) as S(a, b + c).
+    fn factored(&mut self, mut sums: Vec<(Id, [Value; 2])>) -> Vec<(Id, [Value; 2])> {
+        let mut counts: Map<Value, u32> = Map::default();
         sums.sort_by_key(|sum| sum.1);
         for like in sums.chunk_by(|a, b| a.1 == b.1) {
             let [a, b] = like[0].1;
             *counts.entry(a).or_default() += 1;
             *counts.entry(b).or_default() += u32::from(a != b);
         }
-        let mut groups: BTreeMap<Id, Vec<(Id, Id)>> = BTreeMap::new();
+        let mut groups: BTreeMap<Value, Vec<(Id, Value)>> = BTreeMap::new();
         for (weight, [a, b]) in sums {
             let (common, other) = if counts[&a] >= counts[&b] { (a, b) } else { (b, a) };
             groups.entry(common).or_default().push((weight, other));
         }
-        let term = |(common, others)| {
+        let sum = |(common, others)| {
+            let others = self.like_terms(others);
             let (weight, other) = self.combined(others);
-            let sum = self.slot(Operand::Coefficient(common), Operand::Coefficient(other));
-            (weight, sum)
+            (weight, [common, other])
         };
-        groups.into_iter().map(term).collect()
+        groups.into_iter().map(sum).collect()
     }
 
-    /// Σ weight · coefficient as a weight and a node without a sign.
-    fn combined(&mut self, terms: Vec<(Id, Id)>) -> (Id, Id) {
-        let graph = &mut *self.graph;
+    /// The total weight of each value.
+    fn like_terms(&mut self, terms: Vec<(Id, Value)>) -> BTreeMap<Value, Id> {
         let mut weights = BTreeMap::new();
-        for (weight, coefficient) in terms {
-            let total = weights.entry(coefficient.unsigned()).or_insert(Id::ZERO);
-            *total = graph.add(*total, weight.negated_if(coefficient.is_negated()));
+        for (weight, value) in terms {
+            let total = weights.entry(value).or_insert(Id::ZERO);
+            *total = self.graph.add(*total, weight);
         }
-        weights.retain(|&coefficient, weight| coefficient != Id::ZERO && *weight != Id::ZERO);
-        let first = weights.values().next().map_or(Id::ZERO, |w| w.unsigned());
-        let (weight, sum) = if weights.values().all(|w| w.unsigned() == first) {
-            let signed = weights.iter().map(|(c, w)| c.negated_if(w.is_negated()));
-            (first, graph.sum(signed.collect()))
-        } else {
-            (Id::ONE, graph.dot(weights))
+        weights
+    }
+
+    /// Σ weight · value as a weight and one value, which is the same for the sum's negative.
+    fn combined(&mut self, mut weights: BTreeMap<Value, Id>) -> (Id, Value) {
+        weights.retain(|&value, weight| value != ZERO && *weight != Id::ZERO);
+        let first = weights.values().next().copied().unwrap_or(Id::ZERO);
+        let is_common = weights.values().all(|weight| weight.unsigned() == first.unsigned());
+        let term = |(value, weight): (Value, Id)| {
+            let own = if is_common { Id::ONE.negated_if(weight.is_negated()) } else { weight };
+            Term::new(own.negated_if(first.is_negated()), value)
         };
-        (weight.negated_if(sum.is_negated()), sum.unsigned())
+        let sum = self.map.combination(weights.into_iter().map(term).collect());
+        (if is_common { first } else { Id::ONE.negated_if(first.is_negated()) }, sum)
     }
 }
 
 impl LinearForm {
-    fn single(weight: Id, coefficient: Id) -> LinearForm {
+    fn single(weight: Id, coefficient: Value) -> LinearForm {
         LinearForm { terms: vec![(weight, coefficient)], sums: Vec::new() }
-    }
-}
-
-/// The two factors of value · reciprocal · coefficient. Taking the first two together saves work at
-/// each order, but their product, such as r⁻⁵ in metres, can leave the range of single precision.
-fn scaled_pair(graph: &mut Graph, value: Id, reciprocal: Id, coefficient: Id) -> (Id, Id) {
-    match graph.precision() {
-        Precision::Single => (value, graph.mul(reciprocal, coefficient)),
-        Precision::Double => (graph.mul(value, reciprocal), coefficient),
     }
 }

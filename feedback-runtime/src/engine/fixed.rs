@@ -41,14 +41,13 @@ pub fn run<S: System, T: Lanes<Real = S::Real>, F: FixedStep<S, T>, const FEEDBA
         // Nothing finite ever comes of what is not, so one check serves many steps. If it fails,
         // the loop below takes them again to find which.
         let (mut start, mut end) = (lanes.end.clone(), lanes.end.clone());
-        let mut each = zero;
+        let (mut local, mut spent) = (method.clone(), zero);
         for done in 0..count - 1 {
-            each = method.step(field, steps.interval(done), start.as_ref(), end.as_mut());
+            spent = spent + local.step(field, steps.interval(done), start.as_ref(), end.as_mut());
             copy(end.as_ref(), start.as_mut());
         }
         if !finite(start.as_ref(), T::narrow(zero)).bits() & active == 0 {
-            (done, lanes.end) = (count - 1, start);
-            evaluations = each * zero.constant(done as f64);
+            (done, lanes.end, *method, evaluations) = (count - 1, start, local, spent);
         }
     }
 

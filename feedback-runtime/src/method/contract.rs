@@ -97,10 +97,10 @@ pub trait StepLoop<S: System, T: Lanes<Real = S::Real>> {
 }
 
 /// A method with no estimate of its error.
-pub trait FixedStep<S: System, T: Lanes<Real = S::Real>> {
+pub trait FixedStep<S: System, T: Lanes<Real = S::Real>>: Clone {
     /// Whether it can integrate any field, and not only the system's own dynamics.
     const ANY_FIELD: bool = true;
-    /// Whether a step is so cheap that checking it would show, and can be taken again unchanged.
+    /// Whether a step is so cheap that checking it would show.
     const IS_CHEAP: bool = false;
 
     /// Takes one step, and returns how often it evaluated the field.

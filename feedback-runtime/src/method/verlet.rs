@@ -86,6 +86,7 @@ impl<S: System, T: Lanes<Real = S::Real>, const KICK_FIRST: bool> FixedStep<S, T
     for Leapfrog<S::Dimension, T, KICK_FIRST>
 {
     const ANY_FIELD: bool = false;
+    const IS_CHEAP: bool = true;
 
     #[cfg_attr(optimized, inline(always))]
     fn step(

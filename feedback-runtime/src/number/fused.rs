@@ -116,8 +116,8 @@ impl<R: Real> Lanes for Fused<R> {
             }
             #[cfg_attr(optimized, inline(always))]
             fn ungroup(group: R::Quad, index: usize) -> Self {
-                let (proof, values) = super::Quad::parts(group);
-                Self(values[index], proof)
+                let (proof, value) = super::Quad::part(group, index);
+                Self(value, proof)
             }
         }
         _ => { super::traits::ungrouped!(); }

@@ -2,20 +2,24 @@
 
 use super::Lanes;
 
-/// Fills `groups` from the front of `values`, and with `padding` where those run out.
+/// The values at these places, and `padding` in the lanes that are left.
 #[cfg_attr(optimized, inline(always))]
-pub fn gather<T: Lanes>(values: &[T], padding: T, groups: &mut [T::Group]) {
-    for (i, group) in groups.iter_mut().enumerate() {
-        *group = padding.group(&values[i * T::GROUP..]);
+pub fn gather<T: Lanes>(values: &[T], places: &[usize], padding: T) -> T::Group {
+    let mut lanes = [padding; 4];
+    for (i, lane) in lanes[..T::GROUP].iter_mut().enumerate() {
+        if let Some(&place) = places.get(i) {
+            *lane = values[place];
+        }
     }
+    padding.group(&lanes)
 }
 
-/// Writes as much of a group as fits.
+/// Writes the first lanes of a group to these places.
 #[cfg_attr(optimized, inline(always))]
-pub fn scatter<T: Lanes>(group: T::Group, out: &mut [T]) {
+pub fn scatter<T: Lanes>(group: T::Group, places: &[usize], out: &mut [T]) {
     for i in 0..T::GROUP {
-        if let Some(out) = out.get_mut(i) {
-            *out = T::ungroup(group, i);
+        if let Some(&place) = places.get(i) {
+            out[place] = T::ungroup(group, i);
         }
     }
 }

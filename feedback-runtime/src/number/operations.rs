@@ -13,6 +13,12 @@ pub fn not<T: Scalar>(condition: T) -> T {
 /// The condition that the sum of `values` is finite, which it is not if any of them is not.
 #[cfg_attr(optimized, inline(always))]
 pub fn finite<T: Scalar>(values: &[T], zero: T) -> T {
+    sum(values, zero).abs().less(zero.constant(f64::INFINITY))
+}
+
+/// Σ xᵢ.
+#[cfg_attr(optimized, inline(always))]
+pub fn sum<T: Scalar>(values: &[T], zero: T) -> T {
     // Partial sums are shorter in latency. Four fit one vector register.
     let (groups, rest) = values.as_chunks::<4>();
     let mut sum = zero.constant(-0.0);
@@ -34,7 +40,7 @@ pub fn finite<T: Scalar>(values: &[T], zero: T) -> T {
     for &value in rest {
         sum = sum + value;
     }
-    sum.abs().less(zero.constant(f64::INFINITY))
+    sum
 }
 
 /// x^(−1/n) within 0.4% for n ≥ 4, given 1/n: enough for a step size, and far quicker than `powf`.

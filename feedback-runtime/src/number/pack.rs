@@ -1,15 +1,17 @@
 //! SIMD registers as numbers: lanes, or four values of one run.
 
+use core::arch::x86_64::{_mm_cvtss_f32, _mm_permute_ps, _mm_setr_ps};
+use core::arch::x86_64::{_mm256_cvtsd_f64, _mm256_permute4x64_pd, _mm256_setr_pd};
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Avx2, Avx512, f32x4, f32x8, f64x4, f64x8};
+use fearless_simd::{Avx2, Avx512, f32x4, f32x8, f64x4, f64x8, kernel};
 
 use super::{Function, Function2, Lanes, Packed, Quad, ROUNDER, Scalar, Wide};
 
 /// A SIMD vector as a `Scalar`.
 #[derive(Clone, Copy)]
-pub struct Pack<V>(V);
+pub struct Pack<V>(pub(super) V);
 
 macro_rules! forward {
     ($($method:ident $inner:ident($($other:ident),*))*) => {$(
@@ -142,23 +144,48 @@ lanes!(f32, f32x8, f64x8, Avx512, 8);
 lanes!(f64, f64x4, f64x4, Avx2, 4);
 lanes!(f32, f32x4, f64x4, Avx2, 4);
 
+/// Lanes go in and out by intrinsics. Through an array, the compiler would cut the register into
+/// scalars, also in the loops that come before.
 macro_rules! quad {
-    ($float:ident, $vector:ident) => {
+    ($float:ident, $vector:ident, $set:ident, $first:ident, $permute:ident) => {
         impl Quad for Pack<$vector<Avx2>> {
             #[cfg_attr(optimized, inline(always))]
-            fn new(proof: Avx2, values: [$float; 4]) -> Self {
-                Self($vector::load_array(proof, values))
+            fn new(proof: Avx2, [a, b, c, d]: [$float; 4]) -> Self {
+                kernel!(
+                    #[inline(always)]
+                    fn set(
+                        proof: Avx2,
+                        a: $float,
+                        b: $float,
+                        c: $float,
+                        d: $float,
+                    ) -> $vector<Avx2> {
+                        $set(a, b, c, d).simd_into(proof)
+                    }
+                );
+                Self(set(proof, a, b, c, d))
             }
             #[cfg_attr(optimized, inline(always))]
-            fn parts(self) -> (Avx2, [$float; 4]) {
-                (self.0.simd, self.0.to_array())
+            fn part(self, index: usize) -> (Avx2, $float) {
+                kernel!(
+                    #[inline(always)]
+                    fn part(_proof: Avx2, vector: $vector<Avx2>, index: usize) -> $float {
+                        $first(match index {
+                            0 => vector.into(),
+                            1 => $permute::<1>(vector.into()),
+                            2 => $permute::<2>(vector.into()),
+                            _ => $permute::<3>(vector.into()),
+                        })
+                    }
+                );
+                (self.0.simd, part(self.0.simd, self.0, index))
             }
         }
     };
 }
 
-quad!(f64, f64x4);
-quad!(f32, f32x4);
+quad!(f64, f64x4, _mm256_setr_pd, _mm256_cvtsd_f64, _mm256_permute4x64_pd);
+quad!(f32, f32x4, _mm_setr_ps, _mm_cvtss_f32, _mm_permute_ps);
 
 macro_rules! wide {
     ($vector:ident, $isa:ident) => {

@@ -48,10 +48,10 @@ impl Register for super::pack::Pack<fearless_simd::f64x4<fearless_simd::Avx2>> {
     const PARTS: usize = 1;
     #[cfg_attr(optimized, inline(always))]
     fn load(self, group: &[f64; 4], _: usize) -> Self {
-        super::Quad::new(super::Quad::parts(self).0, *group)
+        Self(fearless_simd::SimdBase::load_array(self.0.simd, *group))
     }
     #[cfg_attr(optimized, inline(always))]
     fn store(self, group: &mut [f64; 4], _: usize) {
-        *group = super::Quad::parts(self).1;
+        *group = fearless_simd::SimdBase::to_array(self.0);
     }
 }

@@ -105,6 +105,7 @@ pub(crate) use with_target_features;
 /// No operation mixes lanes, and each rounds as its fused scalar form does. A run's result
 /// therefore does not depend on which lane it has or on its neighbours.
 pub trait Lanes: Scalar<Time = <Self as Lanes>::Wide> {
+    /// The number of lanes.
     const WIDTH: usize;
     /// Whether this is the type that most CPUs will run, and so worth its inlined code.
     const FAST: bool;
@@ -131,7 +132,9 @@ pub trait Lanes: Scalar<Time = <Self as Lanes>::Wide> {
     fn narrow(wide: Self::Wide) -> Self {
         Self::from_time(wide)
     }
+    /// Reads one lane.
     fn lane(&self, lane: usize) -> f64;
+    /// Writes one lane.
     fn set_lane(&mut self, lane: usize, value: f64);
     /// One bit for each lane that is not zero.
     fn bits(self) -> u32;
@@ -173,5 +176,5 @@ pub trait Packed<I>: Lanes {
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
 pub trait Quad: Packed<fearless_simd::Avx2> {
     fn new(proof: fearless_simd::Avx2, values: [Self::Real; 4]) -> Self;
-    fn parts(self) -> (fearless_simd::Avx2, [Self::Real; 4]);
+    fn part(self, index: usize) -> (fearless_simd::Avx2, Self::Real);
 }

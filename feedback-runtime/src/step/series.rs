@@ -6,7 +6,7 @@ use crate::number::{Wide, inverse_root};
 
 /// The last terms are held to this share of the tolerance. That gives about the accuracy which
 /// other Taylor integrators, and the Runge–Kutta methods, deliver for the same tolerance.
-pub const STRICTNESS: f64 = 0.005;
+pub const STRICTNESS: f64 = 0.01;
 /// A step exceeds the one before by no more than this, whatever the coefficients say.
 pub const GREATEST_FACTOR: f64 = 5.0;
 /// Nor is it shorter than this: terms that ask for less have probably overflowed.
@@ -21,23 +21,42 @@ const STEADY: f64 = 0.25;
 /// allowed lengthens it more.
 pub const OVERREACH: f64 = 1.2;
 
+/// Reciprocals of the powers that matter for a series of the order p.
+#[derive(Clone, Copy)]
+pub struct Roots {
+    /// 1/(p + 1).
+    pub tail: f64,
+    last: f64,
+    before: f64,
+    middle: f64,
+    /// That of the distance from the middle to the last.
+    rise: f64,
+}
+
+impl Roots {
+    pub fn new(p: usize) -> Self {
+        let [tail, last, before, middle, rise] =
+            [p + 1, p, p - 1, p / 2, p - p / 2].map(|power| 1.0 / power as f64);
+        Self { tail, last, before, middle, rise }
+    }
+}
+
 /// The longest step that meets the tolerance, given the sizes of the last two terms and of those of
 /// half the order, in units of the tolerance.
 #[cfg_attr(optimized, inline(always))]
-pub fn reach<W: Wide>(order: usize, [last, before]: [W; 2], middle: W) -> W {
+pub fn reach<W: Wide>(roots: &Roots, [last, before]: [W; 2], middle: W) -> W {
     // Two terms, because every other one vanishes in an even or odd solution.
-    let reach = inverse_root(last, 1.0 / order as f64);
-    let reach = reach.smaller(inverse_root(before, 1.0 / (order - 1) as f64));
+    let reach = inverse_root(last, roots.last);
+    let reach = reach.smaller(inverse_root(before, roots.before));
     // Far out on the tail of a force all terms are tiny, but they still grow with the order, and
     // then the last ones bound nothing. A step may only be so long that they decrease.
-    let crossover =
-        inverse_root(middle * last.constant(1.0 / MIDDLE_SIZE), 1.0 / (order / 2) as f64);
+    let crossover = inverse_root(middle * last.constant(1.0 / MIDDLE_SIZE), roots.middle);
     let grows = reach.less(crossover) * last.constant(0.0).less(middle);
     if grows.bits() == 0 {
         return reach;
     }
     core::hint::cold_path();
-    let radius = inverse_root(last.larger(before) / middle, 1.0 / (order - order / 2) as f64);
+    let radius = inverse_root(last.larger(before) / middle, roots.rise);
     grows.select(reach.smaller(radius * last.constant(RADIUS_SHARE)), reach)
 }
 

@@ -15,6 +15,7 @@ mod series;
 mod sizes;
 mod state;
 mod stated;
+mod sums;
 mod watch;
 
 pub use auxiliary::Auxiliary;
@@ -25,7 +26,7 @@ pub use flat::Flat;
 pub use knots::*;
 pub use layout::{Element, Field, Gains, Hold, Layout, Operations, Parameter, Quantity};
 pub use outputs::*;
-pub use series::{NoSeries, Order, Series, Smoothness};
+pub use series::{NoSeries, Order, Recurrences, Series, Smoothness};
 #[cfg(feature = "std")]
 pub(crate) use sizes::components;
 pub use sizes::{Sizes, Vector, is_small};
@@ -33,5 +34,6 @@ pub use sizes::{Sizes, Vector, is_small};
 pub(crate) use state::flatten;
 pub(crate) use state::{StateBuffer, flat_start};
 pub use stated::{Stated, Whole, stated};
+pub use sums::Operands;
 pub(crate) use watch::UNLIMITED;
 pub use watch::{Watch, has_crowd, has_switches};

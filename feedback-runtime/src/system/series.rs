@@ -1,12 +1,10 @@
 //! The contract for generated Taylor recurrences.
 //!
 //! The coefficient of order k of any node is linear in its operands' coefficients of order k, plus
-//! sums Σ aⱼ bₖ₋ⱼ over 0 < j < k. Those sums involve lower orders only, so the runtime forms them
-//! for all nodes at once in one vectorised loop, and the generated code is a single straight-line
-//! program that serves every order.
+//! sums Σ aⱼ bₖ₋ⱼ over 0 < j < k. So the generated code is a single program that serves every order.
 
 use super::{Extent, Fixed, Tables};
-use crate::number::Scalar;
+use crate::number::{Lanes, Scalar};
 
 /// Whether a field has a Taylor series.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,33 +21,29 @@ pub enum Smoothness {
 #[derive(Clone, Copy)]
 pub struct Order<T> {
     /// k.
-    pub k: T,
-    /// 1/k.
-    pub inverse: T,
+    pub index: usize,
+    /// k times a number that is the same at all orders.
+    pub ramp: T,
+    /// The reciprocal of that.
+    pub inverse_ramp: T,
+    /// The unit of time over k + 1.
+    pub integral: T,
     /// The coefficient of order k of the time.
     pub time: T,
 }
 
-/// The recurrences of one vector field.
-///
-/// With P and Q for `PRODUCTS` and `SQUARES` rounded up to multiples of four, a row holds one
-/// order's operands as P left factors, P right factors and Q bases of squares. The sums are the P
-/// convolutions of left with right, and then the Q convolutions of a base with itself.
+/// The series of one vector field.
 pub trait Series<R>: 'static {
-    /// Whether the recurrences exist.
+    /// Whether it exists.
     const SMOOTHNESS: Smoothness;
-    /// The number of convolutions of two series.
-    const PRODUCTS: usize;
-    /// The number of convolutions of a series with itself.
-    const SQUARES: usize;
-    /// For each place in a row, the one place that stands for all with the same series.
-    const SOURCES: &'static [usize];
-    /// 2P + Q.
-    type Row: Extent;
-    /// P + Q.
-    type Sums: Extent;
+    /// The number of sums in one order.
+    const CONVOLUTIONS: usize;
     /// The number of values of order zero that higher orders use.
     type Saved: Extent;
+    /// The higher orders, for a number type that is its own group.
+    type Single: Recurrences<R>;
+    /// The same for groups of four. Each value is rounded just as in `Single`.
+    type Packed: Recurrences<R>;
 
     /// Order zero: the field at (t, x).
     fn start<T: Scalar<Real = R>>(
@@ -59,31 +53,62 @@ pub trait Series<R>: 'static {
         rate: &mut [T],
         saved: &mut [T],
     );
-    /// Order k of the field and of the operands, from order k of x and the sums for order k.
-    /// The padding of `row` is left alone.
-    fn next<T: Scalar<Real = R>>(
-        c: &[T],
+}
+
+/// The way from one order to the next, with values in groups of one size.
+pub trait Recurrences<R>: 'static {
+    /// The components of the state in each group of a term. Its other lanes have no meaning.
+    const COMPONENTS: &'static [&'static [usize]];
+    /// The saved value in each lane of the first groups of the weights.
+    const WEIGHTS: &'static [usize];
+    /// Whether `next` is short enough for its arguments to stay in registers.
+    const IS_INLINE: bool;
+    /// The groups in one term of the state.
+    type Term: Extent;
+    /// The groups of one order that sums take as operands.
+    type Row: Extent;
+    /// The groups of weights, and room for intermediate results.
+    type Weights: Extent;
+
+    /// Writes the `next` term after `x`, and the row of order k.
+    fn next<T: Lanes<Real = R>>(
         saved: &[T],
-        order: Order<T>,
-        x: &[T],
-        sums: &[T],
-        rate: &mut [T],
-        row: &mut [T],
+        weights: &mut [T::Group],
+        order: &Order<T>,
+        x: &[T::Group],
+        next: &mut [T::Group],
+        rows: &mut [T::Group],
     );
 }
 
-/// The recurrences of a field that the macro has not seen.
+/// The series of a field that the macro has not seen.
 pub struct NoSeries;
 
 impl<R> Series<R> for NoSeries {
     const SMOOTHNESS: Smoothness = Smoothness::Not("it is not declared with `#[feedback_system]`");
-    const PRODUCTS: usize = 0;
-    const SQUARES: usize = 0;
-    const SOURCES: &'static [usize] = &[];
-    type Row = Fixed<0>;
-    type Sums = Fixed<0>;
+    const CONVOLUTIONS: usize = 0;
     type Saved = Fixed<0>;
+    type Single = Self;
+    type Packed = Self;
 
     fn start<T: Scalar>(_: (&impl Tables, &[T]), _: T::Time, _: &[T], _: &mut [T], _: &mut [T]) {}
-    fn next<T>(_: &[T], _: &[T], _: Order<T>, _: &[T], _: &[T], _: &mut [T], _: &mut [T]) {}
+}
+
+impl<R> Recurrences<R> for NoSeries {
+    const COMPONENTS: &'static [&'static [usize]] = &[];
+    const WEIGHTS: &'static [usize] = &[];
+    const IS_INLINE: bool = true;
+    type Term = Fixed<0>;
+    type Row = Fixed<0>;
+    type Weights = Fixed<0>;
+
+    fn next<T: Lanes>(
+        _: &[T],
+        _: &mut [T::Group],
+        _: &Order<T>,
+        _: &[T::Group],
+        _: &mut [T::Group],
+        _: &mut [T::Group],
+    ) {
+    }
 }

@@ -64,7 +64,7 @@ fn adaptive_methods_held_to_one_step_keep_their_order_under_every_feedback() {
             )
         };
         assert_order(8, if declared { 0.04 } else { 0.25 }, eight, ("Dop853", feedback));
-        // At this tolerance the Taylor method has its lowest order. The gains would allow
+        // At this tolerance the Taylor method has its lowest order, 11, and its tail adds one. The gains would allow
         // it only steps whose error is below rounding.
         let taylor = |h| {
             error(
@@ -74,7 +74,7 @@ fn adaptive_methods_held_to_one_step_keep_their_order_under_every_feedback() {
             )
         };
         if !declared {
-            assert_order(11, 0.25, taylor, ("Taylor", feedback));
+            assert_order(12, 0.25, taylor, ("Taylor", feedback));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! serde for states, solutions, steppers and tables. `docs/embedding.md` specifies the stored formats.
+//! serde for states, solutions, steppers and tables. `docs/reference.md` specifies the stored formats.
 
 #[cfg(feature = "alloc")]
 mod checkpoint;

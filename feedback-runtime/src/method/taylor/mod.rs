@@ -1,8 +1,8 @@
-//! The Taylor method: its step, the recurrences that expand the solution, and their convolutions.
+//! The Taylor method: its step, and the expansion of the solution.
 
 mod expansion;
+mod form;
 mod polynomial;
-mod sums;
 
-pub use expansion::MAX_ORDER;
+pub use form::MAX_ORDER;
 pub use polynomial::Taylor;

@@ -4,12 +4,16 @@
 //! The approach is that of Jorba and Zou, *A software package for the numerical integration of
 //! ODEs by means of high-order Taylor methods* (2005). The order is higher than theirs: with the
 //! convolutions vectorised, the cost of a step grows about linearly with it.
+//!
+//! The field at the end of a step checks it, and gives the sum of the terms that are left out to within a
+//! tenth or so. Adding that gains as much as two or three more orders would.
 
-use super::expansion::{Expansion, MAX_ORDER};
+use super::expansion::Expansion;
+use super::form::MAX_ORDER;
 use crate::fault::{Fault, fault};
 use crate::feedback::VectorField;
 use crate::method::{AdaptiveStep, LastStep, Method, MethodInfo, Scheme, Setup, StepLoop};
-use crate::number::{Function, Lanes, Real, Scalar};
+use crate::number::{Function, Lanes, Real, Scalar, copy, read_lane, sum};
 use crate::persist::persist;
 use crate::settings::Feedback;
 use crate::step::{Interval, Stepping, Tolerances, adaptive_method, series};
@@ -32,7 +36,7 @@ adaptive_method!(
 /// About 1.2 orders for each digit, as Jorba and Zou find, and more for the work that every step has.
 fn order_for(tolerance: f64) -> usize {
     let digits = -tolerance.apply(Function::Log10);
-    ((11.0 + 1.2 * digits) as usize).clamp(8, MAX_ORDER)
+    ((11.0 + 1.2 * digits) as usize).clamp(8, MAX_ORDER - 1)
 }
 
 impl<S: System> Method<S> for Taylor {
@@ -58,8 +62,11 @@ impl<S: System> Method<S> for Taylor {
 
     fn scheme<T: Lanes<Real = S::Real>>(&self, setup: &Setup<'_>, zero: T) -> Self::Scheme<T> {
         let vector = || setup.sizes.vector::<S, _>(zero);
+        let order = order_for(self.settings.relative);
         Polynomial {
-            expansion: Expansion::new(order_for(self.settings.relative), setup, zero),
+            expansion: Expansion::new(order, setup, zero),
+            roots: series::Roots::new(order),
+            tail: vector(),
             unit: zero.widen(),
             reach: zero.widen(),
             creeps: zero.widen(),
@@ -74,6 +81,9 @@ impl<S: System> Method<S> for Taylor {
 /// The series at the start of a step, and what evaluating it needs.
 pub struct Polynomial<S: System, T: Lanes> {
     expansion: Expansion<S, T>,
+    roots: series::Roots,
+    /// What the last attempt added to the polynomial, as its next power.
+    tail: Vector<S, T>,
     /// The signed time in which the series is written. It is near the step, so that coefficients
     /// neither overflow nor underflow in any units.
     unit: T::Wide,
@@ -107,17 +117,17 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         tolerances: &Tolerances<S::Dimension, T>,
     ) -> T::Wide {
         self.unit = unit;
-        self.expansion.expand(field, t, T::narrow(unit), x);
+        self.expansion.expand(field, [t, unit], x);
         let order = self.expansion.order();
         let zero = T::narrow(t).constant(0.0);
         let mut scales = S::Dimension::filled(0, zero);
         for (i, (scale, &x)) in scales.as_mut().iter_mut().zip(x).enumerate() {
             *scale = tolerances.allowed(i, x.abs()) * zero.constant(series::STRICTNESS);
         }
-        let sizes = self.expansion.sizes(order, scales.as_ref(), tolerances.lift);
-        let middle = self.expansion.sizes(order / 2, scales.as_ref(), tolerances.lift);
+        let scales = (scales.as_ref(), tolerances.lift);
+        let [sizes, middle] = self.expansion.sizes(field, [order, order / 2], scales);
         let middle = middle[0].larger(middle[1]).widen();
-        self.reach = series::reach(order, [sizes[0].widen(), sizes[1].widen()], middle);
+        self.reach = series::reach(&self.roots, [sizes[0].widen(), sizes[1].widen()], middle);
         series::proposal(self.reach, rejected) * unit.abs()
     }
 
@@ -132,18 +142,24 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         let fraction = interval.length / self.unit;
         let s = T::narrow(fraction);
         let mut derivative = S::Dimension::filled(0, s);
-        self.expansion.increment(s, end, derivative.as_mut());
+        self.expansion.increment(field, s, [end, derivative.as_mut()]);
+        let mut change = S::Dimension::filled(0, s);
+        for (i, (end, &x)) in end.iter_mut().zip(start).enumerate() {
+            change.as_mut()[i] = end.mul_add(s, self.carry.as_ref()[i]);
+            *end = x + change.as_ref()[i];
+        }
+        let mut tail = derivative;
+        let mut square =
+            self.defect(field, (interval.to, s), [start, end], tail.as_mut(), tolerances).widen();
         for (i, (end, &x)) in end.iter_mut().zip(start).enumerate() {
             // Knuth's two-sum.
-            let change = end.mul_add(s, self.carry.as_ref()[i]);
+            let change = change.as_ref()[i] + tail.as_ref()[i];
             *end = x + change;
             let moved = *end - x;
             self.new_carry.as_mut()[i] = (x - (*end - moved)) + (change - moved);
         }
+        copy(tail.as_ref(), self.tail.as_mut());
 
-        let mut square = self
-            .defect(field, (interval.to, s), [start, end, derivative.as_ref()], tolerances)
-            .widen();
         let blind = fraction.constant(series::GREATEST_FACTOR).less(self.reach);
         if blind.bits() != 0 {
             square = square
@@ -193,8 +209,8 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
 
 impl<S: System, T: Lanes> Clone for Polynomial<S, T> {
     fn clone(&self) -> Self {
-        let (carry, new_carry) = (self.carry.clone(), self.new_carry.clone());
-        Self { expansion: self.expansion.clone(), carry, new_carry, ..*self }
+        let [tail, carry, new_carry] = [&self.tail, &self.carry, &self.new_carry].map(Clone::clone);
+        Self { expansion: self.expansion.clone(), tail, carry, new_carry, ..*self }
     }
 }
 
@@ -211,7 +227,7 @@ impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for Polynomial<S, T> {
 
     /// A partial sum of e⁻ᶻ of degree p stays within one up to about z = p/e + 1.4.
     fn info(&self) -> MethodInfo {
-        let degree = self.expansion.order();
+        let degree = self.expansion.order() + 1;
         MethodInfo {
             falls_back: self.falls_back,
             ..MethodInfo::new(0.37 * degree as f64 + 1.4, degree, None)
@@ -219,36 +235,42 @@ impl<S: System, T: Lanes<Real = S::Real>> Scheme<S, T> for Polynomial<S, T> {
     }
 
     fn dense(&self, lane: usize, step: LastStep<'_>, polynomial: &mut [f64]) -> Option<usize> {
-        self.expansion.write_terms(lane, step.interval.length / self.unit.lane(lane), polynomial);
+        let (terms, tail) =
+            polynomial.split_at_mut((self.expansion.order() + 1) * step.start.len());
+        self.expansion.write_terms(lane, step.interval.length / self.unit.lane(lane), terms);
+        read_lane(self.tail.as_ref(), lane, tail);
         Some(0)
     }
 }
 
 impl<S: System, T: Lanes<Real = S::Real>> Polynomial<S, T> {
-    /// The squared error, in units of the tolerance, that the field implies at the fraction s of the
-    /// unit. Small last terms do not prove a small error: a series may resume after a run of zeros,
-    /// or carry a square root on to the wrong branch.
+    /// Turns the polynomial's `derivative` at the fraction s of the unit into the error that the field
+    /// implies there, and returns its square in units of the tolerance. The field's excess over the
+    /// derivative grows like sᵖ, so its integral is s/(p + 1) times as much.
+    ///
+    /// Small last terms do not prove a small error: a series may resume after a run of zeros, or carry a
+    /// square root on to the wrong branch.
     #[cfg_attr(optimized, inline(always))]
     fn defect(
         &self,
         field: impl VectorField<S, T>,
         (t, s): (T::Wide, T),
-        [start, x, derivative]: [&[T]; 3],
+        [start, x]: [&[T]; 2],
+        derivative: &mut [T],
         tolerances: &Tolerances<S::Dimension, T>,
     ) -> T {
         let mut slope = S::Dimension::filled(0, s);
         field.eval(t, x, slope.as_mut());
-        let (unit, share) =
-            (T::narrow(self.unit), s * s.constant(1.0 / self.expansion.order() as f64));
+        let (unit, share) = (T::narrow(self.unit), s * s.constant(self.roots.tail));
         let rounding = s.constant(DEFECT_ROUNDINGS * <S::Real as Real>::EPSILON);
-        let mut square = s.constant(0.0);
         for (i, (&start, &x)) in start.iter().zip(x).enumerate() {
             let size = start.abs().larger(x.abs());
             let allowed = size.mul_add(rounding, tolerances.allowed(i, size));
-            let defect = slope.as_ref()[i].mul_add(unit, -derivative[i]) * share / allowed;
-            square = defect.mul_add(defect, square);
+            derivative[i] = slope.as_ref()[i].mul_add(unit, -derivative[i]) * share;
+            let defect = derivative[i] / allowed;
+            slope.as_mut()[i] = defect * defect;
         }
-        square
+        sum(slope.as_ref(), s)
     }
 
     /// The defects inside a step that its series has put no bound on. They sample the field as the
@@ -271,13 +293,13 @@ impl<S: System, T: Lanes<Real = S::Real>> Polynomial<S, T> {
                 for sample in 1..SAMPLES {
                     let fraction = f64::from(sample) / f64::from(SAMPLES);
                     let s = whole * whole.constant(fraction);
-                    self.expansion.increment(s, x.as_mut(), derivative.as_mut());
+                    self.expansion.increment(field, s, [x.as_mut(), derivative.as_mut()]);
                     for (x, &start) in x.as_mut().iter_mut().zip(start) {
                         *x = x.mul_add(s, start);
                     }
-                    let vectors = [start, x.as_ref(), derivative.as_ref()];
-                    square = square
-                        + self.defect(field, (interval.at(fraction), s), vectors, tolerances);
+                    let (at, states) = ((interval.at(fraction), s), [start, x.as_ref()]);
+                    square =
+                        square + self.defect(field, at, states, derivative.as_mut(), tolerances);
                 }
                 square.widen()
             },

@@ -1,0 +1,67 @@
+//! The inner sums Σ aⱼ bₖ₋ⱼ over 0 < j < k, which generated recurrences ask for several at a time.
+
+use crate::number::{Scalar, with_target_features};
+
+/// The operands of the orders before k, in rows of `R`. Row j − 1 holds order j.
+#[derive(Clone, Copy)]
+pub struct Operands<'a, G, const R: usize> {
+    /// Those below k/2.
+    low: &'a [[G; R]],
+    middle: Option<&'a [G; R]>,
+    /// Those above it, which are as many.
+    high: &'a [[G; R]],
+    zero: G,
+}
+
+impl<'a, G: Scalar, const R: usize> Operands<'a, G, R> {
+    /// The rows of the orders before k ≥ 1, and that of order k.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn split(rows: &'a mut [G], k: usize, zero: G) -> (Self, &'a mut [G; R]) {
+        let (past, rest) = rows.as_chunks_mut().0.split_at_mut(k - 1);
+        let (low, others) = past.split_at(past.len() / 2);
+        let (middle, high) = others.split_at(past.len() % 2);
+        (Self { low, middle: middle.first(), high: &high[..low.len()], zero }, &mut rest[0])
+    }
+
+    /// The sum for each pair of places. It works outwards from the middle. The newest order comes
+    /// last, so all else overlaps with the code that is still computing it.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn sums<const N: usize>(&self, places: &[[usize; 2]; N]) -> [G; N] {
+        self.sums_of::<N, true>(places)
+    }
+
+    /// The same, compiled once for all places.
+    #[inline(never)]
+    pub fn sums_outlined<const N: usize>(&self, places: &[[usize; 2]; N]) -> [G; N] {
+        with_target_features!(self.zero, self.sums_of::<N, false>(places))
+    }
+
+    /// The two halves of a square are equal, so where it `SPOTS_SQUARES` only one is summed.
+    #[cfg_attr(optimized, inline(always))]
+    fn sums_of<const N: usize, const SPOTS_SQUARES: bool>(
+        &self,
+        places: &[[usize; 2]; N],
+    ) -> [G; N] {
+        let mut near = [self.zero; N];
+        if let Some(middle) = self.middle {
+            for i in 0..N {
+                near[i] = middle[places[i][0]] * self.zero.constant(0.5) * middle[places[i][1]];
+            }
+        }
+        let mut far = near;
+        for (low, high) in self.low.iter().rev().zip(self.high) {
+            for i in 0..N {
+                let [a, b] = places[i];
+                near[i] = low[a].mul_add(high[b], near[i]);
+                if !SPOTS_SQUARES || a != b {
+                    far[i] = high[a].mul_add(low[b], far[i]);
+                }
+            }
+        }
+        for i in 0..N {
+            let is_square = SPOTS_SQUARES && places[i][0] == places[i][1];
+            near[i] = near[i] + if is_square { near[i] } else { far[i] };
+        }
+        near
+    }
+}

@@ -165,9 +165,9 @@ pub mod prelude {
 /// What generated code uses. Not part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::__state_extras as state_extras;
     pub use crate::number::{Function, Function2, Lanes, Scalar};
     pub use crate::system::*;
+    pub use crate::{__if_packed as if_packed, __state_extras as state_extras};
     pub use nalgebra;
     #[cfg(feature = "serde")]
     pub use {crate::interop::serialize::state, serde};

@@ -5,7 +5,8 @@ use quote::{format_ident, quote};
 
 use super::body::{body, is_short};
 use super::memory::{Memory, buffer_name, gains};
-use super::recurrences::recurrences;
+use super::recurrences::{compiled, taped};
+use super::tape::interpreted;
 use crate::graph::{Id, Level, Map};
 use crate::interpret::{External, arguments_ident, system_ident};
 use crate::kernels::Kernels;
@@ -13,6 +14,13 @@ use crate::model::{Hold, Model};
 use crate::program::{Buffer, Program, Store, stores};
 use crate::series::Series;
 use crate::transform::Watch;
+
+/// The kernels whose rounding errors the runtime estimates.
+const ROUNDING_KERNELS: [&str; 4] = ["dynamics", "quantities", "jacobian", "watched"];
+
+/// A series whose order zero has more instructions than this takes seconds to compile, also for those
+/// who never use it. All of it but the packed recurrences, which take most of a step, is then a tape.
+const LONGEST_COMPILED_SERIES: usize = 3000;
 
 /// Writes kernels, and gathers what they need from the constants and from the user.
 pub struct Methods<'a> {
@@ -96,6 +104,8 @@ impl<'a> Methods<'a> {
     }
 
     fn kernel(&mut self, name: &str, program: &Program, buffers: &[Buffer]) -> TokenStream {
+        let has_tape = ROUNDING_KERNELS.contains(&name) && !is_short(program);
+        let tape = has_tape.then(|| interpreted(program, &mut self.memory)).flatten();
         let name = format_ident!("{name}");
         let buffers = buffers.iter().map(|&buffer| {
             let name = format_ident!("{}", buffer_name(buffer));
@@ -104,7 +114,10 @@ impl<'a> Methods<'a> {
                 _ => quote!(#name: &mut [__T]),
             }
         });
-        let (inline, body) = (inline(program), self.body(program));
+        let (inline, mut body) = (inline(program), self.body(program));
+        if let Some(tape) = tape {
+            body = quote!(if const { __T::IS_RARE } { #tape } else { #body });
+        }
         let user = program.calls_externals().then(|| quote!(let __user = self;));
         quote! {
             #inline
@@ -135,9 +148,20 @@ impl<'a> Methods<'a> {
                 // Taylor steps would shrink towards a singular position, where a Runge–Kutta step passes over it.
                 let is_analytic = series.analytic && !self.model.has_loop;
                 let smoothness = if is_analytic { quote!(Analytic) } else { quote!(Mostly) };
-                let forms = [(&single, &series.single), (&packed, &series.packed)]
-                    .map(|(name, code)| recurrences(&name.to_string(), code, series.saved.len()));
-                let code = [inline(&start), self.body(&start), forms.into_iter().collect()];
+                let is_long = start.steps.len() > LONGEST_COMPILED_SERIES;
+                let [plain, grouped] = [(&single, &series.single), (&packed, &series.packed)]
+                    .map(|(name, code)| compiled(name, code, series.saved.len()));
+                let spare = is_long.then(|| taped(&single, &series.single)).flatten();
+                let forms = match spare {
+                    Some(spare) => quote!(
+                        __rt::if_packed! { { #grouped #spare } else { #plain type #packed = __rt::NoSeries; } }
+                    ),
+                    None => {
+                        quote!(#plain __rt::if_packed! { { #grouped } else { type #packed = __rt::NoSeries; } })
+                    }
+                };
+                let tape = is_long.then(|| interpreted(&start, &mut self.memory)).flatten();
+                let code = [inline(&start), tape.unwrap_or_else(|| self.body(&start)), forms];
                 (smoothness, [series.convolutions, series.saved.len()], code)
             }
             Err(reason) => {

@@ -10,6 +10,7 @@ mod state;
 mod statements;
 mod stub;
 mod system;
+mod tape;
 
 pub use body::body;
 pub use memory::Memory;

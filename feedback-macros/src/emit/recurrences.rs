@@ -2,11 +2,13 @@
 
 use std::fmt::Write;
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
 
+use super::tape::Tape;
 use crate::series::{Factor, Instructions, Operation, Product};
 
-/// An order of up to this size is inlined into the loop over orders, with its newest row in registers.
+/// An order of up to this size is inlined into the loop over orders, with its terms in registers.
 const LONGEST_INLINE: usize = 400;
 
 /// The size of each part of a longer one.
@@ -16,14 +18,15 @@ const LONGEST_PART: usize = 500;
 const SUM_SIZE: usize = 6;
 
 /// With more sums than this, their loops are one function that takes the places as arguments.
-const MOST_INLINED_SUMS: usize = 64;
+const MOST_INLINED_SUMS: usize = 640;
 
 const PARAMETERS: &str = "__saved: &[__T], __weights: &mut [__T::Group], __order: &__rt::Order<__T>, \
     __x: &[__T::Group], __next: &mut [__T::Group]";
+const GENERICS: &str = "<__T: __rt::Lanes<Real = __Real>>";
 const ARGUMENTS: &str = "__saved, __weights, __order, __x, __next";
 
 /// A type of this name. Order zero has `saved` this many scalars.
-pub fn recurrences(name: &str, code: &Instructions, saved: usize) -> TokenStream {
+pub fn compiled(name: &Ident, code: &Instructions, saved: usize) -> TokenStream {
     let mut writer = Writer::new(code);
     let parts = writer.parts();
     let is_inline = parts.len() == 1 && writer.size(parts[0]) <= LONGEST_INLINE;
@@ -35,7 +38,6 @@ pub fn recurrences(name: &str, code: &Instructions, saved: usize) -> TokenStream
         let __x = __x.first_chunk::<{state}>().unwrap();
         let __next = __next.first_chunk_mut::<{state}>().unwrap();"
     );
-    let generics = "<__T: __rt::Lanes<Real = __Real>>";
     let mut body = String::from("use __rt::Scalar as _;");
     // A linear system has no sums.
     let split = match row {
@@ -52,33 +54,98 @@ pub fn recurrences(name: &str, code: &Instructions, saved: usize) -> TokenStream
             let _ = write!(
                 body,
                 "#[inline(never)]
-                fn __part{index}{generics}({parameters}) {{
+                fn __part{index}{GENERICS}({parameters}) {{
                     #[inline(always)]
-                    fn __work{generics}({parameters}) {{ {split} {bounds} {text} }}
+                    fn __work{GENERICS}({parameters}) {{ {split} {bounds} {text} }}
                     __order.time.with_target_features(#[inline(always)] move || __work({ARGUMENTS}, __rows));
                 }}
                 __part{index}({ARGUMENTS}, __rows);"
             );
         }
     }
-    let text = format!(
-        "pub struct {name};
+    implementation(name, code, (is_inline, weights), parsed(&body))
+}
+
+/// The same as a tape, for values that are not packed.
+pub fn taped(name: &Ident, code: &Instructions) -> Option<TokenStream> {
+    let (mut tape, mut results, mut places) =
+        (Tape::default(), vec![0; code.instructions.len()], Vec::new());
+    for &index in code.steps.iter().flatten() {
+        results[index] = match &code.instructions[index].operation {
+            Operation::Zero => tape.push("Constant(0.0)", &[]),
+            Operation::Weights(place) => tape.load(0, *place),
+            Operation::State(place) => tape.load(1, *place),
+            Operation::Sum(operands) => {
+                places.extend(operands.iter().flat_map(|&place| (place as u32).to_le_bytes()));
+                tape.load(0, code.weights.len() + places.len() / 8 - 1)
+            }
+            Operation::Factor(Factor::Ramp) => tape.load(2, 0),
+            Operation::Factor(Factor::InverseRamp) => tape.load(2, 1),
+            Operation::Factor(_) => tape.load(2, 2),
+            Operation::Time => tape.load(2, 3),
+            Operation::Splat(scalar) => results[*scalar],
+            Operation::Choice(operands) => tape.push("Select", &operands.map(|one| results[one])),
+            Operation::Combination(products) => products.iter().fold(None, |sum, product| {
+                let value = tape.negated_if(results[product.value], product.is_negated);
+                Some(match (product.weight.map(|weight| results[weight]), sum) {
+                    (None, None) => value,
+                    (Some(weight), None) => tape.push("Mul", &[weight, value]),
+                    (None, Some(sum)) => tape.push("Add", &[sum, value]),
+                    (Some(weight), Some(sum)) => tape.push("MulAdd", &[weight, value, sum]),
+                })
+            })?,
+            Operation::Saved(_) | Operation::Lane(..) | Operation::Gather(_) => return None,
+        };
+    }
+    for (output, stored) in [&code.next, &code.row].into_iter().enumerate() {
+        (0..).zip(stored).for_each(|(entry, &index)| tape.store(output, entry, results[index]));
+    }
+    let (row, first, sums) = (code.row.len(), code.weights.len(), places.len() / 8);
+    let (tape, places) = (tape.finish()?, proc_macro2::Literal::byte_string(&places));
+    let split = match row {
+        0 => quote!(let __row = __rows;),
+        _ => quote! {
+            let (__past, __row) = __rt::Operands::<_, #row>::split(__rows, __order.index, __zero);
+            __past.listed_sums(#places, &mut __weights[#first..]);
+        },
+    };
+    let body = quote! {
+        let __zero = __rt::Scalar::constant(__order.time, 0.0).group(&[]);
+        let __factors = [__order.ramp, __order.inverse_ramp, __order.integral, __order.time];
+        #split
+        #tape.run(__zero, &[__weights, __x, &__factors.map(|__one| __one.group(&[]))], &mut [__next, __row]);
+    };
+    Some(implementation(name, code, (false, first + sums), body))
+}
+
+fn implementation(
+    name: &Ident,
+    code: &Instructions,
+    (is_inline, weights): (bool, usize),
+    body: TokenStream,
+) -> TokenStream {
+    let (state, row) = (code.state.len(), code.row.len());
+    let components: String = code.state.iter().map(|group| format!("&{group:?},")).collect();
+    let signature = format!("fn next{GENERICS}({PARAMETERS}, __rows: &mut [__T::Group])");
+    let [components, places, signature] =
+        [components, format!("{:?}", code.weights), signature].map(|text| parsed(&text));
+    quote! {
+        pub struct #name;
         #[automatically_derived]
-        impl __rt::Recurrences<__Real> for {name} {{
-            const COMPONENTS: &'static [&'static [::core::primitive::usize]] = &[{}];
-            const WEIGHTS: &'static [::core::primitive::usize] = &{:?};
-            const IS_INLINE: ::core::primitive::bool = {is_inline};
-            type Term = __rt::Fixed<{state}>;
-            type Row = __rt::Fixed<{row}>;
-            type Weights = __rt::Fixed<{weights}>;
+        impl __rt::Recurrences<__Real> for #name {
+            const COMPONENTS: &'static [&'static [::core::primitive::usize]] = &[#components];
+            const WEIGHTS: &'static [::core::primitive::usize] = &#places;
+            const IS_INLINE: ::core::primitive::bool = #is_inline;
+            type Term = __rt::Fixed<#state>;
+            type Row = __rt::Fixed<#row>;
+            type Weights = __rt::Fixed<#weights>;
             #[inline(always)]
-            fn next{generics}({PARAMETERS}, __rows: &mut [__T::Group]) {{
-                {body}
-            }}
-        }}",
-        code.state.iter().map(|components| format!("&{components:?},")).collect::<String>(),
-        code.weights,
-    );
+            #signature { #body }
+        }
+    }
+}
+
+fn parsed(text: &str) -> TokenStream {
     text.parse().expect("recurrences are written in valid tokens")
 }
 

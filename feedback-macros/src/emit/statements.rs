@@ -270,7 +270,7 @@ fn converted(value: String, [is_wide, wants_wide]: [bool; 2]) -> String {
     }
 }
 
-fn literal(value: f64) -> String {
+pub fn literal(value: f64) -> String {
     match value {
         f64::INFINITY => "::core::primitive::f64::INFINITY".to_owned(),
         f64::NEG_INFINITY => "::core::primitive::f64::NEG_INFINITY".to_owned(),

@@ -93,6 +93,7 @@ impl<R: Real> Neg for Noisy<R> {
 impl<R: Real> Scalar for Noisy<R> {
     type Real = R;
     type Time = Noisy<f64>;
+    const IS_RARE: bool = true;
 
     fn to_time(self) -> Noisy<f64> {
         let ratio = R::EPSILON / f64::EPSILON;

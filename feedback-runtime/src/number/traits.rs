@@ -51,6 +51,9 @@ pub trait Scalar:
     /// The type of the time and of what is computed from it, which has double precision.
     type Time: Scalar<Real = f64>;
 
+    /// Whether kernels run in this type so seldom that compiling a long one for it does not pay.
+    const IS_RARE: bool = false;
+
     /// Converts exactly.
     fn to_time(self) -> Self::Time;
     /// Converts by rounding.

@@ -16,6 +16,7 @@ mod sizes;
 mod state;
 mod stated;
 mod sums;
+mod tape;
 mod watch;
 
 pub use auxiliary::Auxiliary;
@@ -35,5 +36,6 @@ pub(crate) use state::flatten;
 pub(crate) use state::{StateBuffer, flat_start};
 pub use stated::{Stated, Whole, stated};
 pub use sums::Operands;
+pub use tape::{Opcode, Tape};
 pub(crate) use watch::UNLIMITED;
 pub use watch::{Watch, has_crowd, has_switches};

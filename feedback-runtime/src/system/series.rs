@@ -112,3 +112,19 @@ impl<R> Recurrences<R> for NoSeries {
     ) {
     }
 }
+
+/// The first items, since some number type has groups of four.
+#[cfg(all(optimized, feature = "std", target_arch = "x86_64"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_packed {
+    ({ $($items:tt)* } else $others:tt) => { $($items)* };
+}
+
+/// The second items, since no number type that runs has groups of four.
+#[cfg(not(all(optimized, feature = "std", target_arch = "x86_64")))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __if_packed {
+    ($others:tt else { $($items:tt)* }) => { $($items)* };
+}

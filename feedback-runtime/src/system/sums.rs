@@ -1,6 +1,6 @@
 //! The inner sums Σ aⱼ bₖ₋ⱼ over 0 < j < k, which generated recurrences ask for several at a time.
 
-use crate::number::{Scalar, with_target_features};
+use crate::number::{Scalar, copy, with_target_features};
 
 /// The operands of the orders before k, in rows of `R`. Row j − 1 holds order j.
 #[derive(Clone, Copy)]
@@ -34,6 +34,19 @@ impl<'a, G: Scalar, const R: usize> Operands<'a, G, R> {
     #[inline(never)]
     pub fn sums_outlined<const N: usize>(&self, places: &[[usize; 2]; N]) -> [G; N] {
         with_target_features!(self.zero, self.sums_of::<N, false>(places))
+    }
+
+    /// The same for any number of them. `places` has two little-endian `u32` for each.
+    pub fn listed_sums(&self, places: &[u8], sums: &mut [G]) {
+        /// As many as keep their sums in registers.
+        const BLOCK: usize = 4;
+        for (places, sums) in places.as_chunks().0.chunks(2 * BLOCK).zip(sums.chunks_mut(BLOCK)) {
+            let mut block = [[0; 2]; BLOCK];
+            for (place, &bytes) in block.as_flattened_mut().iter_mut().zip(places) {
+                *place = u32::from_le_bytes(bytes) as usize;
+            }
+            copy(&self.sums_outlined(&block), sums);
+        }
     }
 
     /// The two halves of a square are equal, so where it `SPOTS_SQUARES` only one is summed.

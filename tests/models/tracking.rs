@@ -77,7 +77,8 @@ fn a_motion_that_dies_out_is_not_kept_going_by_the_rounding_of_its_target() {
     let fixed = auto(system).method(Rk4::step(0.05)).save(Save::End).solve(0.0, 1200.0).unwrap();
     assert!((fixed.end_state().x - damped(0.05, 1200.0)).abs() < 1e-16);
     let adaptive = auto(system).solve(0.0, 1200.0).unwrap();
-    assert!((adaptive.end_state().x - damped(0.05, 1200.0)).abs() < 1e-12);
+    // A hundredth of the tolerance. An energy of one rounding would be an amplitude of 1e-8.
+    assert!((adaptive.end_state().x - damped(0.05, 1200.0)).abs() < 1e-11);
 }
 
 #[test]

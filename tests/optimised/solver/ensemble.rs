@@ -6,7 +6,7 @@ use crate::methods::{FEEDBACKS, Outcome};
 use crate::systems::{Kepler, Particle, ParticleState, SPRING, assert_close};
 
 /// What must agree: the saved points and the work, and the error if there is one.
-fn essence<S: System>(outcome: &Outcome<S>) -> String {
+pub fn essence<S: System>(outcome: &Outcome<S>) -> String {
     let solution = outcome.as_ref().unwrap_or_else(|error| error.solution());
     format!(
         "{:?} {solution:?} {:?} {:?} {:?}",

@@ -20,6 +20,7 @@ mod hostile;
 mod methods;
 mod orders;
 mod output;
+mod packing;
 mod sliding;
 mod stepper;
 mod stiff;

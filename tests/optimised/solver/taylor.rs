@@ -195,3 +195,30 @@ fn a_feature_beyond_a_flat_stretch_is_not_stepped_over() {
         assert_close(far.unwrap().end_state().v, 1.0, 1e-4, "rebound");
     }
 }
+
+/// Brouwer's law. A bias of a hundredth of a rounding in each step would fail this.
+#[test]
+fn rounding_moves_the_energy_as_a_random_walk() {
+    let energy = |x: Vector3<f64>, v: Vector3<f64>| 0.5 * v.norm_squared() - 1.0 / x.norm();
+    let members = (0..16).map(|i| Kepler::with_eccentricity(0.05 + 1e-3 * f64::from(i)));
+    let ensemble = Ensemble::new(members.clone()).method(Taylor::tolerance(1e-16));
+    let solutions = ensemble.feedback(Feedback::Off).save(Save::End).solve(0.0, 4e5);
+    let mut mean = 0.0;
+    for (member, solution) in members.zip(solutions) {
+        let (solution, start) = (solution.unwrap(), energy(member.x, member.v));
+        let walk = f64::EPSILON * (solution.statistics().steps as f64).sqrt();
+        let error = (energy(solution.end_state().x, solution.end_state().v) / start - 1.0) / walk;
+        assert!(error.abs() < 6.0, "{error}");
+        mean += error / 16.0;
+    }
+    assert!(mean.abs() < 1.5, "{mean}");
+}
+
+#[test]
+fn the_interpolant_arrives_at_the_end_of_each_step() {
+    let solver = taylor(Kepler::with_eccentricity(0.6), 1e-4).feedback(Feedback::Off);
+    let solution = solver.dense().solve(0.0, 50.0).unwrap();
+    for (&t, state) in solution.times().iter().zip(solution.states()).skip(1) {
+        assert!((solution.at(t.next_down()).unwrap().x - state.x).norm() < 1e-13, "{t}");
+    }
+}

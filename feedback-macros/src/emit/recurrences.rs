@@ -11,6 +11,9 @@ use crate::series::{Factor, Instructions, Operation, Product};
 /// An order of up to this size is inlined into the loop over orders, with its terms in registers.
 const LONGEST_INLINE: usize = 400;
 
+/// A row of up to so many groups stays in registers until the next order.
+const LONGEST_KEPT_ROW: usize = 6;
+
 /// The size of each part of a longer one.
 const LONGEST_PART: usize = 500;
 
@@ -31,7 +34,9 @@ pub fn compiled(name: &Ident, code: &Instructions, saved: usize) -> TokenStream 
     let parts = writer.parts();
     let is_inline = parts.len() == 1 && writer.size(parts[0]) <= LONGEST_INLINE;
     let texts = writer.write(&parts);
-    let (state, row, weights) = (code.state.len(), code.row.len(), writer.groups);
+    let (state, row, first) = (code.state.len(), code.row.len(), writer.groups);
+    let keeps_row = is_inline && (1..=LONGEST_KEPT_ROW).contains(&row);
+    let weights = first + if keeps_row { row } else { 0 };
     let bounds = format!(
         "let __saved = __saved.first_chunk::<{saved}>().unwrap();
         let __weights = __weights.first_chunk_mut::<{weights}>().unwrap();
@@ -46,7 +51,14 @@ pub fn compiled(name: &Ident, code: &Instructions, saved: usize) -> TokenStream 
             "let (__past, __row) = __rt::Operands::<_, {row}>::split(__rows, __order.index, __order.time.constant(0.0).group(&[]));"
         ),
     };
-    if is_inline {
+    if keeps_row {
+        let kept: Vec<_> = (first..weights).map(|place| format!("__weights[{place}]")).collect();
+        let (kept, text) = (kept.join(","), &texts[0]);
+        let _ = write!(
+            body,
+            "{split} {bounds} let __past = __past.with_newest([{kept}]); {text} [{kept}] = *__row;"
+        );
+    } else if is_inline {
         let _ = write!(body, "{split} {bounds} {}", texts[0]);
     } else {
         let parameters = format!("{PARAMETERS}, __rows: &mut [__T::Group]");

@@ -98,8 +98,46 @@ impl Instructions {
         step.iter().filter_map(sum).collect()
     }
 
-    /// A rough time in half cycles, for choosing among packings.
+    /// A rough time in half cycles, for choosing among packings. Work and waiting overlap, but not fully.
     pub fn cost(&self) -> usize {
+        let (work, latency) = (self.work(), 2 * self.latency());
+        (work * work + latency * latency).isqrt()
+    }
+
+    /// The cycles by which each order follows the last, if only chains of results held it up. Values
+    /// in one register wait for each other.
+    fn latency(&self) -> usize {
+        /// The cycles of an addition, a product and a move between lanes.
+        const CYCLES: (usize, usize, usize) = (2, 4, 3);
+        /// A chain may go through several orders, so the mean is over this many, after as many more.
+        const ORDERS: usize = 4;
+        let (add, multiply, shuffle) = CYCLES;
+        let (mut ready, mut ends) = (vec![0; self.instructions.len()], Vec::new());
+        for _ in 0..2 * ORDERS {
+            let before = ready.clone();
+            for &index in self.steps.iter().flatten() {
+                let operation = &self.instructions[index].operation;
+                let operands = operation.operands().into_iter().map(|operand| ready[operand]);
+                let latest = operands.max().unwrap_or(0);
+                ready[index] = match operation {
+                    Operation::State(place) => before[self.next[*place]],
+                    Operation::Sum([a, b]) => {
+                        before[self.row[*a]].max(before[self.row[*b]]) + multiply + add
+                    }
+                    Operation::Combination(products) => products.iter().fold(0, |sum, product| {
+                        sum.max(ready[product.value]) + product.weight.map_or(add, |_| multiply)
+                    }),
+                    Operation::Lane(_, 0) => latest,
+                    _ => latest + shuffle,
+                };
+            }
+            ends.push(self.next.iter().map(|&next| ready[next]).max().unwrap_or(0));
+        }
+        (ends[2 * ORDERS - 1] - ends[ORDERS - 1]) / ORDERS
+    }
+
+    /// The half cycles of one order, if nothing had to wait.
+    fn work(&self) -> usize {
         /// How often a loop of sums turns at a typical order.
         const TURNS: usize = 5;
         /// What a group of the state costs at each order: it is stored, and the polynomial is evaluated.

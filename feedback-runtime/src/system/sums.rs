@@ -10,6 +10,8 @@ pub struct Operands<'a, G, const R: usize> {
     middle: Option<&'a [G; R]>,
     /// Those above it, which are as many.
     high: &'a [[G; R]],
+    /// A copy of the last of those, if one is kept in registers.
+    newest: Option<[G; R]>,
     zero: G,
 }
 
@@ -20,7 +22,15 @@ impl<'a, G: Scalar, const R: usize> Operands<'a, G, R> {
         let (past, rest) = rows.as_chunks_mut().0.split_at_mut(k - 1);
         let (low, others) = past.split_at(past.len() / 2);
         let (middle, high) = others.split_at(past.len() % 2);
-        (Self { low, middle: middle.first(), high: &high[..low.len()], zero }, &mut rest[0])
+        let (middle, high) = (middle.first(), &high[..low.len()]);
+        (Self { low, middle, high, newest: None, zero }, &mut rest[0])
+    }
+
+    /// With a copy of the row of order k − 1. Each order of a small system waits for the one before,
+    /// and this spares it the way through memory.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn with_newest(self, newest: [G; R]) -> Self {
+        Self { newest: Some(newest), ..self }
     }
 
     /// The sum for each pair of places. It works outwards from the middle. The newest order comes
@@ -62,19 +72,33 @@ impl<'a, G: Scalar, const R: usize> Operands<'a, G, R> {
             }
         }
         let mut far = near;
-        for (low, high) in self.low.iter().rev().zip(self.high) {
-            for i in 0..N {
-                let [a, b] = places[i];
-                near[i] = low[a].mul_add(high[b], near[i]);
-                if !SPOTS_SQUARES || a != b {
-                    far[i] = high[a].mul_add(low[b], far[i]);
-                }
-            }
+        let last = self.newest.as_ref().zip(self.low.first());
+        for (low, high) in self.low[usize::from(last.is_some())..].iter().rev().zip(self.high) {
+            add_products::<G, N, SPOTS_SQUARES>(places, [low, high], [&mut near, &mut far]);
+        }
+        if let Some((high, low)) = last {
+            add_products::<G, N, SPOTS_SQUARES>(places, [low, high], [&mut near, &mut far]);
         }
         for i in 0..N {
             let is_square = SPOTS_SQUARES && places[i][0] == places[i][1];
             near[i] = near[i] + if is_square { near[i] } else { far[i] };
         }
         near
+    }
+}
+
+/// Adds the products of the orders j and k − j to the two halves of each sum.
+#[cfg_attr(optimized, inline(always))]
+fn add_products<G: Scalar, const N: usize, const SPOTS_SQUARES: bool>(
+    places: &[[usize; 2]; N],
+    [low, high]: [&[G]; 2],
+    [near, far]: [&mut [G; N]; 2],
+) {
+    for i in 0..N {
+        let [a, b] = places[i];
+        near[i] = low[a].mul_add(high[b], near[i]);
+        if !SPOTS_SQUARES || a != b {
+            far[i] = high[a].mul_add(low[b], far[i]);
+        }
     }
 }

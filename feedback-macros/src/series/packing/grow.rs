@@ -45,8 +45,9 @@ impl Packing {
             grower.seed_classes();
             grower.seed_state(false);
             grower.pack_remaining_state();
-            // A pack that lacks one lane may be better left so: its operands serve others too.
-            for most in [WIDTH / 2, WIDTH - 1] {
+            // A pack with empty lanes may be better left so: its operands serve others too, and
+            // it waits for no others.
+            for most in 1..WIDTH {
                 let mut grower = Grower { packing: grower.packing.clone(), ..grower };
                 grower.fill_sums(most);
                 let mut packs = grower.packing.packs.clone();

@@ -11,7 +11,7 @@ use crate::series::{Factor, Instructions, Operation, Product};
 /// An order of up to this size is inlined into the loop over orders, with its terms in registers.
 const LONGEST_INLINE: usize = 400;
 
-/// A row of up to so many groups stays in registers until the next order.
+/// A packed row of up to so many groups stays in registers until the next order.
 const LONGEST_KEPT_ROW: usize = 6;
 
 /// The size of each part of a longer one.
@@ -35,7 +35,7 @@ pub fn compiled(name: &Ident, code: &Instructions, saved: usize) -> TokenStream 
     let is_inline = parts.len() == 1 && writer.size(parts[0]) <= LONGEST_INLINE;
     let texts = writer.write(&parts);
     let (state, row, first) = (code.state.len(), code.row.len(), writer.groups);
-    let keeps_row = is_inline && (1..=LONGEST_KEPT_ROW).contains(&row);
+    let keeps_row = is_inline && code.width > 1 && (1..=LONGEST_KEPT_ROW).contains(&row);
     let weights = first + if keeps_row { row } else { 0 };
     let bounds = format!(
         "let __saved = __saved.first_chunk::<{saved}>().unwrap();

@@ -51,8 +51,12 @@ impl<'a> Statements<'a> {
             due.entry(store.value.unsigned()).or_default().push(store);
         }
         let mut starts: Vec<usize> = (0..steps.len()).collect();
+        let mut batch = Vec::new();
         for (position, &id) in steps.iter().enumerate() {
-            let expression = self.instruction(id);
+            if batch.is_empty() {
+                batch = self.batch(&steps[position..]);
+            }
+            let expression = batch.pop().unwrap_or_else(|| self.instruction(id));
             let is_call = matches!(self.program.graph.node(id), Node::Call(_));
             let has_one_use = self.program.uses[id.index()] == 1 && !is_call;
             match users.get(&id) {
@@ -172,6 +176,23 @@ impl<'a> Statements<'a> {
             (_, Precision::Double) => "__t",
         }
         .to_owned()
+    }
+
+    /// Computes the first steps at once, if they can be. Returns their results from last to first.
+    fn batch(&mut self, steps: &[Id]) -> Vec<String> {
+        let (program, len) = (self.program, self.program.batch_len(steps));
+        let Some((function, _)) = program.vectorised(steps[0]).filter(|_| len > 1) else {
+            return Vec::new();
+        };
+        self.wants_wide = program.is_wide(steps[0]);
+        let calls = steps[..len].iter().filter_map(|&id| program.vectorised(id));
+        let arguments: String = calls.map(|(_, a)| self.value(a) + ",").collect();
+        let name = format!("__b{}", steps[0].index());
+        let _ = write!(
+            self.text,
+            "let {name} = __rt::Scalar::apply_each([{arguments}], __rt::Function::{function:?});"
+        );
+        (0..len).rev().map(|index| format!("{name}[{index}]")).collect()
     }
 
     fn instruction(&mut self, id: Id) -> String {

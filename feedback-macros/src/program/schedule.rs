@@ -71,6 +71,7 @@ impl Program {
             Node::Output(call, _) => call,
             _ => id,
         });
+        program.steps = program.in_batches();
         program.uses = uses;
         program
     }

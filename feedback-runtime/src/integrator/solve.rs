@@ -75,13 +75,13 @@ impl<'a, S: System> Solve<'a, S> {
     }
 
     /// The solution, or the error that carries it.
-    pub fn finish(self, result: Result<Ending, Fault>) -> Outcome<S> {
-        let Self { mut integrator, mut callbacks, span, .. } = self;
+    pub fn finish(mut self: Box<Self>, result: Result<Ending, Fault>) -> Outcome<S> {
+        let Self { integrator, callbacks, .. } = &mut *self;
         let (end_time, end_state) = (integrator.run.timeline.now(), integrator.state().clone());
         let end = (end_time, integrator.x.as_ref(), &end_state, &integrator.system as _);
-        let closed = integrator.output.finish(end, &mut callbacks);
+        let closed = integrator.output.finish(end, callbacks);
         let result = result.and_then(|ending| closed.map(|()| ending));
-        let Integrator { system, storage, run, output, .. } = &mut integrator;
+        let Integrator { system, storage, run, output, .. } = integrator;
         for (index, (_, rows)) in system.layout().quantity_ranges().enumerate() {
             let time = storage.let_go_at(rows, run.timeline.direction);
             output.track.let_go.extend(time.map(|t| (index, t)));
@@ -89,10 +89,10 @@ impl<'a, S: System> Solve<'a, S> {
         let solution = Solution {
             statistics: integrator.statistics(),
             end_auxiliary: integrator.x.as_ref()[integrator.system.layout().declared()..].into(),
-            system: integrator.system,
             dense: integrator.output.dense.then_some(integrator.interpolant.shape),
-            track: integrator.output.track,
-            start_time: span[0],
+            system: self.integrator.system,
+            track: self.integrator.output.track,
+            start_time: self.span[0],
             end_time,
             end_state,
             ending: *result.as_ref().unwrap_or(&Ending::Failed),

@@ -1,5 +1,6 @@
 //! The number types that one generated text runs on.
 
+mod elementary;
 mod function;
 mod fused;
 mod groups;

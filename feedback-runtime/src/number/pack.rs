@@ -8,6 +8,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Avx2, Avx512, f32x4, f32x8, f64x4, f64x8, kernel};
 
 use super::{Function, Function2, Lanes, Packed, Quad, ROUNDER, Scalar, Wide};
+use super::{elementary, with_target_features};
 
 /// A SIMD vector as a `Scalar`.
 #[derive(Clone, Copy)]
@@ -42,11 +43,17 @@ macro_rules! conditions {
     )*};
 }
 
+/// A kernel in lanes has a call for each value, so inlining them all would take long to compile.
+#[inline(never)]
+fn outlined<W: Wide>(function: Function, x: W) -> W {
+    with_target_features!(x, elementary::evaluate(function, x))
+}
+
 macro_rules! lanes {
     ($float:ident, $vector:ident, $wide:ident, $isa:ident, $width:literal) => {
-        impl<I: Simd> Scalar for Pack<$vector<I>> {
+        impl Scalar for Pack<$vector<$isa>> {
             type Real = $float;
-            type Time = Pack<$wide<I>>;
+            type Time = Pack<$wide<$isa>>;
             // On x86, `max` and `min` treat NaN just as `larger` and `smaller` are defined to.
             forward!(mul_add mul_add(factor, term) sqrt sqrt() abs abs());
             forward!(larger max(other) smaller min(other));
@@ -78,6 +85,9 @@ macro_rules! lanes {
             }
             #[cfg_attr(optimized, inline(always))]
             fn apply(mut self, function: Function) -> Self {
+                if elementary::is_vectorised(function) {
+                    return Self::from_time(outlined(function, self.to_time()));
+                }
                 for value in self.0.as_mut_slice() {
                     *value = function.of(*value);
                 }

@@ -74,6 +74,14 @@ pub trait Scalar:
     /// `if self < other { self } else { other }`.
     fn smaller(self, other: Self) -> Self;
     fn apply(self, function: Function) -> Self;
+    /// The exponential, the sine or the cosine of up to four values, which may share a register.
+    #[cfg_attr(optimized, inline(always))]
+    fn apply_each<const N: usize>(mut values: [Self; N], function: Function) -> [Self; N] {
+        for value in &mut values {
+            *value = value.apply(function);
+        }
+        values
+    }
     fn apply2(self, function: Function2, other: Self) -> Self;
     /// A function that is constant between its jumps, such as an entry of a table.
     #[cfg_attr(optimized, inline(always))]

@@ -8,6 +8,7 @@ mod auto;
 mod conditions;
 mod dynamic;
 mod edges;
+mod elementary;
 mod ensemble;
 mod events;
 mod failures;

@@ -118,10 +118,7 @@ where
 
     /// Integrates every member from `t0` to `t1`. The results are in the order of the members.
     pub fn solve(self, t0: f64, t1: f64) -> Vec<Result<Solution<S>, Error<S>>> {
-        self.fold_batches(usize::MAX, [t0, t1], Vec::new(), |mut results, result| {
-            results.push(result);
-            results
-        })
+        self.fold_batches(usize::MAX, [t0, t1], Vec::new(), |_, all| all)
     }
 
     /// Integrates every member from `t0` to `t1`, and folds the results in the order of the members.
@@ -132,9 +129,11 @@ where
         t0: f64,
         t1: f64,
         initial: A,
-        fold: impl FnMut(A, Result<Solution<S>, Error<S>>) -> A,
+        mut fold: impl FnMut(A, Result<Solution<S>, Error<S>>) -> A,
     ) -> A {
-        self.fold_batches(BATCH, [t0, t1], initial, fold)
+        self.fold_batches(BATCH, [t0, t1], initial, |total, batch| {
+            batch.into_iter().fold(total, &mut fold)
+        })
     }
 
     fn fold_batches<A>(
@@ -142,7 +141,7 @@ where
         batch: usize,
         span: [f64; 2],
         mut total: A,
-        mut fold: impl FnMut(A, Outcome<S>) -> A,
+        mut fold: impl FnMut(A, Vec<Outcome<S>>) -> A,
     ) -> A {
         let Self { members, method, settings, saving, threads, .. } = self;
         let (mut members, events) = (members.into_iter().fuse(), self.events.into());
@@ -179,7 +178,7 @@ where
             let results = results
                 .into_iter()
                 .filter_map(|result| result.into_inner().unwrap_or_else(PoisonError::into_inner));
-            total = results.fold(total, &mut fold);
+            total = fold(total, results.collect());
         }
     }
 }

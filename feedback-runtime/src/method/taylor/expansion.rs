@@ -7,7 +7,7 @@ use super::form::Form;
 use super::form::MAX_ORDER;
 use crate::feedback::VectorField;
 use crate::method::Setup;
-use crate::number::{Lanes, Scalar};
+use crate::number::{Lanes, Scalar, with_target_features};
 use crate::settings::Feedback;
 use crate::system::{Extent, Gains, Recurrences, Series, System};
 
@@ -103,16 +103,10 @@ impl<S: System, T: Lanes<Real = S::Real>> Expansion<S, T> {
 
     /// Writes one lane's terms, each times its power of `s`, one state vector after another.
     pub fn write_terms(&self, lane: usize, s: f64, out: &mut [f64]) {
-        let components = with_form!(self.is_declared, form => form.components());
-        let (terms, mut power) = (self.terms.get().chunks_exact(components.len()), 1.0);
-        for (term, out) in terms.zip(out.chunks_exact_mut(S::Dimension::LEN.unwrap_or(1))) {
-            for (&group, components) in term.iter().zip(components) {
-                for (place, &component) in components.iter().enumerate() {
-                    out[component] = T::ungroup(group, place).lane(lane) * power;
-                }
-            }
-            power *= s;
-        }
+        let terms = self.terms.get();
+        with_target_features!(terms[0], {
+            with_form!(self.is_declared, form => form.write_terms(terms, lane, s, out));
+        });
     }
 
     /// Expands x(t + s · unit) in s.

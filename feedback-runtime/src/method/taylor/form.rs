@@ -20,8 +20,21 @@ impl<Z: Series<T::Real>, R: Recurrences<T::Real>, T: Lanes> Form<Z, R, T> {
         [Self::STRIDE, R::Row::LEN.unwrap_or(0)]
     }
 
-    pub fn components(self) -> &'static [&'static [usize]] {
-        R::COMPONENTS
+    /// See `Expansion::write_terms`.
+    #[cfg_attr(optimized, inline(always))]
+    pub fn write_terms(self, terms: &[T::Group], lane: usize, s: f64, out: &mut [f64]) {
+        let (terms, mut power) = (terms.chunks_exact(Self::STRIDE), 1.0);
+        let len = out.len() / terms.len();
+        for (term, out) in terms.zip(out.chunks_exact_mut(len)) {
+            for (&group, components) in term.iter().zip(R::COMPONENTS) {
+                for place in 0..T::GROUP {
+                    if let Some(&component) = components.get(place) {
+                        out[component] = T::ungroup(group, place).lane(lane) * power;
+                    }
+                }
+            }
+            power *= s;
+        }
     }
 
     /// Writes the terms of x(t + s · unit) in s, up to this order.

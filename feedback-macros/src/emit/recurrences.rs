@@ -11,8 +11,8 @@ use crate::series::{Factor, Instructions, Operation, Product};
 /// An order of up to this size is inlined into the loop over orders, with its terms in registers.
 const LONGEST_INLINE: usize = 400;
 
-/// A packed row of up to so many groups stays in registers until the next order.
-const LONGEST_KEPT_ROW: usize = 6;
+/// A packed row stays in registers until the next order, if it and the state take no more than these.
+const MOST_KEPT: usize = 7;
 
 /// The size of each part of a longer one.
 const LONGEST_PART: usize = 500;
@@ -35,7 +35,7 @@ pub fn compiled(name: &Ident, code: &Instructions, saved: usize) -> TokenStream 
     let is_inline = parts.len() == 1 && writer.size(parts[0]) <= LONGEST_INLINE;
     let texts = writer.write(&parts);
     let (state, row, first) = (code.state.len(), code.row.len(), writer.groups);
-    let keeps_row = is_inline && code.width > 1 && (1..=LONGEST_KEPT_ROW).contains(&row);
+    let keeps_row = is_inline && code.width > 1 && row > 0 && row + state <= MOST_KEPT;
     let weights = first + if keeps_row { row } else { 0 };
     let bounds = format!(
         "let __saved = __saved.first_chunk::<{saved}>().unwrap();

@@ -7,11 +7,31 @@ use crate::method::AdaptiveStep;
 use crate::number::{Lanes, Scalar, largest, not, with_target_features};
 use crate::roots::{INNER, inner_nodes, stays_within};
 use crate::step::Interval;
-use crate::system::{Extent, System, UNLIMITED, has_switches};
+use crate::system::{Extent, System, UNLIMITED, has_only_tails, tail_excess};
 
 /// The condition that the last attempt is in doubt. `cells` holds the range of each switch.
-#[inline(never)]
+#[cfg_attr(optimized, inline(always))]
 pub fn doubts<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>>(
+    method: &A,
+    (system, c): (&S, &[T]),
+    cells: &[[T; 2]],
+    interval: Interval<T::Wide>,
+    ends: [&[T]; 2],
+) -> T {
+    let zero = c[0].constant(0.0);
+    if const { has_only_tails::<S>() } {
+        let (mut first, mut last) = (S::Watched::filled(0, zero), S::Watched::filled(0, zero));
+        watched(system, c, interval.from, ends[0], first.as_mut());
+        watched(system, c, interval.to, ends[1], last.as_mut());
+        if zero.less(tail_excess(first.as_ref(), last.as_ref(), zero)).bits() == 0 {
+            return zero;
+        }
+    }
+    sampled(method, (system, c), cells, interval, ends)
+}
+
+#[inline(never)]
+fn sampled<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>>(
     method: &A,
     (system, c): (&S, &[T]),
     cells: &[[T; 2]],
@@ -24,17 +44,10 @@ pub fn doubts<S: System, T: Lanes<Real = S::Real>, A: AdaptiveStep<S, T>>(
         let [first, inner @ .., last] = &mut samples;
         watched(system, c, interval.from, ends[0], first.as_mut());
         watched(system, c, interval.to, ends[1], last.as_mut());
-        let (mut lows, mut highs, mut is_free) = (first.clone(), first.clone(), not(zero));
+        let (mut lows, mut highs) = (first.clone(), first.clone());
         for (i, watch) in S::WATCHES.iter().enumerate() {
-            let limits =
+            [lows.as_mut()[i], highs.as_mut()[i]] =
                 watch.limits(cells[i], [first.as_ref()[i], last.as_ref()[i]], is_live::<S, T>(c));
-            [lows.as_mut()[i], highs.as_mut()[i]] = limits;
-            if const { !has_switches::<S>() } {
-                is_free = is_free * unlimited(limits);
-            }
-        }
-        if const { !has_switches::<S>() } && not(is_free).bits() == 0 {
-            return zero;
         }
         let (fractions, mut states) =
             (inner_nodes([0.0, 1.0]), core::array::from_fn(|_| S::Dimension::filled(0, zero)));

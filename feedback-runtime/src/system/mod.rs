@@ -37,5 +37,5 @@ pub(crate) use state::{StateBuffer, flat_start};
 pub use stated::{Stated, Whole, stated};
 pub use sums::Operands;
 pub use tape::{Opcode, Tape};
-pub(crate) use watch::UNLIMITED;
+pub(crate) use watch::{UNLIMITED, has_only_tails, tail_excess};
 pub use watch::{Watch, has_crowd, has_switches};

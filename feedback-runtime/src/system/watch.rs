@@ -1,7 +1,7 @@
 //! The numbers in the dynamics that a step must not carry out of their range unnoticed.
 
 use super::System;
-use crate::number::{Function, Scalar};
+use crate::number::{Function, Lanes, Scalar, largest};
 
 /// Within a step, a pulse's argument may come this much nearer to zero than it is at either end.
 /// The step is checked at its ends, so what it has not seen is not far above what it has.
@@ -105,6 +105,22 @@ impl Watch {
             active[1].select(limits[1], number(UNLIMITED[1])),
         ]
     }
+}
+
+/// Unless this is positive, a step that takes `Tail`s from `first` to `last` has no limits.
+#[cfg_attr(optimized, inline(always))]
+pub fn tail_excess<T: Lanes>(first: &[T], last: &[T], zero: T) -> T {
+    let [mut nearer, mut furthest] = [zero.group(&[]); 2];
+    for (first, last) in first.chunks(T::GROUP).zip(last.chunks(T::GROUP)) {
+        let (first, last) = (zero.group(first).abs(), zero.group(last).abs());
+        (nearer, furthest) = (first.smaller(last).larger(nearer), last.larger(furthest));
+    }
+    largest::<T>((nearer - nearer.constant(DIP)).larger(furthest - nearer.constant(2.0 * RISE)))
+}
+
+/// Whether nothing has limits but `Tail`s.
+pub const fn has_only_tails<S: System>() -> bool {
+    !has_switches::<S>() && !has(S::WATCHES, Watch::Phase)
 }
 
 /// Whether the dynamics have a switch.

@@ -178,10 +178,10 @@ impl<'a> Statements<'a> {
         .to_owned()
     }
 
-    /// Computes the first steps at once, if they can be. Returns their results from last to first.
+    /// Computes the first steps at once, if they are vectorised. Returns their results from last to first.
     fn batch(&mut self, steps: &[Id]) -> Vec<String> {
         let (program, len) = (self.program, self.program.batch_len(steps));
-        let Some((function, _)) = program.vectorised(steps[0]).filter(|_| len > 1) else {
+        let Some((function, _)) = program.vectorised(steps[0]) else {
             return Vec::new();
         };
         self.wants_wide = program.is_wide(steps[0]);

@@ -90,5 +90,7 @@ fn program(graph: &mut Graph, values: &[Id]) -> Program {
         }
         _ => None,
     });
-    Program::of(graph, &values)
+    let mut program = Program::of(graph, &values);
+    program.is_portable = true;
+    program
 }

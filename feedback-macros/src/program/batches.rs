@@ -10,6 +10,7 @@ impl Program {
     /// The function and the argument of an instruction that the runtime can vectorise.
     pub fn vectorised(&self, id: Id) -> Option<(Unary, Id)> {
         match self.graph.node(id) {
+            _ if self.is_portable => None,
             Node::Unary(function @ (Unary::Exp | Unary::Sin | Unary::Cos), a) => {
                 Some((function, a))
             }

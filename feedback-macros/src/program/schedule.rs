@@ -44,6 +44,8 @@ pub struct Program {
     pub steps: Vec<Id>,
     /// How often each node is read, by index.
     pub uses: Vec<u32>,
+    /// Whether it must round alike on every CPU, which vectorised functions do not.
+    pub is_portable: bool,
     /// For each sum by index, the operand that is a product fused into it, or zero.
     fused: Vec<Id>,
 }
@@ -58,7 +60,14 @@ impl Program {
         }
         let cone = graph.cone(&roots, |_| true);
         let (fused, mut uses) = (fusions(&graph, &cone, &roots), graph.use_counts(&[], &roots));
-        let mut program = Program { graph, stores, steps: Vec::new(), uses: Vec::new(), fused };
+        let mut program = Program {
+            graph,
+            stores,
+            steps: Vec::new(),
+            uses: Vec::new(),
+            is_portable: false,
+            fused,
+        };
         for &id in cone.iter().rev() {
             if uses[id.index()] > 0 && !program.is_leaf(id) {
                 program.each_operand(id, |operand| uses[operand.index()] += 1);

@@ -17,20 +17,15 @@ const LARGEST_EXPONENT: f64 = 750.0;
 /// Three parts of π/2 reduce an angle up to this size exactly enough. Larger ones go to the library.
 const LARGEST_ANGLE: f64 = 1e9;
 
-/// Whether `evaluate` computes this function.
-#[cfg_attr(optimized, inline(always))]
-pub fn is_vectorised(function: Function) -> bool {
-    matches!(function, Function::Exp | Function::Sin | Function::Cos)
-}
-
-/// One of the functions that `is_vectorised`. `W` must fuse.
+/// See `Scalar::apply_each`. `W` must fuse.
 #[cfg_attr(optimized, inline(always))]
 pub fn evaluate<W: Wide>(function: Function, x: W) -> W {
     let value = match function {
         Function::Exp => return exp(x),
         // The sign of a zero would be lost.
         Function::Sin => x.select(sin_cos(x)[0], x),
-        _ => sin_cos(x)[1],
+        Function::Cos => sin_cos(x)[1],
+        _ => return x.apply(function),
     };
     match x.constant(LARGEST_ANGLE).less(x.abs()).bits() {
         0 => value,

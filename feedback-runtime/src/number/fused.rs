@@ -2,7 +2,7 @@
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Function, Function2, Lanes, Real, Scalar, Wide, elementary};
+use super::{Function, Function2, Lanes, Real, Scalar, Wide};
 
 #[cfg(all(feature = "std", target_arch = "x86_64"))]
 type Proof = fearless_simd::Avx2;
@@ -74,19 +74,20 @@ impl<R: Real> Scalar for Fused<R> {
     }
     #[cfg_attr(optimized, inline(always))]
     fn apply(self, function: Function) -> Self {
-        if elementary::is_vectorised(function) {
-            return Self::from_time(elementary::evaluate(function, self.to_time()));
-        }
         Self(self.0.apply(function), self.1)
     }
     #[cfg(all(feature = "std", target_arch = "x86_64"))]
     #[cfg_attr(optimized, inline(always))]
     fn apply_each<const N: usize>(mut values: [Self; N], function: Function) -> [Self; N] {
+        if N == 1 {
+            return [Self::from_time(super::elementary::evaluate(function, values[0].to_time()));
+                N];
+        }
         let mut wide = [values[0].to_time(); N];
         for (wide, value) in wide.iter_mut().zip(values) {
             *wide = value.to_time();
         }
-        let results = elementary::evaluate(function, wide[0].group(&wide));
+        let results = super::elementary::evaluate(function, wide[0].group(&wide));
         for (index, value) in values.iter_mut().enumerate() {
             *value = Self::from_time(Fused::ungroup(results, index));
         }

@@ -1,5 +1,6 @@
 //! The number types that one generated text runs on.
 
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
 mod elementary;
 mod function;
 mod fused;

@@ -85,13 +85,17 @@ macro_rules! lanes {
             }
             #[cfg_attr(optimized, inline(always))]
             fn apply(mut self, function: Function) -> Self {
-                if elementary::is_vectorised(function) {
-                    return Self::from_time(outlined(function, self.to_time()));
-                }
                 for value in self.0.as_mut_slice() {
                     *value = function.of(*value);
                 }
                 self
+            }
+            #[cfg_attr(optimized, inline(always))]
+            fn apply_each<const N: usize>(mut values: [Self; N], function: Function) -> [Self; N] {
+                for value in &mut values {
+                    *value = Self::from_time(outlined(function, value.to_time()));
+                }
+                values
             }
             #[cfg_attr(optimized, inline(always))]
             fn apply2(mut self, function: Function2, other: Self) -> Self {

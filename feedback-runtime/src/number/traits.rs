@@ -74,7 +74,8 @@ pub trait Scalar:
     /// `if self < other { self } else { other }`.
     fn smaller(self, other: Self) -> Self;
     fn apply(self, function: Function) -> Self;
-    /// The exponential, the sine or the cosine of up to four values, which may share a register.
+    /// `apply` on up to four values. With AVX2 the exponential, the sine and the cosine are vectorised, and
+    /// their last bits can differ from the library's.
     #[cfg_attr(optimized, inline(always))]
     fn apply_each<const N: usize>(mut values: [Self; N], function: Function) -> [Self; N] {
         for value in &mut values {

@@ -75,6 +75,7 @@ impl<'a, S: System> Solve<'a, S> {
     }
 
     /// The solution, or the error that carries it.
+    #[expect(clippy::boxed_local, reason = "taking it out of its box would copy kilobytes")]
     pub fn finish(mut self: Box<Self>, result: Result<Ending, Fault>) -> Outcome<S> {
         let Self { integrator, callbacks, .. } = &mut *self;
         let (end_time, end_state) = (integrator.run.timeline.now(), integrator.state().clone());

@@ -64,8 +64,10 @@ fn sin_cos<W: Wide>(x: W) -> [W; 2] {
     let n = nearest(x, FRAC_2_PI);
     let [second, third] = [x.constant(-FRAC_PI_2_RESTS[0]), x.constant(-FRAC_PI_2_RESTS[1])];
     let exact = n.mul_add(x.constant(-FRAC_PI_2), x);
-    let r = n.mul_add(second, exact);
-    let rest = n.mul_add(third, n.mul_add(second, exact - r));
+    // The product's own rounding is kept, since next to a zero all else cancels.
+    let product = n * second;
+    let r = exact + product;
+    let rest = ((exact - r) + product) + n.mul_add(third, n.mul_add(second, -product));
     let square = r * r;
     let head = (-half * r).mul_add(r, one);
     let odd = polynomial::<W, 8>(const { &taylor(3, 2, -1.0) }, square);

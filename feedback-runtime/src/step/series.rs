@@ -69,7 +69,7 @@ pub fn proposal<W: Wide>(reach: W, rejected: W) -> W {
 
 /// The condition that a step of this length is all that the series allows, and is clearly shorter or
 /// longer than the last. Steps go so towards and away from a point where the series has no radius. If
-/// the state hardly moves meanwhile, the singularity is in the formula and not in the solution.
+/// the state keeps to its tangent meanwhile, the singularity is in the formula and not in the solution.
 #[cfg_attr(optimized, inline(always))]
 pub fn is_geometric<W: Wide>(reach: W, length: W) -> W {
     let differs = reach.constant(STEADY).less((reach - reach.constant(1.0)).abs());

@@ -222,3 +222,18 @@ fn the_interpolant_arrives_at_the_end_of_each_step() {
         assert!((solution.at(t.next_down()).unwrap().x - state.x).norm() < 1e-13, "{t}");
     }
 }
+
+#[feedback_system]
+#[dynamics(angle = 2.0 + angle.sin())]
+struct Rotor {
+    #[state]
+    angle: f64,
+}
+
+/// It turns once in 2π/√3. A step is short beside such an angle, but does not creep.
+#[test]
+fn the_default_keeps_to_the_series_while_an_angle_grows_large() {
+    let end = 1e4 * std::f64::consts::TAU;
+    let solution = Solver::new(Rotor { angle: 0.0 }).save(Save::End).solve(0.0, end / 3f64.sqrt());
+    assert_close(solution.unwrap().end_state().angle, end, 1e-3, "10,000 turns");
+}

@@ -24,7 +24,7 @@ impl<Z: Series<T::Real>, R: Recurrences<T::Real>, T: Lanes> Form<Z, R, T> {
     #[cfg_attr(optimized, inline(always))]
     pub fn write_terms(self, terms: &[T::Group], lane: usize, s: f64, out: &mut [f64]) {
         let (terms, mut power) = (terms.chunks_exact(Self::STRIDE), 1.0);
-        let len = out.len() / terms.len();
+        let len = R::COMPONENTS.iter().map(|group| group.len()).sum();
         for (term, out) in terms.zip(out.chunks_exact_mut(len)) {
             for (&group, components) in term.iter().zip(R::COMPONENTS) {
                 for place in 0..T::GROUP {

@@ -72,7 +72,6 @@ impl<S: System> Method<S> for Taylor {
             creeps: zero.widen(),
             carry: vector(),
             new_carry: vector(),
-            creep: Scalar::sqrt(1.0 / self.settings.relative),
             falls_back: !S::WATCHES.is_empty(),
         }
     }
@@ -94,8 +93,6 @@ pub struct Polynomial<S: System, T: Lanes> {
     /// What rounding took from the state, to be added in the next step.
     carry: Vector<S, T>,
     new_carry: Vector<S, T>,
-    /// A step creeps if it moves the state by fewer tolerances than this: half of the digits.
-    creep: f64,
     /// See `MethodInfo`.
     pub(crate) falls_back: bool,
 }
@@ -148,7 +145,7 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
             change.as_mut()[i] = end.mul_add(s, self.carry.as_ref()[i]);
             *end = x + change.as_ref()[i];
         }
-        let mut tail = derivative;
+        let mut tail = derivative.clone();
         let mut square =
             self.defect(field, (interval.to, s), [start, end], tail.as_mut(), tolerances).widen();
         for (i, (end, &x)) in end.iter_mut().zip(start).enumerate() {
@@ -169,11 +166,12 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         self.creeps = series::is_geometric(self.reach, fraction)
             * fraction.constant(f64::from(self.falls_back));
         if self.creeps.bits() != 0 {
-            let (mut is_still, most) = (s.constant(1.0), s.constant(self.creep));
-            for (i, (&end, &x)) in end.iter().zip(start).enumerate() {
-                is_still = is_still * (end - x).abs().less(tolerances.allowed(i, x.abs()) * most);
+            let mut is_straight = s.constant(1.0);
+            for (i, (&change, &x)) in change.as_ref().iter().zip(start).enumerate() {
+                let bend = derivative.as_ref()[i].mul_add(s, -change);
+                is_straight = is_straight * bend.abs().less(tolerances.allowed(i, x.abs()));
             }
-            self.creeps = self.creeps * is_still.widen();
+            self.creeps = self.creeps * is_straight.widen();
         }
         (overreach + self.creeps).mul_add(square.constant(2.0), square)
     }

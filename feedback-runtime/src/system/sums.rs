@@ -5,11 +5,7 @@ use crate::number::{Scalar, copy, with_target_features};
 /// The operands of the orders before k, in rows of `R`. Row j − 1 holds order j.
 #[derive(Clone, Copy)]
 pub struct Operands<'a, G, const R: usize> {
-    /// Those below k/2.
-    low: &'a [[G; R]],
-    middle: Option<&'a [G; R]>,
-    /// Those above it, which are as many.
-    high: &'a [[G; R]],
+    rows: &'a [[G; R]],
     /// A copy of the last of those, if one is kept in registers.
     newest: Option<[G; R]>,
     zero: G,
@@ -20,10 +16,7 @@ impl<'a, G: Scalar, const R: usize> Operands<'a, G, R> {
     #[cfg_attr(optimized, inline(always))]
     pub fn split(rows: &'a mut [G], k: usize, zero: G) -> (Self, &'a mut [G; R]) {
         let (past, rest) = rows.as_chunks_mut().0.split_at_mut(k - 1);
-        let (low, others) = past.split_at(past.len() / 2);
-        let (middle, high) = others.split_at(past.len() % 2);
-        let (middle, high) = (middle.first(), &high[..low.len()]);
-        (Self { low, middle, high, newest: None, zero }, &mut rest[0])
+        (Self { rows: past, newest: None, zero }, &mut rest[0])
     }
 
     /// With a copy of the row of order k − 1. Each order of a small system waits for the one before,
@@ -66,18 +59,22 @@ impl<'a, G: Scalar, const R: usize> Operands<'a, G, R> {
         places: &[[usize; 2]; N],
     ) -> [G; N] {
         let mut near = [self.zero; N];
-        if let Some(middle) = self.middle {
+        let (rows, len) = (self.rows, self.rows.len());
+        if len % 2 == 1 {
+            let middle = &rows[len / 2];
             for i in 0..N {
                 near[i] = middle[places[i][0]] * self.zero.constant(0.5) * middle[places[i][1]];
             }
         }
         let mut far = near;
-        let last = self.newest.as_ref().zip(self.low.first());
-        for (low, high) in self.low[usize::from(last.is_some())..].iter().rev().zip(self.high) {
-            add_products::<G, N, SPOTS_SQUARES>(places, [low, high], [&mut near, &mut far]);
+        let mut low = len / 2;
+        while low > usize::from(self.newest.is_some()) {
+            let pair = [&rows[low - 1][..], &rows[len - low]];
+            add_products::<G, N, SPOTS_SQUARES>(places, pair, [&mut near, &mut far]);
+            low -= 1;
         }
-        if let Some((high, low)) = last {
-            add_products::<G, N, SPOTS_SQUARES>(places, [low, high], [&mut near, &mut far]);
+        if let (Some(newest), [first, _, ..]) = (&self.newest, rows) {
+            add_products::<G, N, SPOTS_SQUARES>(places, [first, newest], [&mut near, &mut far]);
         }
         for i in 0..N {
             let is_square = SPOTS_SQUARES && places[i][0] == places[i][1];

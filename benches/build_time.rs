@@ -131,6 +131,7 @@ fn main() {
     ];
     for count in [6, 20] {
         cases.extend([
+            (format!("{count} bodies, default method"), bodies(count, "", "")),
             (format!("{count} bodies, Dop853"), bodies(count, "", dop853)),
             (format!("{count} bodies, Taylor"), bodies(count, "", taylor)),
             (format!("{count} bodies with gains, Dop853"), bodies(count, ", gain = 1.0", dop853)),

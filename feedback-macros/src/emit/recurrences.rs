@@ -268,8 +268,11 @@ impl<'a> Writer<'a> {
             Operation::Weights(place) => format!("__weights[{place}]"),
             Operation::State(place) => format!("__x[{place}]"),
             Operation::Sum(_) => {
-                let method = if self.inlines_sums { "sums" } else { "sums_outlined" };
-                format!("__past.{method}(&{:?})", self.code.sums(step))
+                let sums = self.code.sums(step);
+                match self.inlines_sums {
+                    true => format!("__past.sums(&{sums:?}, {})", self.code.cut(&sums)),
+                    false => format!("__past.sums_outlined(&{sums:?})"),
+                }
             }
             Operation::Lane(group, lane) => format!("__T::ungroup({}, {lane})", name(*group)),
             Operation::Splat(scalar) => format!("{}.group(&[])", name(*scalar)),

@@ -98,6 +98,18 @@ impl Instructions {
         step.iter().filter_map(sum).collect()
     }
 
+    /// How many of a loop's sums a CPU with sixteen registers takes at once.
+    pub fn cut(&self, sums: &[[usize; 2]]) -> usize {
+        /// Single values share many operands, which need the other half.
+        const ACCUMULATORS: usize = 8;
+        let mut taken = 0;
+        let fits = |&&sum: &&[usize; 2]| {
+            taken += accumulators(sum);
+            self.width > 1 || taken <= ACCUMULATORS
+        };
+        sums.iter().take_while(fits).count()
+    }
+
     /// A rough time in half cycles, for choosing among packings. Work and waiting overlap, but not fully.
     pub fn cost(&self) -> usize {
         let (work, latency) = (self.work(), 2 * self.latency());

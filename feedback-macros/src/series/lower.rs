@@ -8,9 +8,9 @@ use crate::graph::{Id, Map};
 /// A longer sum is cut, so that its expression does not nest deeply.
 const LONGEST_COMBINATION: usize = 8;
 
-/// The registers that the sums of one loop may take, with single values and with packs. The rest of the
-/// sixteen hold operands, of which single values share more.
-const ACCUMULATORS: [usize; 2] = [8, 12];
+/// The registers that the sums of one loop may take: half of AVX-512's with single values, and with packs
+/// all of AVX2's but those for operands.
+const ACCUMULATORS: [usize; 2] = [16, 12];
 
 /// The weights that order zero is to compute.
 #[derive(Default)]

@@ -54,6 +54,8 @@ macro_rules! lanes {
         impl Scalar for Pack<$vector<$isa>> {
             type Real = $float;
             type Time = Pack<$wide<$isa>>;
+            // Eight lanes need AVX-512, which has twice as many.
+            const REGISTERS: usize = 4 * $width;
             // On x86, `max` and `min` treat NaN just as `larger` and `smaller` are defined to.
             forward!(mul_add mul_add(factor, term) sqrt sqrt() abs abs());
             forward!(larger max(other) smaller min(other));

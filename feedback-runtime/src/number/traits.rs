@@ -54,6 +54,9 @@ pub trait Scalar:
     /// Whether kernels run in this type so seldom that compiling a long one for it does not pay.
     const IS_RARE: bool = false;
 
+    /// How many of these the CPU holds in registers.
+    const REGISTERS: usize = 16;
+
     /// Converts exactly.
     fn to_time(self) -> Self::Time;
     /// Converts by rounding.

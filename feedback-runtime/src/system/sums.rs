@@ -28,15 +28,27 @@ impl<'a, G: Scalar, const R: usize> Operands<'a, G, R> {
 
     /// The sum for each pair of places. It works outwards from the middle. The newest order comes
     /// last, so all else overlaps with the code that is still computing it.
+    ///
+    /// Sixteen registers hold those before the `cut`, and so the others then get a loop of their own.
     #[cfg_attr(optimized, inline(always))]
-    pub fn sums<const N: usize>(&self, places: &[[usize; 2]; N]) -> [G; N] {
-        self.sums_of::<N, true>(places)
+    pub fn sums<const N: usize>(&self, places: &[[usize; 2]; N], cut: usize) -> [G; N] {
+        let mut sums = [self.zero; N];
+        let cut = if G::REGISTERS > 16 { N } else { cut };
+        self.write_sums::<N, true>(places, [0, cut], &mut sums);
+        if cut < N {
+            self.write_sums::<N, true>(places, [cut, N], &mut sums);
+        }
+        sums
     }
 
     /// The same, compiled once for all places.
     #[inline(never)]
     pub fn sums_outlined<const N: usize>(&self, places: &[[usize; 2]; N]) -> [G; N] {
-        with_target_features!(self.zero, self.sums_of::<N, false>(places))
+        with_target_features!(self.zero, {
+            let mut sums = [self.zero; N];
+            self.write_sums::<N, false>(places, [0, N], &mut sums);
+            sums
+        })
     }
 
     /// The same for any number of them. `places` has two little-endian `u32` for each.
@@ -52,35 +64,40 @@ impl<'a, G: Scalar, const R: usize> Operands<'a, G, R> {
         }
     }
 
-    /// The two halves of a square are equal, so where it `SPOTS_SQUARES` only one is summed.
+    /// Writes the sums from `first` to `end` over zeros. The two halves of a square are equal, so where it
+    /// `SPOTS_SQUARES` only one is summed.
     #[cfg_attr(optimized, inline(always))]
-    fn sums_of<const N: usize, const SPOTS_SQUARES: bool>(
+    fn write_sums<const N: usize, const SPOTS_SQUARES: bool>(
         &self,
         places: &[[usize; 2]; N],
-    ) -> [G; N] {
-        let mut near = [self.zero; N];
+        [first, end]: [usize; 2],
+        near: &mut [G; N],
+    ) {
         let (rows, len) = (self.rows, self.rows.len());
         if len % 2 == 1 {
             let middle = &rows[len / 2];
-            for i in 0..N {
+            for i in first..end {
                 near[i] = middle[places[i][0]] * self.zero.constant(0.5) * middle[places[i][1]];
             }
         }
-        let mut far = near;
-        let mut low = len / 2;
+        let (mut far, mut low) = (*near, len / 2);
         while low > usize::from(self.newest.is_some()) {
             let pair = [&rows[low - 1][..], &rows[len - low]];
-            add_products::<G, N, SPOTS_SQUARES>(places, pair, [&mut near, &mut far]);
+            add_products::<G, N, SPOTS_SQUARES>(places, [first, end], pair, [near, &mut far]);
             low -= 1;
         }
-        if let (Some(newest), [first, _, ..]) = (&self.newest, rows) {
-            add_products::<G, N, SPOTS_SQUARES>(places, [first, newest], [&mut near, &mut far]);
+        if let (Some(newest), [oldest, _, ..]) = (&self.newest, rows) {
+            add_products::<G, N, SPOTS_SQUARES>(
+                places,
+                [first, end],
+                [oldest, newest],
+                [near, &mut far],
+            );
         }
-        for i in 0..N {
+        for i in first..end {
             let is_square = SPOTS_SQUARES && places[i][0] == places[i][1];
             near[i] = near[i] + if is_square { near[i] } else { far[i] };
         }
-        near
     }
 }
 
@@ -88,10 +105,11 @@ impl<'a, G: Scalar, const R: usize> Operands<'a, G, R> {
 #[cfg_attr(optimized, inline(always))]
 fn add_products<G: Scalar, const N: usize, const SPOTS_SQUARES: bool>(
     places: &[[usize; 2]; N],
+    [first, end]: [usize; 2],
     [low, high]: [&[G]; 2],
     [near, far]: [&mut [G; N]; 2],
 ) {
-    for i in 0..N {
+    for i in first..end {
         let [a, b] = places[i];
         near[i] = low[a].mul_add(high[b], near[i]);
         if !SPOTS_SQUARES || a != b {

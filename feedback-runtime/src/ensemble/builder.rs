@@ -16,6 +16,13 @@ use crate::system::System;
 /// How many members `fold` takes from its iterator at a time, for each thread.
 const BATCH: usize = 2048;
 
+/// A place for the result of each member of a batch.
+type Slots<S> = Vec<Mutex<Option<Outcome<S>>>>;
+
+fn outcomes<S: System>(slots: Slots<S>) -> impl Iterator<Item = Outcome<S>> {
+    slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner))
+}
+
 /// Solves many members, each with its own starting state and parameters.
 ///
 /// Each member has its own steps and outcome, and a failure touches no other. Its result is, bit for
@@ -118,7 +125,7 @@ where
 
     /// Integrates every member from `t0` to `t1`. The results are in the order of the members.
     pub fn solve(self, t0: f64, t1: f64) -> Vec<Result<Solution<S>, Error<S>>> {
-        self.fold_batches(usize::MAX, [t0, t1], Vec::new(), |_, all| all)
+        self.fold_batches(usize::MAX, [t0, t1], Vec::new(), |_, all| outcomes(all).collect())
     }
 
     /// Integrates every member from `t0` to `t1`, and folds the results in the order of the members.
@@ -132,7 +139,7 @@ where
         mut fold: impl FnMut(A, Result<Solution<S>, Error<S>>) -> A,
     ) -> A {
         self.fold_batches(BATCH, [t0, t1], initial, |total, batch| {
-            batch.into_iter().fold(total, &mut fold)
+            outcomes(batch).fold(total, &mut fold)
         })
     }
 
@@ -141,7 +148,7 @@ where
         batch: usize,
         span: [f64; 2],
         mut total: A,
-        mut fold: impl FnMut(A, Vec<Outcome<S>>) -> A,
+        mut fold: impl FnMut(A, Slots<S>) -> A,
     ) -> A {
         let Self { members, method, settings, saving, threads, .. } = self;
         let (mut members, events) = (members.into_iter().fuse(), self.events.into());
@@ -175,10 +182,7 @@ where
                 }),
                 None => worker.run(&|member| events.of(member)),
             }
-            let results = results
-                .into_iter()
-                .filter_map(|result| result.into_inner().unwrap_or_else(PoisonError::into_inner));
-            total = fold(total, results.collect());
+            total = fold(total, results);
         }
     }
 }

@@ -13,7 +13,7 @@ use super::form::MAX_ORDER;
 use crate::fault::{Fault, fault};
 use crate::feedback::VectorField;
 use crate::method::{AdaptiveStep, LastStep, Method, MethodInfo, Scheme, Setup, StepLoop};
-use crate::number::{Function, Lanes, Real, Scalar, copy, read_lane, sum};
+use crate::number::{Function, Lanes, Real, Scalar, Wide, copy, read_lane, sum};
 use crate::persist::persist;
 use crate::settings::Feedback;
 use crate::step::{Interval, Stepping, Tolerances, adaptive_method, series};
@@ -21,6 +21,9 @@ use crate::system::{Extent, Series, Smoothness, System, Vector};
 
 /// A defect of this many roundings of the state is no error.
 const DEFECT_ROUNDINGS: f64 = 100.0;
+/// The unit of time is longer than the last step by this share, times the mantissa of the time. Steps can
+/// fall into time with an orbit and repeat to the bit, and the roundings of the unit's quotients must not.
+const DITHER: f64 = 1.0 / 4096.0;
 /// Into how many parts a step is cut where only its growth limits it.
 const SAMPLES: u32 = 16;
 
@@ -113,8 +116,8 @@ impl<S: System, T: Lanes<Real = S::Real>> AdaptiveStep<S, T> for Polynomial<S, T
         x: &[T],
         tolerances: &Tolerances<S::Dimension, T>,
     ) -> T::Wide {
-        self.unit = unit;
-        self.expansion.expand(field, [t, unit], x);
+        self.unit = (unit * unit.constant(DITHER)).mul_add(t.abs().split().1, unit);
+        self.expansion.expand(field, [t, self.unit], x);
         let order = self.expansion.order();
         let zero = T::narrow(t).constant(0.0);
         let mut scales = S::Dimension::filled(0, zero);

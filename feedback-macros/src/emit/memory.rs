@@ -2,25 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::graph::{Id, Input, Map};
+use crate::graph::{Id, Input, Table};
 use crate::model::{Model, Potential};
 use crate::program::Buffer;
-
-/// Nodes of the system's graph that one kernel computes for another.
-#[derive(Default)]
-pub struct Table {
-    pub values: Vec<Id>,
-    positions: Map<Id, usize>,
-}
-
-impl Table {
-    fn position(&mut self, value: Id) -> usize {
-        *self.positions.entry(value).or_insert_with(|| {
-            self.values.push(value);
-            self.values.len() - 1
-        })
-    }
-}
 
 /// The constants, laid out as direction | targets | gains | parameters | modes | hoisted terms.
 #[derive(Default)]

@@ -180,10 +180,11 @@ impl<'a> Statements<'a> {
 
     /// Computes the first steps at once, if they are vectorised. Returns their results from last to first.
     fn batch(&mut self, steps: &[Id]) -> Vec<String> {
-        let (program, len) = (self.program, self.program.batch_len(steps));
+        let program = self.program;
         let Some((function, _)) = program.vectorised(steps[0]) else {
             return Vec::new();
         };
+        let len = program.batch_len(steps);
         self.wants_wide = program.is_wide(steps[0]);
         let calls = steps[..len].iter().filter_map(|&id| program.vectorised(id));
         let arguments: String = calls.map(|(_, a)| self.value(a) + ",").collect();

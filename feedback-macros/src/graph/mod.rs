@@ -8,6 +8,7 @@ mod function;
 mod hash;
 mod lookup;
 mod node;
+mod table;
 mod transcript;
 mod traverse;
 
@@ -15,5 +16,6 @@ pub use arena::{ADD_LATENCY, Graph};
 pub use function::{Binary, Unary};
 pub use hash::Map;
 pub use node::{Call, Id, Input, Level, Lookup, Node, Precision};
+pub use table::Table;
 pub use transcript::Transcript;
 pub use traverse::Images;

@@ -3,7 +3,7 @@
 use super::instructions::{Instruction, Instructions, Operation, Product, accumulators};
 use super::linear::{Factor, Kind, Term, Value, ZERO};
 use super::packing::Packing;
-use crate::graph::{Id, Map};
+use crate::graph::{Id, Map, Table};
 
 /// A longer sum is cut, so that its expression does not nest deeply.
 const LONGEST_COMBINATION: usize = 8;
@@ -12,25 +12,10 @@ const LONGEST_COMBINATION: usize = 8;
 /// all of AVX2's but those for operands.
 const ACCUMULATORS: [usize; 2] = [16, 12];
 
-/// The weights that order zero is to compute.
-#[derive(Default)]
-pub struct Saved {
-    pub weights: Vec<Id>,
-    places: Map<Id, usize>,
-}
-
-impl Saved {
-    fn place(&mut self, weight: Id) -> usize {
-        *self.places.entry(weight).or_insert_with(|| {
-            self.weights.push(weight);
-            self.weights.len() - 1
-        })
-    }
-}
-
 struct Lowering<'a> {
     packing: &'a Packing,
-    saved: &'a mut Saved,
+    /// The weights that order zero is to compute.
+    saved: &'a mut Table,
     code: Instructions,
     known: Map<Operation, usize>,
     /// The result that holds each pack, and each value that is in none.
@@ -39,7 +24,7 @@ struct Lowering<'a> {
     weights: Map<Vec<Id>, usize>,
 }
 
-pub fn lower(packing: &Packing, saved: &mut Saved) -> Instructions {
+pub fn lower(packing: &Packing, saved: &mut Table) -> Instructions {
     let (instructions, steps, weights, state, next, row) = Default::default();
     let width = packing.width;
     let code = Instructions { width, instructions, steps, weights, state, next, row, shuffles: 0 };
@@ -161,13 +146,13 @@ impl Lowering<'_> {
 
     fn weight(&mut self, mut weights: Vec<Id>, is_group: bool) -> usize {
         if !is_group {
-            let place = self.saved.place(weights[0]);
+            let place = self.saved.position(weights[0]);
             return self.push(Operation::Saved(place), false);
         }
         weights.resize(self.code.width, weights[0]);
         let next = self.weights.len();
         let index = *self.weights.entry(weights).or_insert_with_key(|weights| {
-            self.code.weights.extend(weights.iter().map(|&weight| self.saved.place(weight)));
+            self.code.weights.extend(weights.iter().map(|&weight| self.saved.position(weight)));
             next
         });
         self.push(Operation::Weights(index), true)

@@ -1,10 +1,10 @@
 //! The cheapest of several ways to compute a field's series.
 
 use super::instructions::Instructions;
-use super::lower::{Saved, lower};
+use super::lower::lower;
 use super::packing::{Packing, STRATEGIES};
 use super::{monomials, recurrence, smoothness};
-use crate::graph::{Graph, Id};
+use crate::graph::{Graph, Id, Table};
 
 /// Recurrences with more operations than this would take too long to compile.
 const MOST_OPERATIONS: usize = 20_000;
@@ -47,12 +47,12 @@ pub fn expand(graph: &mut Graph, field: &[Id], externals: &[&str]) -> Result<Ser
     }
     let choices = if map.coefficients.len() > MOST_FOR_A_CHOICE { 1 } else { STRATEGIES.len() };
     let candidates = Packing::candidates(&map, &STRATEGIES[..choices]).into_iter().map(|packing| {
-        let mut saved = Saved::default();
+        let mut saved = Table::default();
         (lower(&packing, &mut saved), packing, saved)
     });
     let (packed, packing, mut saved) =
         candidates.min_by_key(|(packed, ..)| packed.cost()).expect("there is a strategy");
     let single = lower(&Packing::single(packing.map), &mut saved);
     let convolutions = map.convolutions();
-    Ok(Series { analytic, convolutions, rates, saved: saved.weights, single, packed })
+    Ok(Series { analytic, convolutions, rates, saved: saved.values, single, packed })
 }

@@ -10,6 +10,8 @@
 //!
 //! `protocol.py` is the same for the programs in Python.
 
+pub mod solar;
+
 use std::error::Error;
 use std::fmt;
 use std::hint::black_box;

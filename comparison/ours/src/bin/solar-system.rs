@@ -1,18 +1,9 @@
 //! Times the outer solar system, with its integrals or tracking each planet's Kepler energy.
 
 use feedback_runtime::prelude::*;
+use protocol::solar::{G, MASSES};
 use protocol::{Fallible, Reply, Request};
 use std::array::from_fn;
-
-const G: f64 = 2.95912208286e-4;
-const MASSES: [f64; 6] = [
-    1.00000597682,
-    0.000954786104043,
-    0.000285583733151,
-    0.0000437273164546,
-    0.0000517759138449,
-    1.0 / 1.3e8,
-];
 
 /// The parameters are the products G m, so that they are rounded as they are for every other solver.
 macro_rules! solar_system {

@@ -1,5 +1,6 @@
 //! The right-hand sides, tuned by hand: fixed sizes, constant parameters, fused products.
 
+use protocol::solar::{G, MASSES};
 use std::array::from_fn;
 
 /// A system of `N` equations, with positions before velocities.
@@ -77,16 +78,6 @@ impl System<4> for Arenstorf {
 
 #[derive(Clone, Copy)]
 pub struct SolarSystem;
-
-const G: f64 = 2.95912208286e-4;
-const MASSES: [f64; 6] = [
-    1.00000597682,
-    0.000954786104043,
-    0.000285583733151,
-    0.0000437273164546,
-    0.0000517759138449,
-    1.0 / 1.3e8,
-];
 
 /// Runs `$body` once per pair of bodies, unrolled, so that every index is a constant.
 macro_rules! each_pair {
